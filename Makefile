@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+
+.PHONY: book test lint refresh lab pins
+
+book: $(READY)  ## run every notebook and build the site
+	$(BIN)/lifelib build
+
+test: lint  ## everything that CI checks
+	$(BIN)/pytest -q -n auto
+	$(BIN)/lifelib check
+	$(BIN)/pytest -q -n auto --dist loadscope --nbval notebooks
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+refresh: $(READY)  ## renew the stored outputs, of all notebooks or of CHAPTERS="..."
+	$(BIN)/python -m lifelib.compendium.refresh $(CHAPTERS)
+
+lab: $(READY)  ## open the notebooks in JupyterLab
+	$(BIN)/jupyter lab notebooks
+
+pins: $(READY)  ## bring requirements.txt into line with pyproject.toml
+	$(BIN)/uv pip compile pyproject.toml --quiet --all-extras --universal --no-annotate \
+		--python-version 3.11 --custom-compile-command "make pins" -o requirements.txt
+
+$(READY): requirements.txt pyproject.toml
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt uv
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -r requirements.txt -e .
+	touch $@

@@ -1,0 +1,5 @@
+format: jb-book
+root: book/intro
+chapters:
+  - glob: notebooks/*
+  - file: book/references

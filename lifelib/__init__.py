@@ -1,0 +1,49 @@
+"""Tests and confidence intervals for small, censored life tests.
+
+Examples
+--------
+>>> import lifelib
+>>> tyres = lifelib.datasets.load("tyres")
+>>> round(lifelib.exponential.equal_scales(tyres).statistic, 2)
+6.36
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from lifelib.data import datasets
+from lifelib.data.lifedata import LifeData
+from lifelib.data.reading import read
+from lifelib.errors import DataError, LifelibWarning
+from lifelib.results import Interval, TestResult
+
+if TYPE_CHECKING:
+    from lifelib import exponential, simulation, weibull
+
+__all__ = [
+    "DataError",
+    "Interval",
+    "LifeData",
+    "LifelibWarning",
+    "TestResult",
+    "datasets",
+    "exponential",
+    "read",
+    "simulation",
+    "weibull",
+]
+
+_FUNCTIONS = {"analyze": "analysis", "discriminate": "discrimination"}
+
+
+def __getattr__(name: str) -> Any:
+    # The families load on first use: scipy.stats alone takes half a second.
+    if name in _FUNCTIONS:
+        return getattr(import_module(f"lifelib.{_FUNCTIONS[name]}"), name)
+    if name in __all__:
+        return import_module(f"lifelib.{name}")
+    raise AttributeError(f"module 'lifelib' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

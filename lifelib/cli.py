@@ -1,0 +1,168 @@
+"""The ``lifelib`` command."""
+
+import argparse
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import NoReturn
+
+from lifelib.compendium import CompendiumError, chapters, page, parameters, site
+from lifelib.errors import check_whole
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message}; see '{self.prog} --help'\n")
+
+
+def _cores(arguments: argparse.Namespace) -> int:
+    from joblib import cpu_count
+
+    jobs = cpu_count() if arguments.jobs is None else arguments.jobs
+    return min(check_whole("--jobs", jobs, 1), cpu_count())
+
+
+def _audit(file: Path | None) -> list[str]:
+    """Print the count of each verdict, and return the ledger's problems."""
+    from lifelib.ledger import audit, verdicts
+
+    rows = audit.from_csv(file) if file else audit.collect(chapters.NOTEBOOKS)
+    counts = [f"{(rows['verdict'] == v).sum():,} {v}" for v in verdicts.VERDICTS]
+    print(f"Ledger of {len(rows):,} printed numbers: {', '.join(counts)}.")
+    return audit.check(rows)
+
+
+def _build(arguments: argparse.Namespace) -> int:
+    options = {"replications": arguments.replications, "seed": arguments.seed}
+    built = site.build(
+        arguments.output,
+        [(name, text) for name, text in options.items() if text is not None],
+        jobs=_cores(arguments),
+        scheduler=arguments.scheduler,
+    )
+    if problems := _audit(built / "ledger.csv"):
+        print(
+            f"Its check finds {len(problems)} problems: lifelib check '{built}/ledger.csv'"
+        )
+    print(f"The book is at {built / 'index.html'}")
+    return 0
+
+
+def _check(arguments: argparse.Namespace) -> int:
+    problems = _audit(arguments.ledger)
+    print("\n".join(problems) or "The check passes.")
+    return 1 if problems else 0
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    chapter = chapters.find(arguments.chapter)
+    values = parameters.parse(chapter.parameters, arguments.parameter)
+    paths = [arguments.output / f"{chapter.name}.{kind}" for kind in ("html", "ipynb")]
+    page.run(
+        chapter, values, *paths, jobs=_cores(arguments), scheduler=arguments.scheduler
+    )
+    print(*paths, sep="\n")
+    return 0
+
+
+def _list(arguments: argparse.Namespace) -> int:
+    wanted = (
+        [chapters.find(arguments.chapter)] if arguments.chapter else chapters.chapters()
+    )
+    for chapter in wanted:
+        print(f"{chapter.name}: {chapter.title}")
+        for name, parameter in chapter.parameters.items():
+            print(f"  {f'{name} = {parameter.default}':28}  {parameter.help}")
+        print()
+    return 0
+
+
+def _add_workers(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--jobs", type=int, metavar="N", help="cores to use (default: all)"
+    )
+    command.add_argument(
+        "--scheduler", metavar="ADDRESS", help="simulate on this Dask cluster"
+    )
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="lifelib", description="Small-sample inference for life tests."
+    )
+    parser.add_argument(
+        "--version", action="version", version=version("lifelib-compendium")
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(name: str, action: object, summary: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary)
+        added.set_defaults(action=action)
+        return added
+
+    build = command("build", _build, "run every notebook and build the book")
+    build.add_argument(
+        "--output",
+        type=Path,
+        default="_build",
+        metavar="DIR",
+        help="the site goes to DIR/html (default: _build)",
+    )
+    build.add_argument("--replications", metavar="N", help="samples for each design")
+    build.add_argument("--seed", metavar="S", help="which random numbers to use")
+    _add_workers(build)
+
+    run = command("run", _run, "run one chapter with other parameters")
+    run.add_argument("chapter", help="its name, as 'lifelib list' shows it")
+    run.add_argument(
+        "-p",
+        "--parameter",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter; write a list as 10,20",
+    )
+    run.add_argument(
+        "--output",
+        type=Path,
+        default="_build/run",
+        metavar="DIR",
+        help="where the notebook and the page go (default: _build/run)",
+    )
+    _add_workers(run)
+
+    listing = command("list", _list, "show the chapters and their parameters")
+    listing.add_argument("chapter", nargs="?", help="show only this one")
+
+    check = command("check", _check, "check the ledger against its errata")
+    check.add_argument(
+        "ledger",
+        nargs="?",
+        type=Path,
+        help="a build's ledger.csv (default: the stored outputs)",
+    )
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and turn whatever stops it into one line and an exit status."""
+    arguments = _parser().parse_args(argv)
+    # Being told to end should tidy up as an interrupt does.
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return int(arguments.action(arguments))
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (CompendiumError, ValueError, OSError) as error:
+        print(f"lifelib: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("lifelib: interrupted; earlier outputs are as they were", file=sys.stderr)
+        return 130
+    finally:
+        signal.signal(signal.SIGTERM, before)

@@ -1,0 +1,73 @@
+"""Where the book's sources are, and which chapters it has."""
+
+import json
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+
+from lifelib.compendium import CompendiumError
+from lifelib.compendium.parameters import Parameter, declared
+
+_PACKAGE = Path(__file__).parents[1]
+
+#: A wheel carries the book inside the package; a checkout has it alongside.
+ROOT = _PACKAGE / "_book" if (_PACKAGE / "_book").is_dir() else _PACKAGE.parent
+NOTEBOOKS = ROOT / "notebooks"
+
+#: The chapter that reads the others' outputs, and so runs after them.
+LEDGER = "ledger"
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A notebook with its title and parameters."""
+
+    path: Path
+    title: str
+    parameters: dict[str, Parameter]
+
+    @property
+    def name(self) -> str:
+        """What the commands call it."""
+        return self.path.stem
+
+    @classmethod
+    def at(cls, path: Path) -> "Chapter":
+        """Read the notebook at `path`."""
+        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+        title = "".join(cells[0]["source"]).partition("\n")[0].lstrip("# ")
+        tagged = [c for c in cells if "parameters" in c["metadata"].get("tags", [])]
+        return cls(
+            path, title, declared("".join(tagged[0]["source"])) if tagged else {}
+        )
+
+
+def chapters(root: Path = ROOT) -> list[Chapter]:
+    """Return the chapters of the book at `root`, in the order of its contents."""
+    contents = (root / "_toc.yml").read_text(encoding="utf-8")
+    paths = sorted((root / "notebooks").glob("*.ipynb"))
+    paths.sort(key=lambda path: contents.find(f"notebooks/{path.stem}\n"))
+    return [Chapter.at(path) for path in paths]
+
+
+def find(name: str) -> Chapter:
+    """Return the chapter of this name, or suggest the nearest."""
+    paths = {path.stem: path for path in NOTEBOOKS.glob("*.ipynb")}
+    if (stem := name.removesuffix(".ipynb").removeprefix("notebooks/")) in paths:
+        return Chapter.at(paths[stem])
+    guess = "".join(
+        f" (did you mean {m}?)" for m in get_close_matches(name, paths, n=1)
+    )
+    raise CompendiumError(
+        f"unknown chapter {name!r}{guess}; 'lifelib list' shows them all"
+    )
+
+
+def executed_notebooks() -> Path:
+    """Return the folder of a build in progress, or else that of the stored notebooks."""
+    here = Path.cwd()
+    return (
+        here
+        if (here.parent / "_toc.yml").exists() and here.name == "notebooks"
+        else NOTEBOOKS
+    )

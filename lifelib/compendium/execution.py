@@ -1,0 +1,104 @@
+"""Run chapters side by side, each in a process that an interrupt can stop."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from lifelib.compendium import CompendiumError
+from lifelib.compendium.chapters import LEDGER, Chapter
+from lifelib.simulation.parallel import JOBS_VARIABLE, SCHEDULER_VARIABLE, connect
+
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+@dataclass
+class _Running:
+    chapter: Chapter
+    process: subprocess.Popen
+    log: IO[str]
+    started: float
+
+    def stop(self) -> None:
+        if self.process.poll() is None:
+            self.process.kill()  # a kernel ends by itself once its parent has gone
+            self.process.wait()
+
+    def failure(self) -> str:
+        self.log.seek(0)
+        last_line = self.log.read().strip().rpartition("\n")[2]
+        return f"{self.chapter.name}: {last_line or 'it was stopped'}"
+
+
+def execute(
+    chapters: Sequence[Chapter],
+    folder: Path,
+    parameters: Mapping[str, Any],
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    cwd: Path | None = None,
+    quiet: bool = False,
+) -> None:
+    """Write each executed chapter into `folder`, using `jobs` cores in all.
+
+    A chapter gets those `parameters` that it declares, and runs in `cwd`, or else in
+    `folder`. The first failure stops the rest.
+    """
+    if scheduler:
+        connect(scheduler).close()
+    lanes = min(jobs, len(chapters))
+    environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, "1")
+    environment |= {
+        JOBS_VARIABLE: str(jobs // lanes),
+        SCHEDULER_VARIABLE: scheduler or "",
+    }
+    environment |= {"JUPYTER_PREFER_ENV_PATH": "1", "PYTHONUTF8": "1"}
+    by_cell = len(chapters) == 1 and sys.stderr.isatty()
+
+    def start(chapter: Chapter, stack: ExitStack) -> _Running:
+        values = {k: v for k, v in parameters.items() if k in chapter.parameters}
+        target = folder.resolve() / chapter.path.name
+        command = [sys.executable, "-P", "-m", "lifelib.compendium.kernel"]
+        command += [str(chapter.path), str(target), json.dumps(values)]
+        log = stack.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8"))  # noqa: SIM115
+        process = subprocess.Popen(
+            [*command, chapter.name if by_cell else ""],
+            cwd=cwd or folder,
+            env=environment,
+            stdout=log,
+            stderr=None if by_cell else log,
+            start_new_session=True,  # Ctrl-C reaches us alone, and we stop the rest
+        )
+        run = _Running(chapter, process, log, time.monotonic())
+        stack.callback(run.stop)
+        return run
+
+    # Long notebooks first, so that no core idles at the end.
+    waiting = sorted(chapters, key=lambda c: (c.name == LEDGER, -c.path.stat().st_size))
+    running: list[_Running] = []
+    with ExitStack() as stack:
+        while waiting or running:
+            while waiting and len(running) < (
+                1 if waiting[0].name == LEDGER else lanes
+            ):
+                running.append(start(waiting.pop(0), stack))
+            time.sleep(0.05)
+            for run in [run for run in running if run.process.poll() is not None]:
+                if run.process.returncode:
+                    raise CompendiumError(run.failure())
+                running.remove(run)
+                if not quiet:
+                    done = len(chapters) - len(waiting) - len(running)
+                    seconds = time.monotonic() - run.started
+                    line = (
+                        f"[{done}/{len(chapters)}] {run.chapter.name} ({seconds:.0f} s)"
+                    )
+                    print(line, file=sys.stderr, flush=True)

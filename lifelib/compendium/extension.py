@@ -1,0 +1,54 @@
+"""The book's Sphinx extension, so that a plain jupyter-book build is complete too."""
+
+import os
+import platform
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from lifelib.compendium import outputs
+from lifelib.ledger import audit
+
+#: Whoever publishes the book supplies its repository's address.
+REPOSITORY_VARIABLE = "LIFELIB_REPOSITORY"
+
+_TOOLS = ("numpy", "scipy", "pandas", "matplotlib", "papermill", "jupyter-book")
+
+
+def _configure(app: Any, config: Any) -> None:
+    versions = [f"Python {platform.python_version()}"]
+    versions += [f"{name} {version(name)}" for name in ("lifelib-compendium", *_TOOLS)]
+    config.myst_substitutions = {"versions": ", ".join(versions)}
+    if address := os.environ.get(REPOSITORY_VARIABLE):
+        config.html_theme_options |= {
+            "repository_url": address,
+            "repository_branch": "main",
+            "use_repository_button": True,
+            "use_source_button": True,
+            "launch_buttons": {
+                "binderhub_url": "https://mybinder.org",
+                "notebook_interface": "jupyterlab",
+            },
+        }
+    site = Path(app.outdir)
+    app.foreign_files = (
+        outputs.foreign_files(site) if (site / outputs.MANIFEST).exists() else set()
+    )
+
+
+def _publish(app: Any, error: Exception | None) -> None:
+    """Add the ledger as a download, and list the files that are the site's own."""
+    if error or app.builder.format != "html":
+        return
+    site = Path(app.outdir)
+    rows = audit.collect(Path(app.srcdir) / "notebooks")
+    outputs.write(site / "ledger.csv", audit.to_csv(rows).encode())
+    ours = sorted(outputs.site_files(site) - app.foreign_files)
+    outputs.write(site / outputs.MANIFEST, "\n".join(ours).encode())
+
+
+def setup(app: Any) -> dict[str, bool]:
+    """Register with Sphinx."""
+    app.connect("config-inited", _configure, priority=100)
+    app.connect("build-finished", _publish, priority=900)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -1,0 +1,66 @@
+"""Execute one notebook with papermill; `execution` runs this as a process of its own."""
+
+import json
+import logging
+import sys
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from nbclient.exceptions import DeadKernelError
+
+_METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+}
+
+
+def _tidy(notebook: Any) -> None:
+    """Remove what differs between two equal runs: times, paths and random ids."""
+    notebook.metadata = nbformat.from_dict(_METADATA)
+    for position, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{position}"
+        tags = cell.metadata.get("tags")
+        cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
+        for output in cell.get("outputs", []):
+            # MyST looks for a figure's alternative text in the cell, not the output.
+            if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
+                cell.metadata["mystnb"] = {"image": {"alt": alt}}
+
+
+def _failure(error: papermill.PapermillExecutionError, injected: bool) -> str:
+    """Name the cell by its place in the notebook as stored, and by its first line."""
+    first_line = error.source.strip().partition("\n")[0][:50]
+    cause = " ".join(error.evalue.split())
+    return (
+        f"cell {error.cell_index + 1 - injected} ({first_line}): {error.ename}: {cause}"
+    )
+
+
+def main(source: str, target: str, parameters: str, progress: str) -> int:
+    """Write the executed notebook to `target`, or print why there is none."""
+    logging.disable(logging.ERROR)
+    values = json.loads(parameters)
+    try:
+        notebook = papermill.execute_notebook(
+            nbformat.read(source, as_version=4),  # papermill would expand {} in a path
+            None,
+            values,
+            kernel_name="python3",
+            progress_bar=bool(progress) and {"desc": progress, "leave": False},
+            extra_arguments=["--log-level=ERROR", "--HistoryManager.enabled=False"],
+        )
+    except papermill.PapermillExecutionError as error:
+        print(_failure(error, injected=bool(values)))
+        return 1
+    except DeadKernelError:
+        print("its kernel died, perhaps for lack of memory")
+        return 1
+    _tidy(notebook)
+    Path(target).write_text(nbformat.writes(notebook) + "\n", "utf-8", newline="\n")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

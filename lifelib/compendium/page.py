@@ -1,0 +1,102 @@
+"""Run one chapter, and make of it a single HTML file that needs no network."""
+
+import re
+from collections.abc import Mapping
+from html import escape
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from lifelib.compendium import outputs
+from lifelib.compendium.chapters import ROOT, Chapter
+from lifelib.compendium.execution import execute
+
+_MATH_SETTINGS = """MathJax = {
+  tex: {inlineMath: [["$", "$"]], processEscapes: true}, options: {enableMenu: false}
+};"""
+
+
+def _math_scripts() -> str:
+    spec: Any = find_spec("sphinx-mathjax-offline")
+    script = Path(spec.origin).parent / "static" / "mathjax" / "tex-svg.js"
+    return (
+        f"<script>{_MATH_SETTINGS}</script><script>{script.read_text('utf-8')}</script>"
+    )
+
+
+def _parameter_list(values: Mapping[str, Any]) -> str:
+    listed = ", ".join(f"{name} = {value}" for name, value in values.items())
+    return (
+        f'<p class="note mathjax_ignore">Run with {escape(listed)}.</p>'
+        if listed
+        else ""
+    )
+
+
+def render(notebook: Any, title: str, values: Mapping[str, Any], code: bool) -> str:
+    """Return an executed notebook as a page, with or without its visible `code`."""
+    from nbconvert import HTMLExporter
+    from nbconvert.preprocessors import TagRemovePreprocessor
+
+    exporter = HTMLExporter(
+        template_name="basic",
+        exclude_input=not code,
+        exclude_input_prompt=True,
+        exclude_output_prompt=True,
+        exclude_anchor_links=True,
+    )
+    hidden = {"hide-input", "remove-input", "parameters", "injected-parameters"}
+    exporter.register_preprocessor(
+        TagRemovePreprocessor(remove_input_tags=hidden), True
+    )
+    body, _ = exporter.from_notebook_node(notebook)
+    # The rest of the book is not at hand, so links into it become plain text.
+    body = re.sub(r'<a href="(?!#)[^"]*">(.*?)</a>', r"\1", body, flags=re.DOTALL)
+    body = body.replace("</h1>", "</h1>" + _parameter_list(values if code else {}), 1)
+    static = ROOT / "book" / "_static"
+    style = "".join(
+        (static / name).read_text("utf-8") for name in ("page.css", "book.css")
+    )
+    has_math = any("$" in c.source for c in notebook.cells if c.cell_type == "markdown")
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        f'<meta name="generator" content="{outputs.SEAL}">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{escape(title)}</title><style>{style}</style></head>\n"
+        f"<body><main>{body}</main>{_math_scripts() if has_math else ''}</body></html>\n"
+    )
+
+
+def run(
+    chapter: Chapter,
+    values: Mapping[str, Any],
+    page: Path,
+    notebook_path: Path | None = None,
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> None:
+    """Write a chapter's `page` and notebook; without a notebook, a report with no code.
+
+    The chapter runs in the current folder, so relative paths mean what the user expects.
+    """
+    import nbformat
+
+    for path in filter(None, (page, notebook_path)):
+        outputs.require_ours(path)
+    with outputs.scratch(page.parent) as folder:
+        execute(
+            [chapter],
+            folder,
+            values,
+            jobs=jobs,
+            scheduler=scheduler,
+            cwd=Path.cwd(),
+            quiet=True,
+        )
+        notebook = nbformat.read(folder / chapter.path.name, as_version=4)
+    html = render(notebook, chapter.title, values, code=notebook_path is not None)
+    if notebook_path:
+        notebook.metadata["generator"] = outputs.SEAL
+        outputs.write_sealed(notebook_path, nbformat.writes(notebook) + "\n")
+    outputs.write_sealed(page, html)

@@ -1,0 +1,154 @@
+"""A notebook's parameters, and the values that a person types for them.
+
+The parameters cell is the only declaration. Each line has a type, a default and a
+comment, which may end with bounds in numbers and other parameters::
+
+    r: list[int] = [5, 8]  # failures awaited in each group (2 ≤ r ≤ n)
+
+Lists whose comment says "each group" must be equally long, and one value serves for all.
+"""
+
+import ast
+import math
+import operator
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from lifelib.compendium import CompendiumError
+from lifelib.simulation.engine import check_simulation
+
+_ORDER = {"<": operator.lt, "≤": operator.le, ">": operator.gt, "≥": operator.ge}
+
+
+def _real(text: str) -> float:
+    value = float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    if not math.isfinite(value):
+        raise ValueError(text)
+    return value
+
+
+def _whole(text: str) -> int:
+    if re.fullmatch(r"-?\d+|\d{1,3}(,\d{3})+", text):
+        return int(text.replace(",", ""))
+    if not (value := _real(text)).is_integer():
+        raise ValueError(text)
+    return int(value)
+
+
+def _list_of(item: Callable[[str], Any]) -> Callable[[str], list[Any]]:
+    def parse(text: str) -> list[Any]:
+        return [item(word) for word in re.split(r"\s*[,;]\s*|\s+", text.strip("[]() "))]
+
+    return parse
+
+
+def _mapping(text: str) -> dict[str, Any]:
+    """Accept ``{time: Hours}`` and ``time=Hours, group=Batch`` alike."""
+    found = yaml.safe_load(
+        text if text.startswith("{") else f"{{{text.replace('=', ': ')}}}"
+    )
+    if not isinstance(found, dict) or None in found.values():
+        raise ValueError(text)
+    return found
+
+
+_KINDS: dict[str, tuple[Callable[[str], Any], str]] = {
+    "int": (_whole, "a whole number"),
+    "float": (_real, "a number"),
+    "str": (str, "text"),
+    "list[int]": (_list_of(_whole), "a list of whole numbers, such as 10,20"),
+    "list[float]": (_list_of(_real), "a list of numbers, such as 1,2.5"),
+    "dict": (_mapping, "names with values, such as time=Hours,group=Batch"),
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One line of a parameters cell."""
+
+    name: str
+    kind: str
+    default: Any
+    help: str
+
+    def parse(self, text: str) -> Any:
+        """Return the value that `text` means for this parameter."""
+        kind = self.kind.removesuffix(" | None")
+        if kind != self.kind and text.lower() == "none":
+            return None
+        convert, expected = _KINDS[kind]
+        try:
+            return convert(text.strip())
+        except (ValueError, yaml.YAMLError):
+            raise CompendiumError(
+                f"{self.name} must be {expected}, not {text!r}"
+            ) from None
+
+    def check(self, values: Mapping[str, Any]) -> None:
+        """Refuse `values` that break the bounds at the end of the comment."""
+        bounds = re.search(r"\(([^()]*[<≤>≥][^()]*)\)$", self.help)
+        words = bounds[1].split() if bounds else []
+        for left, sign, right in zip(
+            words[::2], words[1::2], words[2::2], strict=False
+        ):
+            sides = [values[w] if w in values else float(w) for w in (left, right)]
+            if None in sides:
+                continue
+            given = " and ".join(
+                f"{w} is {values[w]}" for w in (left, right) if w in values
+            )
+            if not _ORDER[sign](*map(np.array, sides)).all():
+                raise CompendiumError(
+                    f"{self.name} must satisfy {' '.join(words)}, but {given}"
+                )
+
+
+def declared(cell: str) -> dict[str, Parameter]:
+    """Read the parameters of a cell's source."""
+    lines = cell.splitlines()
+    found = {}
+    for node in ast.parse(cell).body:
+        if not isinstance(node, ast.AnnAssign) or node.value is None:
+            raise CompendiumError(f"a parameter needs a type: {lines[node.lineno - 1]}")
+        name, kind = ast.unparse(node.target), ast.unparse(node.annotation)
+        comment = lines[(node.end_lineno or node.lineno) - 1].partition("  # ")[2]
+        found[name] = Parameter(name, kind, ast.literal_eval(node.value), comment)
+    return found
+
+
+def parse(
+    parameters: Mapping[str, Parameter], pairs: Iterable[tuple[str, str]]
+) -> dict[str, Any]:
+    """Turn typed names and values into checked parameters, before anything runs."""
+    given = {}
+    for name, text in pairs:
+        if name not in parameters:
+            known = ", ".join(parameters) or "none"
+            raise CompendiumError(
+                f"unknown parameter {name!r}; this chapter takes {known}"
+            )
+        given[name] = parameters[name].parse(text)
+    values = {name: parameter.default for name, parameter in parameters.items()} | given
+    per_group = {k: values[k] for k, p in parameters.items() if "each group" in p.help}
+    per_group = {k: v for k, v in per_group.items() if isinstance(v, list)}
+    lengths = {len(v) for v in per_group.values()} - {1}
+    if len(lengths) > 1 or (per_group and not lengths):
+        listed = ", ".join(f"{k} has {len(v)}" for k, v in per_group.items())
+        raise CompendiumError(
+            f"give one value for each of two or more groups: {listed}"
+        )
+    given |= {k: v * max(lengths) for k, v in per_group.items() if len(v) == 1}
+    for parameter in parameters.values():
+        parameter.check(values)
+    check_simulation(values.get("replications", 1), values.get("seed", 0))
+    if given.get("data") is not None:
+        given["data"] = str(Path(given["data"]).expanduser())
+        if not Path(given["data"]).is_file():
+            raise CompendiumError(f"data: there is no file {given['data']}")
+    return given

@@ -1,0 +1,58 @@
+"""Execute every notebook in a copy of the book, and build the site from it."""
+
+import re
+import shutil
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from lifelib.compendium import CompendiumError, outputs, parameters
+from lifelib.compendium.chapters import ROOT, chapters
+from lifelib.compendium.execution import execute
+
+
+def typeset(root: Path, output: Path) -> Path:
+    """Run jupyter-book on `root` with warnings as errors, and return the site."""
+    program = "from jupyter_book.cli.main import main; main()"
+    command = [sys.executable, "-P", "-c", program, "build", str(root), "-q", "-W"]
+    done = subprocess.run(
+        [*command, "--keep-going", "--path-output", str(output)],
+        capture_output=True,
+        text=True,
+        errors="replace",
+    )
+    if done.returncode:
+        lines = re.sub(r"\x1b\[[\d;]*m", "", done.stderr).strip().splitlines()
+        complaints = [line for line in lines if re.search("WARNING|ERROR", line)]
+        first = (complaints or lines[-1:] or ["it gave no reason"])[0]
+        raise CompendiumError(f"jupyter-book failed: {first.replace(f'{root}/', '')}")
+    return output / "_build" / "html"
+
+
+def build(
+    output: Path,
+    options: Sequence[tuple[str, str]] = (),
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    root: Path = ROOT,
+) -> Path:
+    """Build ``output/html``, which changes only once the whole new site is ready."""
+    book = chapters(root)
+    values: dict[str, object] = {}
+    for chapter in book:
+        taken = [pair for pair in options if pair[0] in chapter.parameters]
+        values |= parameters.parse(chapter.parameters, taken)
+    site = (output / "html").resolve()
+    outputs.require_our_site(site)
+    with outputs.scratch(site.parent) as stage:
+        copy = stage / "source"
+        shutil.copytree(root / "book", copy / "book", copy_function=shutil.copyfile)
+        for name in ("_config.yml", "_toc.yml"):
+            shutil.copyfile(root / name, copy / name)
+        (copy / "notebooks").mkdir()
+        execute(book, copy / "notebooks", values, jobs=jobs, scheduler=scheduler)
+        print("typesetting", file=sys.stderr, flush=True)
+        outputs.replace_site(typeset(copy, stage), site)
+    return site

@@ -1,0 +1,1 @@
+"""Lifetime data: the validated type, its schemes, the file reader and the examples."""

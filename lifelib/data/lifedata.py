@@ -1,0 +1,268 @@
+"""The validated container of lifetimes that every method takes."""
+
+import copy
+from collections.abc import Hashable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from lifelib.data import columns, schemes
+from lifelib.errors import DataError, choose
+from lifelib.results import Record
+
+
+class LifeData(Record):
+    """Right-censored lifetimes, with optional counts, groups and covariates.
+
+    Parameters
+    ----------
+    time : array_like
+        When each row's units failed or were last seen working.
+    failed : array_like of bool, optional
+        True or 1 for a failure, False or 0 for a survivor. By default all failed.
+    count : array_like of int, optional
+        The number of units in each row, 1 by default. Rows of 0 units are left out.
+    group : array_like, optional
+        The label of each row's group.
+    covariates : DataFrame or mapping, optional
+        Numeric columns for a regression.
+    scheme : {"complete", "failure", "progressive", "time", "multiple"}, optional
+        How each group or covariate level was censored. By default it is the first of
+        these that can have given the data.
+    limit : float, optional
+        When a time-censored test ended; needed only if no unit survived.
+    unit : str, optional
+        The unit of time, for labels.
+    citation : str, optional
+        Where the data come from.
+    rows : array_like of int, optional
+        The row numbers that errors quote; 1, 2, ... by default.
+
+    Attributes
+    ----------
+    time, failed, count, group, rows : ndarray
+        Read-only columns; `group` is None without groups.
+    covariates : DataFrame or None
+        The covariates, one row for each row of the data.
+
+    Raises
+    ------
+    DataError
+        If a value is missing or impossible, or the stated scheme does not fit.
+
+    References
+    ----------
+    Thiagarajah (1992), section 2.12.
+
+    Examples
+    --------
+    >>> LifeData([35, 61, 90, 120], failed=[1, 1, 1, 0], count=[1, 1, 2, 6])
+    Life data
+      units      10
+      failures   4
+      censoring  time
+    """
+
+    def __init__(
+        self,
+        time: ArrayLike,
+        failed: ArrayLike | None = None,
+        count: ArrayLike | None = None,
+        group: ArrayLike | None = None,
+        covariates: pd.DataFrame | Mapping[str, ArrayLike] | None = None,
+        scheme: str | None = None,
+        *,
+        limit: float | None = None,
+        unit: str | None = None,
+        citation: str | None = None,
+        rows: ArrayLike | None = None,
+    ) -> None:
+        self.rows = columns.row_numbers(time, rows)
+        self.time = columns.times(time, self.rows)
+        self.failed = columns.statuses(failed, self.rows)
+        self.count = columns.counts(count, self.rows)
+        self.group = columns.labels(group, self.rows)
+        self.covariates = columns.covariates(covariates, self.rows)
+        self.unit, self.citation = unit, citation
+        self._stated_limit = limit
+        self._stated_scheme = None
+        self._keep(self.count > 0)
+        if not self.time.size:
+            raise DataError("the data hold no units")
+        if limit is not None:
+            self._check_limit(limit)
+            scheme = scheme or "time"
+        if scheme is not None:
+            self._stated_scheme = scheme = choose("scheme", scheme, schemes.SCHEMES)
+            if not self._fits(scheme):
+                raise DataError(
+                    f"scheme={scheme!r} means that {schemes.PATTERNS[scheme]}, "
+                    "which is not so here; leave it out to have it inferred"
+                )
+
+    @classmethod
+    def failure_censored(cls, times: ArrayLike, n: int) -> "LifeData":
+        """Make the data of `n` units tested until the last of `times` (Type II).
+
+        Examples
+        --------
+        >>> LifeData.failure_censored([12, 30, 47], n=10).scheme
+        'failure'
+        """
+        failures = cls(times).time
+        return cls(*columns.with_survivors(failures, n, failures.max()))
+
+    @classmethod
+    def time_censored(cls, times: ArrayLike, n: int, limit: float) -> "LifeData":
+        """Make the data of `n` units tested until the time `limit` (Type I).
+
+        Examples
+        --------
+        >>> LifeData.time_censored([12, 30, 47], n=10, limit=50).limit
+        50.0
+        """
+        failures = cls(times).time if np.size(times) else np.empty(0)
+        return cls(*columns.with_survivors(failures, n, limit), limit=limit)
+
+    @classmethod
+    def progressive(cls, times: ArrayLike, removals: ArrayLike) -> "LifeData":
+        """Make the data of a test that withdrew ``removals[i]`` units at ``times[i]``.
+
+        Examples
+        --------
+        >>> LifeData.progressive([12, 30, 47], removals=[2, 0, 5]).n
+        10
+        """
+        failures = cls(times)
+        removed = columns.counts(removals, failures.rows, "removal")
+        return cls(
+            np.tile(failures.time, 2),
+            failed=np.repeat([True, False], removed.size),
+            count=np.concatenate([failures.count, removed]),
+            rows=np.tile(failures.rows, 2),
+        )
+
+    @property
+    def n(self) -> int:
+        """The number of units."""
+        return int(self.count.sum())
+
+    @property
+    def r(self) -> int:
+        """The number of failures."""
+        return int(self.count @ self.failed)
+
+    @cached_property
+    def scheme(self) -> str:
+        """The censoring scheme, as stated or inferred."""
+        return self._stated_scheme or next(filter(self._fits, schemes.SCHEMES))
+
+    @property
+    def limit(self) -> float | None:
+        """When a time-censored test ended, if that is one time for all units."""
+        if self._stated_limit is not None:
+            return float(self._stated_limit)
+        left, end = self.time[~self.failed & (self.time > 0)], self.time.max()
+        common = self.scheme == "time" and left.size and (left == end).all()
+        return float(end) if common else None
+
+    def split(self) -> dict[Hashable, "LifeData"]:
+        """Return each group's data by its label, in order of first appearance.
+
+        Examples
+        --------
+        >>> LifeData([5, 8, 3], group=["A", "B", "A"]).split()["A"].time
+        array([5., 3.])
+        """
+        if self.group is None:
+            return {None: self}
+        positions = pd.Series(self.group).groupby(self.group, sort=False).indices
+        return {
+            label: self._subset(positions[label]) for label in pd.unique(self.group)
+        }
+
+    def pooled(self) -> "LifeData":
+        """Return the same rows as one sample, without their group labels.
+
+        Examples
+        --------
+        >>> LifeData([5, 8, 3], group=["A", "B", "A"]).pooled().group is None
+        True
+        """
+        pooled = self._subset(slice(None))
+        pooled.group = None
+        if pooled._stated_scheme and not pooled._fits(pooled._stated_scheme):
+            pooled._stated_scheme = None
+        return pooled
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the rows as a DataFrame.
+
+        Examples
+        --------
+        >>> LifeData.failure_censored([12], n=3).to_frame()
+           time  failed  count
+        0  12.0    True      1
+        1  12.0   False      2
+        """
+        frame = pd.DataFrame(
+            {"time": self.time, "failed": self.failed, "count": self.count}
+        )
+        if self.group is not None:
+            frame.insert(0, "group", self.group)
+        return pd.concat([frame, self.covariates], axis=1)
+
+    def _subset(self, rows: Any) -> "LifeData":
+        """Return some rows, with the stated scheme and the original row numbers."""
+        part = copy.copy(self)
+        part.__dict__.pop("scheme", None)
+        # A part in which every unit failed was still under the common time limit.
+        part._stated_limit = self.limit
+        part._stated_scheme = "time" if self.limit else self._stated_scheme
+        part._keep(rows)
+        return part
+
+    def _keep(self, rows: Any) -> None:
+        for name in ("time", "failed", "count", "group", "rows"):
+            if (column := getattr(self, name)) is not None:
+                column = column[rows]
+                column.flags.writeable = False
+                setattr(self, name, column)
+        if self.covariates is not None:
+            self.covariates = self.covariates.iloc[rows].reset_index(drop=True)
+
+    def _cells(self) -> NDArray:
+        """Give each row the number of its group and covariate level."""
+        keys = [] if self.group is None else [self.group]
+        if self.covariates is not None:
+            keys += list(self.covariates.to_numpy().T)
+        if not keys:
+            return np.zeros(self.time.size, dtype=int)
+        return pd.Series(self.time).groupby(keys, sort=False).ngroup().to_numpy()
+
+    def _fits(self, scheme: str) -> bool:
+        tested = self.failed | (self.time > 0)  # a unit withdrawn at 0 never ran
+        time, failed = self.time[tested], self.failed[tested]
+        return schemes.fits(scheme, time, failed, self._cells()[tested])
+
+    def _check_limit(self, limit: float) -> None:
+        if not 0 < limit < np.inf:
+            raise DataError(f"the time limit must be a positive number, not {limit!r}")
+        wrong = np.where(self.failed, self.time > limit, self.time != limit)
+        problem = f"{{:g}}, which a test that ended at {limit:g} cannot give"
+        columns.refuse(wrong, "time", problem, self.time, self.rows)
+
+    def _describe(self) -> tuple[str, dict[str, str]]:
+        lines = {"units": f"{self.n:,}", "failures": f"{self.r:,}"}
+        lines["censoring"] = self.scheme
+        if self.group is not None:
+            labels = [str(label) for label in pd.unique(self.group)]
+            more = [f"and {len(labels) - 12:,} more"] if len(labels) > 12 else []
+            lines["groups"] = ", ".join(labels[:12] + more)
+        if self.covariates is not None:
+            lines["covariates"] = ", ".join(self.covariates)
+        extras = {"time unit": self.unit, "source": self.citation}
+        return "Life data", lines | {k: v for k, v in extras.items() if v}

@@ -1,0 +1,203 @@
+"""Sentences and tables for notebooks, in forms that nbval compares in full.
+
+This is the book's own machinery, and no part of the stable interface. A user's text
+belongs in a `table` or a `note`, which escape it, and never in `say`.
+"""
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from html import escape
+from inspect import cleandoc
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from lifelib.errors import DataError, LifelibWarning
+from lifelib.results import Interval, Record, TestResult, number
+from lifelib.simulation.estimates import Estimate
+
+T = TypeVar("T")
+
+_NO_MATH = "tex2jax_ignore mathjax_ignore"
+
+
+@dataclass(frozen=True, repr=False)
+class Output:
+    """Something to show: as text in a terminal, and as HTML in a notebook."""
+
+    text: str
+    html: str
+    extra: Mapping[str, str] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        return {"text/plain": self.text, "text/html": self.html, **self.extra}
+
+
+def say(markdown: str) -> None:
+    """Show a paragraph whose numbers were just computed."""
+    from IPython.display import display
+
+    display({"text/markdown": cleandoc(markdown)}, raw=True)
+
+
+def note(text: str, style: str = "note") -> Output:
+    """Return a paragraph of plain text."""
+    return Output(text, f'<p class="{style} {_NO_MATH}">{escape(text)}</p>')
+
+
+def scrolling(html: str) -> str:
+    """Wrap a table so that a narrow screen can scroll it."""
+    return f'<div class="scroll {_NO_MATH}" tabindex="0">{html}</div>'
+
+
+def _format(value: Any, decimals: int | None) -> str:
+    if isinstance(value, int | np.integer) and not isinstance(value, bool):
+        return f"{value:,}"
+    if not isinstance(value, float):
+        return "" if value is None else str(value)
+    if np.isnan(value):
+        return "–"
+    if decimals is not None:
+        return f"{value:z,.{decimals}f}"
+    # Trailing zeros keep a column of significant digits even.
+    return f"{value:#.4g}" if 1e-4 <= abs(value) < 999.5 else number(value)
+
+
+def table(
+    frame: pd.DataFrame,
+    decimals: int | Mapping[Any, int] | None = None,
+    *,
+    title: str = "",
+    folded: bool = False,
+) -> Output:
+    """Show every cell of a frame, to some `decimals` or to four significant digits.
+
+    Examples
+    --------
+    >>> table(pd.DataFrame({"level": [0.05123]}, index=["MB"]), 3)
+        level
+    MB  0.051
+    """
+    digits = (
+        decimals if isinstance(decimals, Mapping) else dict.fromkeys(frame, decimals)
+    )
+    text = frame.astype(object)
+    for position, name in enumerate(frame):
+        column = [_format(v, digits.get(name)) for v in text.iloc[:, position]]
+        text.isetitem(position, column)
+    with pd.option_context("display.max_colwidth", None):
+        html = text.to_html(border=0, classes="grid").replace(
+            "dataframe grid", "grid", 1
+        )
+        plain = text.to_string()
+    html = scrolling(html.replace(' style="text-align: right;"', ""))
+    if folded:
+        html = f'<details class="ledger"><summary>{escape(title)}</summary>{html}</details>'
+    elif title:
+        html = note(title, "caption").html + html
+    return Output(f"{title}\n{plain}" if title else plain, html)
+
+
+def rates(
+    columns: Mapping[Any, Mapping[Any, Estimate | None]],
+    *,
+    title: str = "",
+    folded: bool = False,
+) -> Output:
+    """Show simulated probabilities in per cent, each with its standard error."""
+    text = {
+        name: {
+            row: f"{100 * rate.value:.1f} ± {100 * rate.se:.1f}" if rate else "–"
+            for row, rate in column.items()
+        }
+        for name, column in columns.items()
+    }
+    return table(pd.DataFrame(text), title=title, folded=folded)
+
+
+def together(parts: Iterable[Output | Record]) -> Output:
+    """Show several outputs or results, one below another."""
+    parts = list(parts)
+    html = [p.html if isinstance(p, Output) else p._repr_html_() for p in parts]
+    extra = {k: v for p in parts if isinstance(p, Output) for k, v in p.extra.items()}
+    return Output("\n".join(map(repr, parts)), "".join(html), extra)
+
+
+def attempt(compute: Callable[[], T], notes: list[str]) -> T | None:
+    """Return a result, or None if the data refuse it; its messages go to `notes`."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", LifelibWarning)
+        try:
+            result = compute()
+        except DataError as error:
+            result = None
+            notes.append(str(error))
+    notes += [str(w.message) for w in caught if w.category is LifelibWarning]
+    return result
+
+
+def _by_method(
+    row: Callable[[str], dict[str, Any]], methods: Iterable[str], title: str
+) -> Output:
+    """Tabulate the methods that take the data, and say why the others do not."""
+    rows, remarks = {}, []
+    for method in methods:
+        notes: list[str] = []
+        if found := attempt(lambda: row(method), notes):  # noqa: B023
+            rows[method] = found
+        remarks += [(method, text) for text in dict.fromkeys(notes)]
+    if not rows:
+        raise DataError(remarks[0][1])
+    parts = [table(pd.DataFrame.from_dict(rows, orient="index"), title=title)]
+    parts += [note(f"{method}: {text}.", "caption") for method, text in remarks]
+    return together(parts)
+
+
+def tests(
+    test: Callable[..., TestResult],
+    data: Any,
+    methods: Iterable[str],
+    *,
+    title: str = "",
+    **options: Any,
+) -> Output:
+    """Run a test by each method, with the source's p-value beside the calibrated one."""
+
+    def row(method: str) -> dict[str, Any]:
+        result = test(data, method=method, **options)
+        try:
+            rough = test(
+                data, method=method, calibration="asymptotic", **options
+            ).pvalue
+        except ValueError:  # the method has no large-sample law
+            rough = np.nan
+        return {
+            "statistic": result.statistic,
+            "p, source's way": "–" if np.isnan(rough) else f"{rough:#.3g}",
+            "p, calibrated": f"{result.pvalue:#.3g}",
+            "calibrated by": result.reference.partition(" (")[0],
+        }
+
+    return _by_method(row, methods, title)
+
+
+def intervals(
+    interval: Callable[..., Interval],
+    parameter: Any,
+    methods: Iterable[str],
+    *,
+    title: str = "",
+    **options: Any,
+) -> Output:
+    """Compute an interval for `parameter` by each method."""
+
+    def row(method: str) -> dict[str, Any]:
+        result = interval(parameter, method=method, **options)
+        return {"estimate": result.estimate, "low": result.low, "high": result.high}
+
+    return _by_method(row, methods, title)

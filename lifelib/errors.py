@@ -1,0 +1,76 @@
+"""The package's error and warning, and the checks of arguments that all rooms share."""
+
+import warnings
+from collections.abc import Iterable
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+
+class DataError(ValueError):
+    """The data are faulty, or no estimate exists for them.
+
+    The message names the row or group, and the cause.
+
+    Examples
+    --------
+    >>> import lifelib
+    >>> lifelib.LifeData([12, -3])
+    Traceback (most recent call last):
+    lifelib.errors.DataError: the time in row 2 is -3; times cannot be negative
+    """
+
+
+class LifelibWarning(UserWarning):
+    """A result needs care: a limit is infinite, say, or an approximation is doubtful.
+
+    Examples
+    --------
+    >>> import warnings, lifelib
+    >>> with warnings.catch_warnings(action="ignore", category=lifelib.LifelibWarning):
+    ...     lifelib.exponential.fit([3, 8]).interval(method="BI").high
+    inf
+    """
+
+
+def warn(message: str) -> None:
+    """Issue a `LifelibWarning`."""
+    warnings.warn(message, LifelibWarning, stacklevel=3)
+
+
+def choose(what: str, given: Any, options: Iterable[str]) -> str:
+    """Return the option that `given` spells in any letter case, or list the options."""
+    spellings = {option.lower(): option for option in options}
+    if isinstance(given, str) and given.lower() in spellings:
+        return spellings[given.lower()]
+    listed = ", ".join(spellings.values())
+    raise ValueError(f"unknown {what} {given!r}; choose from {listed}")
+
+
+def check_probability(what: str, value: Any) -> float:
+    """Return `value` if it lies strictly between 0 and 1."""
+    if not isinstance(value, Real) or not 0 < float(value) < 1:
+        raise ValueError(f"{what} must lie between 0 and 1, not {value!r}")
+    return float(value)
+
+
+def check_positive(what: str, value: Any) -> float:
+    """Return `value` if it is a positive, finite number."""
+    if not isinstance(value, Real) or not 0 < float(value) < np.inf:
+        raise ValueError(f"{what} must be a positive number, not {value!r}")
+    return float(value)
+
+
+def check_whole(what: str, value: Any, least: int = 0, most: float = np.inf) -> int:
+    """Return `value` as an int if it is a whole number from `least` to `most`."""
+    number: Any = value
+    whole = isinstance(value, Integral) or (
+        isinstance(value, Real) and float(value).is_integer()
+    )
+    if isinstance(value, bool) or not whole or not least <= number <= most:
+        span = (
+            f"from {least:,} to {most:,}" if most < np.inf else f"of at least {least}"
+        )
+        raise ValueError(f"{what} must be a whole number {span}, not {value!r}")
+    return int(number)

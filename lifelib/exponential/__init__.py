@@ -1,0 +1,21 @@
+"""The two-parameter exponential model: its fit, intervals and tests of equal scales."""
+
+from lifelib.exponential.estimation import fitted_laws
+from lifelib.exponential.fitting import ExponentialFit, fit
+from lifelib.exponential.homogeneity import (
+    equal_scale_laws,
+    equal_scales,
+    scale_statistics,
+)
+from lifelib.exponential.intervals import scale_limits, scale_root
+
+__all__ = [
+    "ExponentialFit",
+    "equal_scale_laws",
+    "equal_scales",
+    "fit",
+    "fitted_laws",
+    "scale_limits",
+    "scale_root",
+    "scale_statistics",
+]

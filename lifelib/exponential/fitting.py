@@ -1,0 +1,204 @@
+"""The exponential fit of one data set."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lifelib.data.samples import named, one_sample, require_scheme
+from lifelib.data.schemes import FAILURE_SCHEMES
+from lifelib.errors import choose
+from lifelib.exponential import intervals
+from lifelib.exponential.estimation import (
+    first_and_exposure,
+    fitted_laws,
+    require_exposure,
+)
+from lifelib.numerics import Array
+from lifelib.results import Interval
+from lifelib.simulation import calibration
+from lifelib.simulation.batch import Batch
+from lifelib.simulation.engine import REPLICATIONS, SEED, check_simulation
+from lifelib.simulation.fitted import Fit
+from lifelib.simulation.laws import Exponential
+from lifelib.simulation.plans import Plan
+
+_REFERENCES = {
+    "LI": "likelihood ratio, chi-square law",
+    "CI": "conditional likelihood ratio, chi-square law",
+    "BI": "score corrected for skewness, normal law",
+    "DI": "adjusted signed root, normal law",
+    "SI": "cube root of the estimate, normal law",
+    "exact": "exact chi-square law",
+}
+
+
+@dataclass(frozen=True, repr=False)
+class ExponentialFit(Fit):
+    """A fitted two-parameter exponential model, as `fit` returns it.
+
+    Attributes
+    ----------
+    location, scale : float
+        The maximum-likelihood estimates: the first failure time, and the mean life
+        beyond it.
+    loglik : float
+        The maximised log-likelihood.
+    data : LifeData
+        What was fitted.
+
+    Examples
+    --------
+    >>> fit([10, 12, 20]).quantile(0.5)
+    12.77...
+    """
+
+    location: float
+    scale: float
+
+    @property
+    def law(self) -> Exponential:
+        """The fitted law, to simulate from."""
+        return Exponential(self.scale, self.location)
+
+    def interval(
+        self,
+        parameter: str = "scale",
+        confidence: float = 0.95,
+        method: str = "auto",
+        *,
+        side: str = "both",
+        replications: int = REPLICATIONS,
+        seed: int = SEED,
+    ) -> Interval:
+        """Compute a confidence interval for the scale.
+
+        Parameters
+        ----------
+        parameter : {"scale"}
+            What the interval is for.
+        confidence : float
+            The nominal coverage.
+        method : {"auto", "exact", "LI", "CI", "BI", "DI", "SI"}
+            ``"auto"`` is the exact interval when the number of failures is fixed, and
+            otherwise the signed root of CI, calibrated by simulation. LI needs one
+            failure and the others two. BI and SI do not take multiple censoring.
+        side : {"both", "lower", "upper"}
+            Both limits, or a one-sided bound.
+        replications, seed : int
+            How many samples calibrate ``"auto"``, and from which random numbers.
+
+        Returns
+        -------
+        Interval
+            A limit that does not exist is infinite, with a `LifelibWarning`.
+
+        References
+        ----------
+        Thiagarajah (1992), chapter 6.
+
+        Examples
+        --------
+        >>> from lifelib import datasets
+        >>> fit(datasets.load("transistors")).interval("scale", method="BI")
+        95% confidence interval for the exponential scale
+          estimate   17.46
+          limits     12.65 to 27.77
+          method     BI
+          reference  score corrected for skewness, normal law
+          censoring  time
+        """
+        choose("parameter", parameter, ["scale"])
+        method = choose("method", method, ["auto", *intervals.METHODS])
+        tail, side = calibration.tail_probability(confidence, side)
+        replications, seed = check_simulation(replications, seed)
+        data, sample = self.data, named(self.data)
+        require_exposure(sample, 1 if method == "LI" else 2)
+        if method == "exact":
+            require_scheme(sample, FAILURE_SCHEMES, method, ["auto", "LI", "CI", "DI"])
+        elif method in ("BI", "SI"):
+            allowed = (*FAILURE_SCHEMES, "time")
+            require_scheme(sample, allowed, method, ["auto", "LI", "CI", "DI"])
+        elif method == "auto" and data.scheme in FAILURE_SCHEMES:
+            method = "exact"
+        elif method == "auto" and data.r >= calibration.LARGE_FOR_INTERVALS:
+            method = "CI"
+
+        if method == "auto":
+            method = "calibrated"
+            limits, reference = self._calibrated(tail, replications, seed)
+        else:
+            limit = (data.limit or data.time.max()) if data.scheme == "time" else np.inf
+            limits = intervals.limits_at(Batch.of(data), method, tail, limit)
+            reference = _REFERENCES[method]
+        what = "the exponential scale"
+        low, high = calibration.keep_side(limits[:, 0], side, (0.0, np.inf), what)
+        return Interval(
+            low,
+            high,
+            self.scale,
+            confidence,
+            method,
+            what,
+            reference,
+            data.scheme,
+            side,
+        )
+
+    def _calibrated(
+        self, tail: float, replications: int, seed: int
+    ) -> tuple[Array, str]:
+        batch = Batch.of(self.data)
+        laws = fitted_laws([batch])
+        roots = calibration.simulated_values(
+            lambda groups: intervals.scale_root(groups, laws),
+            laws,
+            [Plan.of(self.data)],
+            replications,
+            seed,
+        )
+        targets = calibration.root_targets(roots, tail)
+        _, exposure = first_and_exposure(batch)
+        limits = intervals.root_limits(exposure, batch.r - 1, targets, adjusted=False)
+        return limits, calibration.simulation_name(
+            roots.size, replications, exact=False
+        )
+
+
+def fit(sample: Any) -> ExponentialFit:
+    """Fit the two-parameter exponential model by maximum likelihood.
+
+    Parameters
+    ----------
+    sample : LifeData, sequence or scipy.stats.CensoredData
+        One sample, with any right censoring.
+
+    Returns
+    -------
+    ExponentialFit
+
+    Raises
+    ------
+    DataError
+        If no unit fails, or none outlives the first failure.
+
+    References
+    ----------
+    Thiagarajah (1992), sections 4.2.1 and 6.3.1.
+
+    Examples
+    --------
+    >>> from lifelib import datasets
+    >>> fit(datasets.load("transistors"))
+    Exponential fit
+      location        3
+      scale           17.46
+      log-likelihood  -108.08
+      data            28 failures of 34 units, time censoring
+    """
+    data = one_sample(sample)
+    require_exposure(named(data), 1)
+    first, exposure = first_and_exposure(Batch.of(data))
+    scale = float(exposure[0]) / data.r
+    loglik = -data.r * (float(np.log(scale)) + 1)
+    return ExponentialFit(data, loglik, float(first[0]), scale)

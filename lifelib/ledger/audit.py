@@ -1,0 +1,87 @@
+"""Gather the whole ledger from the executed notebooks, and check it."""
+
+import io
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+import pandas as pd
+
+from lifelib.ledger import errata, printed
+from lifelib.ledger.verdicts import ERRATUM_BEYOND
+
+#: A chapter stores its rows in a cell's output under this type, so nbval compares them.
+MIME = "text/csv"
+
+KEY = ["source", "table", "row"]
+COLUMNS = [*KEY, "printed", "rebuilt", "se", "verdict", "erratum"]
+COLUMNS += ["z", "reading", "alternative"]
+
+
+def to_csv(rows: pd.DataFrame) -> str:
+    """Write ledger rows as CSV text."""
+    return rows[COLUMNS].to_csv(index=False, lineterminator="\n")
+
+
+def from_csv(file: Path | IO[str]) -> pd.DataFrame:
+    """Read ledger rows, and keep the printed digits as text."""
+    text = ["source", "table", "printed", "verdict", "erratum", "reading"]
+    rows = pd.read_csv(file, dtype=dict.fromkeys(text, str), usecols=COLUMNS)
+    return rows.fillna(dict.fromkeys(text, ""))
+
+
+def collect(folder: Path) -> pd.DataFrame:
+    """Return the rows that the notebooks in `folder` have stored."""
+    parts = [
+        from_csv(io.StringIO("".join(output["data"][MIME])))
+        for source in printed.SOURCES.values()
+        if (path := folder / f"{source.chapter}.ipynb").exists()
+        for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]
+        for output in cell.get("outputs", [])
+        if MIME in output.get("data", {})
+    ]
+    if not parts:
+        raise ValueError(f"no executed chapter was found in {folder}")
+    return errata.attach(pd.concat(parts, ignore_index=True))
+
+
+def missing_rows(rows: pd.DataFrame, sources: Iterable[str]) -> list[str]:
+    """Report printed numbers with no row, and rows with no printed number."""
+    problems = []
+    for source in sources:
+        for table in printed.tables(source):
+            expected = set(enumerate(printed.transcription(source, table)["value"]))
+            part = rows[(rows["source"] == source) & (rows["table"] == table)]
+            found = set(zip(part["row"], part["printed"], strict=True))
+            if absent := expected - found:
+                problems.append(
+                    f"{source}, table {table}: {len(absent)} printed numbers have no "
+                    f"row, the first in row {min(absent)[0]}"
+                )
+            elif len(part) > len(expected):
+                problems.append(f"{source}, table {table}: there are rows to spare")
+    return problems
+
+
+def check(rows: pd.DataFrame, sources: Iterable[str] = printed.SOURCES) -> list[str]:
+    """Return what is wrong with the ledger of `sources`; nothing, if it is sound."""
+    sources = list(sources)
+    rows = errata.attach(rows[rows["source"].isin(sources)])
+    problems = missing_rows(rows, sources)
+    off = rows["verdict"].isin(["differs", "explained"])
+    # An exact number has no z, and cannot be off by chance.
+    unexplained = off & ~(rows["z"].abs() <= ERRATUM_BEYOND) & (rows["erratum"] == "")
+    for cell in rows[unexplained | ~np.isfinite(rows["rebuilt"])].itertuples():
+        size = "exact" if np.isnan(cell.z) else f"z = {cell.z}"
+        problems.append(
+            f"{cell.source}, table {cell.table}, row {cell.row}: printed {cell.printed} "
+            f"but rebuilt {cell.rebuilt} ({size}), with no erratum"
+        )
+    used = set(rows["erratum"])
+    return problems + [
+        f"erratum {erratum.id} covers only cells that agree"
+        for erratum in errata.load()
+        if erratum.source in sources and erratum.id not in used
+    ]

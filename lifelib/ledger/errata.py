@@ -1,0 +1,70 @@
+"""The errata: records of printed numbers that do not follow from their own method."""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+
+from lifelib.errors import choose
+from lifelib.ledger import printed
+
+CAUSES = ("shown", "suspected", "unknown")
+
+
+@dataclass(frozen=True)
+class Erratum:
+    """One record of ``errata.toml``, which explains the fields."""
+
+    id: str
+    source: str
+    title: str
+    cells: list[dict[str, str | list[str]]]
+    printed: str
+    right: str
+    evidence: str
+    cause: str
+    consequence: str = ""
+
+    def __post_init__(self) -> None:
+        choose("cause", self.cause, CAUSES)
+
+    def covered(self) -> list[tuple[str, int]]:
+        """List the table and row of every cell that the record covers."""
+        found: list[tuple[str, int]] = []
+        for selector in self.cells:
+            wanted = {k: [v] if isinstance(v, str) else v for k, v in selector.items()}
+            before = len(found)
+            for table in wanted.pop("table"):
+                text = printed.transcription(self.source, table)
+                matches = text[list(wanted)].isin(wanted).all(axis=1)
+                found += [(table, row) for row in text.index[matches]]
+            if len(found) == before:
+                raise ValueError(f"erratum {self.id}: no cell matches {selector}")
+        return found
+
+
+@cache
+def load() -> tuple[Erratum, ...]:
+    """Read all errata."""
+    return tuple(
+        Erratum(**record)
+        for path in sorted(Path(__file__).parent.glob("errata*.toml"))
+        for record in tomllib.loads(path.read_text(encoding="utf-8"))["erratum"]
+    )
+
+
+def attach(rows: pd.DataFrame) -> pd.DataFrame:
+    """Give each row that does not agree the first erratum that covers it."""
+    sources = set(rows["source"])
+    ids = {
+        (erratum.source, *cell): erratum.id
+        for erratum in reversed(load())
+        if erratum.source in sources
+        for cell in erratum.covered()
+    }
+    keys = zip(rows["source"], rows["table"], rows["row"], rows["verdict"], strict=True)
+    return rows.assign(
+        erratum=["" if key[3] == "agrees" else ids.get(key[:3], "") for key in keys]
+    )

@@ -1,0 +1,76 @@
+"""The printed numbers, model-transcribed from scans: one CSV row for each."""
+
+from functools import cache
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from lifelib.errors import choose
+
+FOLDER = Path(__file__).parent / "published"
+
+
+class Source(NamedTuple):
+    """A publication or thesis chapter, and the notebook that rebuilds it."""
+
+    title: str
+    chapter: str
+
+
+SOURCES = {
+    "thiagarajah_ch3": Source("Thiagarajah, ch. 3", "gamma_homogeneity"),
+    "thiagarajah_ch4": Source("Thiagarajah, ch. 4", "exponential_scales"),
+    "thiagarajah_ch5": Source("Thiagarajah, ch. 5", "weibull_homogeneity"),
+    "thiagarajah_ch6": Source("Thiagarajah, ch. 6", "exponential_intervals"),
+    "thiagarajah_ch7": Source(
+        "Thiagarajah, ch. 7", "weibull_intervals_failure_censoring"
+    ),
+    "thiagarajah_ch8": Source("Thiagarajah, ch. 8", "weibull_intervals_time_censoring"),
+    "odongo_samanta": Source("Odongo and Samanta", "exponential_bayes"),
+    "paul_alam": Source("Paul and Alam", "weibull_unequal_shapes"),
+    "burr_xii": Source("Burr XII paper", "burr_shape"),
+    "gupta_kundu": Source("Gupta and Kundu", "weibull_or_generalized_exponential"),
+}
+
+_TEXT = {"example", "quantity", "term", "method", "unit", "value", "flag", "raw"}
+
+
+def tables(source: str) -> list[str]:
+    """List a source's tables in their printed order, with its examples last."""
+    folder = FOLDER / choose("source", source, SOURCES)
+    names = [path.stem for path in folder.glob("*.csv")]
+    return sorted(names, key=lambda name: (name == "examples", len(name), name))
+
+
+@cache
+def transcription(source: str, table: str) -> pd.DataFrame:
+    """Return a table with every entry as text, so that no printed digit is lost."""
+    path = FOLDER / source / f"{choose('table', table, tables(source))}.csv"
+    return pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8")
+
+
+def _parse(entry: str) -> Any:
+    try:
+        numbers = [int(w) if w.isdigit() else float(w) for w in entry.split()]
+    except ValueError:
+        return entry
+    return tuple(numbers) if len(numbers) > 1 else next(iter(numbers), None)
+
+
+def cells(source: str, table: str) -> list[SimpleNamespace]:
+    """Return a table's rows with their designs parsed; a vector becomes a tuple."""
+    return [
+        SimpleNamespace(
+            table=table,
+            row=row,
+            **{k: v if k in _TEXT else _parse(v) for k, v in entries.items()},
+        )
+        for row, entries in enumerate(transcription(source, table).to_dict("records"))
+    ]
+
+
+def decimals(printed: str) -> int:
+    """Count the digits printed after the point."""
+    return len(printed.partition(".")[2])

@@ -1,0 +1,56 @@
+"""Compare one printed number with its rebuilt value, by a rule fixed in advance."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lifelib.ledger.printed import decimals
+from lifelib.simulation.estimates import Estimate
+
+VERDICTS = ("agrees", "explained", "differs", "unreadable")
+TOLERANCE = 3.5  # |z| within which a cell agrees
+ERRATUM_BEYOND = 5.0  # |z| that chance will not reach in the whole ledger
+
+
+class Comparison(NamedTuple):
+    """A rebuilt value in the printed unit. An exact number has no z."""
+
+    rebuilt: float
+    se: float
+    z: float
+    agrees: bool
+
+
+def compare(
+    printed: str,
+    rebuilt: Estimate | float,
+    *,
+    percent: bool = False,
+    replications: float | None = None,
+    critical_replications: float | None = None,
+) -> Comparison:
+    """Score a printed number, given how many samples the source drew for it."""
+    factor = 100 if percent else 1
+    value = float(printed or "nan") / factor
+    last_digit = 10.0 ** -decimals(printed) / factor
+    if not isinstance(rebuilt, Estimate):
+        agrees = abs(value - rebuilt) <= last_digit * (1 + 1e-9)
+        return Comparison(float(rebuilt) * factor, 0.0, np.nan, bool(agrees))
+
+    ours, theirs = rebuilt.replications, replications or np.inf
+    spread = rebuilt.sd**2
+    if rebuilt.proportion and ours:
+        # Pool both runs, or a rebuilt 0 or 1 would claim to have no error at all.
+        share = 0 if np.isinf(ours) or np.isinf(theirs) else theirs / (ours + theirs)
+        pooled = rebuilt.value + share * (min(value, 1.0) - rebuilt.value)
+        spread = pooled * (1 - pooled)
+    critical = 1 / rebuilt.critical_replications + 1 / (critical_replications or np.inf)
+    variance = (
+        spread * (1 / (ours or np.nan) + 1 / theirs)
+        + rebuilt.critical_sd**2 * critical
+        + last_digit**2 / 12
+    )
+    z = float((value - rebuilt.value) / np.sqrt(variance))
+    return Comparison(
+        rebuilt.value * factor, rebuilt.se * factor, z, abs(z) <= TOLERANCE
+    )

@@ -1,0 +1,204 @@
+"""The ledger's tables as HTML. Every verdict has a sign as well as a colour."""
+
+from collections import Counter
+from collections.abc import Sequence
+from html import escape
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import pandas as pd
+from scipy import special
+
+from lifelib import display
+from lifelib.display import Output
+from lifelib.ledger.errata import Erratum
+from lifelib.ledger.printed import SOURCES, decimals
+from lifelib.ledger.verdicts import ERRATUM_BEYOND, TOLERANCE, VERDICTS
+
+_SIGNS = {"agrees": "", "explained": "†", "differs": "≠", "unreadable": "?"}
+_PLURAL = {"agrees": "agree", "differs": "differ"}
+_KEY = {
+    "agrees": "",
+    "explained": "† agrees under another reading, whose value is in brackets",
+    "differs": "≠ differs",
+    "unreadable": "? cannot be compared",
+}
+_HEADINGS = {"alpha": "α"}
+
+
+class Entry(NamedTuple):
+    """A ledger row with its place in a printed table."""
+
+    row: dict[str, Any]
+    column: dict[str, Any]
+    result: dict[str, Any]
+    marked: bool
+
+
+def _label(value: Any) -> str:
+    """Write a design value briefly: a run of three or more equal ones as 10×5."""
+    if isinstance(value, tuple):
+        runs = [(_label(v), len(list(run))) for v, run in groupby(value)]
+        return ", ".join(f"{v}×{k}" if k > 2 else ", ".join([v] * k) for v, k in runs)
+    if isinstance(value, float):
+        return f"{value:g}"
+    return "" if value is None else escape(str(value).replace("_", " "))
+
+
+def _anchor(source: str, table: str) -> str:
+    return f"table-{source}-{table}".replace("_", "-").replace(".", "-")
+
+
+def _name(table: str) -> str:
+    return "Examples" if table == "examples" else f"Table {table}"
+
+
+def _numbers(entry: Entry) -> tuple[str, str]:
+    result = entry.result
+    digits = decimals(result["printed"]) if result["printed"] else 3
+    rebuilt = f"{result['rebuilt']:z.{digits}f}"
+    rebuilt = _SIGNS[result["verdict"]] + (
+        f"<u>{rebuilt}</u>" if entry.marked else rebuilt
+    )
+    if result["verdict"] == "explained":
+        rebuilt += f"<br>({result['alternative']:z.{digits}f})"
+    return result["printed"] or "–", rebuilt
+
+
+def _cell(entry: Entry | None, stacked: bool) -> str:
+    if entry is None:
+        return "<td></td>"
+    verdict = entry.result["verdict"]
+    start = "<td>" if verdict == "agrees" else f'<td class="{verdict}">'
+    was, rebuilt = _numbers(entry)
+    if stacked:
+        return f"{start}<i>{was}</i><br>{rebuilt}</td>"
+    return f"<td><i>{was}</i></td>{start}{rebuilt.replace('<br>', ' ')}</td>"
+
+
+def _grid(entries: Sequence[Entry]) -> str:
+    grid = {(tuple(e.row.values()), tuple(e.column.values())): e for e in entries}
+    if len(grid) < len(entries):
+        raise ValueError("these rows and columns put two cells in one place")
+    rows, columns = (list(dict.fromkeys(keys)) for keys in zip(*grid, strict=True))
+    stub, levels = list(entries[0].row), list(entries[0].column)
+    for depth in reversed(
+        range(1, len(levels))
+    ):  # keep each heading's columns together
+        first = [column[:depth] for column in columns]
+        columns.sort(key=lambda column: first.index(column[:depth]))
+
+    lines = []
+    for depth, name in enumerate(levels):
+        heading = _HEADINGS.get(name, _label(name))
+        spans = groupby(columns, key=lambda column: column[: depth + 1])
+        lines.append(
+            f'<th colspan="{len(stub)}">{heading}</th>'
+            + "".join(
+                f'<th colspan="{len(list(run))}" class="span">{_label(key[-1])}</th>'
+                for key, run in spans
+            )
+        )
+    rest = (
+        f'<td colspan="{len(columns)}"></td>'
+        if levels
+        else "<th>printed</th><th>rebuilt</th>"
+    )
+    lines.append(
+        "".join(f"<th>{_HEADINGS.get(k, _label(k))}</th>" for k in stub) + rest
+    )
+    head = "".join(f"<tr>{line}</tr>" for line in lines)
+
+    body = []
+    for above, row in zip([(), *rows], rows, strict=False):
+        repeated = [row[: i + 1] == above[: i + 1] for i in range(len(row))]
+        stubs = "".join(
+            f"<th>{'' if again else _label(value)}</th>"
+            for value, again in zip(row, repeated, strict=True)
+        )
+        cells = "".join(_cell(grid.get((row, c)), bool(levels)) for c in columns)
+        body.append(f"<tr>{stubs}{cells}</tr>\n")
+    return display.scrolling(
+        f'<table class="grid"><thead>{head}</thead><tbody>\n{"".join(body)}</tbody></table>'
+    )
+
+
+def comparison(
+    source: str, table: str, title: str, entries: Sequence[Entry], folded: bool
+) -> Output:
+    """Show a printed table beside its rebuilt values, under a line that counts them."""
+    counts = Counter(entry.result["verdict"] for entry in entries)
+    present = [verdict for verdict in VERDICTS if counts[verdict]]
+    tally = ", ".join(f"{counts[v]:,} {_PLURAL.get(v, v) if counts[v] > 1 else v}" for v in present)
+    hints = ["<i>Printed</i> over rebuilt" if entries[0].column else ""]
+    key = "; ".join(filter(None, hints + [_KEY[verdict] for verdict in present]))
+    grid = _grid(entries)
+    if "×" in grid:
+        key += "; 10×5 stands for five 10s"
+    html = (
+        f'<details class="ledger" id="{_anchor(source, table)}"{"" if folded else " open"}>'
+        f"<summary><b>{_name(table)}.</b> {escape(title)} <small>{tally}</small></summary>"
+        f'<p class="caption">{key}</p>{grid}</details>'
+    )
+    return Output(f"{_name(table)}. {title} ({tally})", html)
+
+
+def counts(rows: pd.DataFrame, by: str | list[str]) -> pd.DataFrame:
+    """Count the verdicts, in the ledger's order."""
+    marks = pd.DataFrame({verdict: rows["verdict"] == verdict for verdict in VERDICTS})
+    keys = [rows[key] for key in ([by] if isinstance(by, str) else by)]
+    table = marks.groupby(keys, sort=False).sum()
+    return table.assign(all=table.sum(axis=1))
+
+
+def summary(rows: pd.DataFrame, by: str) -> Output:
+    """Count the verdicts, and list the marginal cells beside what chance would give."""
+    table = counts(rows, by).rename(index={k: s.title for k, s in SOURCES.items()})
+    table.loc["all"] = table.sum()
+    shown = display.table(table)
+    free = rows[(rows["erratum"] == "") & (rows["verdict"] != "unreadable")]
+    z = free["z"].abs()
+    marginal = free[(free["verdict"] != "agrees") & (z <= ERRATUM_BEYOND)]
+    expected = 2 * special.ndtr(-TOLERANCE) * z.count()
+    sentence = (
+        f"Cells with no erratum and {TOLERANCE:g} < |z| ≤ {ERRATUM_BEYOND:g}: "
+        f"{len(marginal)}. Chance alone would give about {expected:.1f}."
+    )
+    html = f'{shown.html}<p class="caption">{escape(sentence)}</p>'
+    if len(marginal):
+        listed = marginal.set_index(["source", "table", "row"])[
+            ["printed", "rebuilt", "z"]
+        ]
+        html += display.table(listed, {"z": 1}, title="Those cells", folded=True).html
+    return Output(f"{shown.text}\n{sentence}", html)
+
+
+def errata_list(
+    records: Sequence[Erratum], rows: pd.DataFrame, away: bool = False
+) -> Output:
+    """Show errata, each with links to its tables: on this page, or `away` in theirs."""
+    items = []
+    for erratum in records:
+        source = SOURCES[erratum.source]
+        page = f"{source.chapter}.html" if away else ""
+        links = ", ".join(
+            f'<a href="{page}#{_anchor(erratum.source, table)}">{_name(table)}</a>'
+            for table in dict.fromkeys(table for table, _ in erratum.covered())
+        )
+        fields = {
+            "Printed": erratum.printed,
+            "Right": erratum.right,
+            "Evidence": erratum.evidence,
+            "What it changes": erratum.consequence,
+        }
+        body = "".join(
+            f"<p><b>{k}.</b> {escape(v)}</p>" for k, v in fields.items() if v
+        )
+        cells = int((rows["erratum"] == erratum.id).sum())
+        where = f"{source.title}: " if away else ""
+        items.append(
+            f'<details class="erratum"><summary>{escape(erratum.title)} <small>{where}'
+            f"{cells:,} number{'s' * (cells != 1)}, cause {erratum.cause}</small></summary>"
+            f"{body}<p>{links}. In the ledger: <code>{erratum.id}</code></p></details>\n"
+        )
+    return Output("\n".join(erratum.title for erratum in records), "".join(items))

@@ -1,0 +1,118 @@
+"""Root finding for many equations at once, one for each replication."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+_UNGUARDED_STEPS = 5  # most batches converge sooner, and need no brackets
+
+
+def newton(
+    step: Callable[[Array], Array],
+    start: ArrayLike,
+    *,
+    max_step: float = 1.0,
+    tolerance: float = 1e-6,
+    iterations: int = 200,
+) -> Array:
+    """Iterate ``x += step(x)`` until every step is below `tolerance`.
+
+    Each step must point towards the root. Steps are clipped to `max_step`, and one
+    that leaves the bracket found so far becomes a bisection. The last step is taken,
+    so Newton's method ends within about ``tolerance**2``. An entry whose step is NaN,
+    or that does not converge, comes back as NaN.
+    """
+    x = np.array(start, dtype=float)
+    low, high = np.array(-np.inf), np.array(np.inf)
+    with np.errstate(all="ignore"):
+        for iteration in range(iterations):
+            move = np.minimum(np.maximum(step(x), -max_step), max_step)
+            moving = np.abs(move) > tolerance
+            if not moving.any():
+                return x + move
+            if iteration >= _UNGUARDED_STEPS:
+                low, high = np.where(move > 0, x, low), np.where(move < 0, x, high)
+                astray = moving & (np.abs(move) > 0.75 * (high - low))
+                move = np.where(astray, (low + high) / 2 - x, move)
+            x = x + move
+    return np.where(moving, np.nan, x)
+
+
+def bracketed_root(
+    f: Callable[[Array], Array],
+    a: ArrayLike,
+    b: ArrayLike,
+    values: tuple[Array, Array] | None = None,
+    *,
+    tolerance: float = 1e-10,
+) -> Array:
+    """Solve ``f(x) = 0`` between `a` and `b` by Anderson and Björck's false position.
+
+    `values` are ``f(a)`` and ``f(b)`` if known. The root is found within `tolerance`
+    of the bracket's width. Entries without a change of sign come back as NaN.
+    """
+    with np.errstate(all="ignore"):
+        old, new = np.asarray(a, dtype=float), np.asarray(b, dtype=float)
+        f_old, f_new = values or (f(old), f(new))
+        solvable = np.sign(f_old) * np.sign(f_new) <= 0
+        close = tolerance * np.abs(new - old)
+        active = solvable & (f_new != 0)
+        for iteration in range(200):
+            share = f_new / (f_new - f_old)
+            # Bisect at infinite values, and now and then when progress is slow.
+            slow = iteration >= 12 and iteration % 2 == 0
+            trusted = np.isfinite(f_old) & np.isfinite(f_new) & (not slow)
+            x = np.where(active, new + np.where(trusted, share, 0.5) * (old - new), new)
+            settled = (np.abs(x - new) <= close) & (iteration > 0)
+            active = active & ~settled
+            if not active.any():
+                return np.where(solvable, x, np.nan)
+            f_x = f(x)
+            solvable = solvable & ~(active & np.isnan(f_x))
+            crossed = np.sign(f_x) != np.sign(f_new)
+            damping = 1 - f_x / f_new
+            damping = np.where(damping > 0.01, damping, 0.5)
+            old = np.where(crossed, new, old)
+            f_old = np.where(crossed, f_new, f_old * damping)
+            new, f_new = x, f_x
+            active = active & solvable & (f_x != 0)
+    return np.where(solvable & ~active, new, np.nan)
+
+
+def first_crossing(
+    f: Callable[[Array], Array],
+    start: ArrayLike,
+    step: ArrayLike,
+    *,
+    growth: float = 1.6,
+    reach: float = 1e4,
+    tolerance: float = 1e-10,
+) -> Array:
+    """Walk from `start` in growing steps, and solve ``f(x) = 0`` at the first crossing.
+
+    The sign of `step` gives the direction. With no crossing within `reach` steps the
+    answer is infinite in that direction; where ``f(start)`` is NaN it is NaN.
+    """
+    with np.errstate(all="ignore"):
+        stride = np.asarray(step, dtype=float)
+        near = np.asarray(start, dtype=float) + 0 * stride
+        f_near = f(near)
+        far, f_far = near, f_near
+        defined = ~np.isnan(f_near)
+        searching = defined & (f_near != 0)
+        length = 1.0
+        while searching.any() and length < reach:
+            near, f_near = (
+                np.where(searching, far, near),
+                np.where(searching, f_far, f_near),
+            )
+            far = np.where(searching, near + length * stride, far)
+            f_trial = f(far)
+            f_far = np.where(searching & ~np.isnan(f_trial), f_trial, f_far)
+            searching = searching & (np.sign(f_far) == np.sign(f_near))
+            length *= growth
+        root = bracketed_root(f, near, far, (f_near, f_far), tolerance=tolerance)
+        return np.where(searching, np.inf * stride, np.where(defined, root, np.nan))

@@ -1,0 +1,20 @@
+"""The book's figures, in one style that needs no colour vision to be read.
+
+This is the book's own machinery, and no part of the stable interface.
+"""
+
+from lifelib.plots.data import forest, probability_plot, survival_plot
+from lifelib.plots.style import COLOURS, curves, figure, legend, literal, log_axis, show
+
+__all__ = [
+    "COLOURS",
+    "curves",
+    "figure",
+    "forest",
+    "legend",
+    "literal",
+    "log_axis",
+    "probability_plot",
+    "show",
+    "survival_plot",
+]

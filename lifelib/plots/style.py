@@ -1,0 +1,128 @@
+"""Figures, curves and legends in the book's style."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib import rcsetup, ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+
+from lifelib.display import note
+from lifelib.results import number
+
+#: Okabe and Ito's palette, less its yellow. Black is kept for the book's default.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#777777"]
+MARKERS = "os^vDPX"
+DASHES: list[Any] = [
+    "-",
+    "--",
+    "-.",
+    ":",
+    (0, (5, 1)),
+    (0, (3, 1, 1, 1, 1, 1)),
+    (0, (1, 2)),
+]
+
+_WIDTH, _DPI = 6.4, 150
+_STYLE: Any = {
+    "font.size": 10.5,
+    "axes.titlesize": 10.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.prop_cycle": rcsetup.cycler(color=COLOURS),
+    "grid.color": "#e8e8e8",
+    "legend.frameon": False,
+    "legend.fontsize": 10,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4.5,
+}
+
+
+def figure(rows: int = 1, columns: int = 1, height: float = 3.4, **options: Any) -> Any:
+    """Switch matplotlib to the book's style, and return a figure and its axes."""
+    mpl.rcParams.update(_STYLE)
+    fig = Figure(figsize=(_WIDTH, height), layout="constrained")
+    return fig, fig.subplots(rows, columns, **options)
+
+
+def literal(text: Any) -> str:
+    """Return a user's label in a form that matplotlib prints as it is."""
+    # A legend drops labels that start with an underscore, so lead with an empty space.
+    return "\u200b" + str(text).replace("$", r"\$")
+
+
+def log_axis(axis: Axis, ticks: Sequence[float] | None = None) -> None:
+    """Make an axis logarithmic, with plain numbers at the given or automatic ticks."""
+    axes: Any = axis.axes
+    (axes.set_xscale if axis is axes.xaxis else axes.set_yscale)("log")
+    if ticks is None:
+        low, high = sorted(axis.get_view_interval())
+        decades = np.log10(high / low)
+        steps = (1, 2, 5) if decades < 2.2 else (1,)
+        locator = ticker.LogLocator(subs=steps, numticks=7)
+        axis.set_major_locator(locator if decades > 0.8 else ticker.MaxNLocator(5))
+    else:
+        axis.set_major_locator(ticker.FixedLocator(list(ticks)))
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: number(value, 5)))
+    axis.set_minor_locator(ticker.NullLocator())
+
+
+def curves(
+    ax: Axes,
+    frame: pd.DataFrame,
+    *,
+    default: str | None = None,
+    nominal: float | None = None,
+    markers: bool = True,
+    log_x: bool = False,
+    **labels: Any,
+) -> None:
+    """Draw each column against the index, with the `default` in bold black.
+
+    `nominal` adds a horizontal line to aim at. Without `markers`, dashes tell the
+    curves apart. Other keywords, such as ``xlabel``, go to ``ax.set``.
+    """
+    if nominal is not None:
+        ax.axhline(nominal, color="#444444", linewidth=0.8, linestyle=(0, (4, 3)))
+    for i, name in enumerate(frame.columns.drop(default, errors="ignore")):
+        i %= len(COLOURS)
+        style: Any = {"marker": MARKERS[i]} if markers else {"linestyle": DASHES[i]}
+        ax.plot(
+            frame.index, frame[name], color=COLOURS[i], label=literal(name), **style
+        )
+    if default in frame:
+        ax.plot(frame.index, frame[default], "k", linewidth=2.4, label=literal(default))
+    if log_x:
+        log_axis(ax.xaxis, list(frame.index) if markers else None)
+    ax.set(**labels)
+
+
+def legend(fig: Figure, columns: int = 4) -> None:
+    """Put one legend above the figure, for the labelled artists of all its panels."""
+    found: dict[str, Any] = {}
+    for ax in fig.axes:
+        for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
+            found.setdefault(label, handle)
+    fig.legend(found.values(), found, loc="outside upper center", ncols=columns)
+
+
+def show(fig: Figure, caption: str, alt: str) -> None:
+    """Show a figure with its caption, and with `alt` for those who cannot see it.
+
+    A notebook cell can hold one figure, since the alternative text is the cell's.
+    """
+    from IPython.display import Image, display
+
+    png = io.BytesIO()
+    fig.savefig(png, format="png", dpi=_DPI, metadata={"Software": None})
+    width = round(fig.get_figwidth() * 105)
+    bundle, metadata = Image(png.getvalue(), width=width, alt=alt)._repr_mimebundle_()
+    display(bundle, metadata=metadata, raw=True)
+    display(note(caption, "caption"))

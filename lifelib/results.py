@@ -1,0 +1,157 @@
+"""What tests, intervals and fits return."""
+
+import html
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+
+def number(value: float, digits: int = 4) -> str:
+    """Format to `digits` significant digits, with no exponent at everyday sizes."""
+    if 10**digits <= abs(value) + 0.5 < 1e9:
+        return f"{value:,.0f}"
+    return f"{value:.{digits}g}"
+
+
+class Record:
+    """A result that prints as a title over labelled lines, as text or as HTML."""
+
+    def _describe(self) -> tuple[str, dict[str, str]]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        title, lines = self._describe()
+        width = max(map(len, lines))
+        return "\n".join([title, *(f"  {k:{width}}  {v}" for k, v in lines.items())])
+
+    def _repr_html_(self) -> str:
+        title, lines = self._describe()
+        rows = "".join(
+            f"<tr><th>{html.escape(label)}</th><td>{html.escape(text)}</td></tr>"
+            for label, text in lines.items()
+        )
+        return (
+            '<table class="record tex2jax_ignore mathjax_ignore">'
+            f"<caption>{html.escape(title)}</caption>{rows}</table>"
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class TestResult(Record):
+    """The outcome of a significance test.
+
+    Attributes
+    ----------
+    statistic, pvalue : float
+        The test statistic and its p-value.
+    method : str
+        The source's label for the statistic.
+    reference : str
+        The null distribution that gave the p-value.
+    hypothesis : str
+        The null hypothesis, in words.
+    scheme : str
+        The censoring scheme of the data.
+    replications : int
+        Simulated null samples behind the p-value; 0 if none were needed.
+
+    Examples
+    --------
+    >>> from lifelib import datasets, exponential
+    >>> exponential.equal_scales(datasets.load("components"))
+    Test of equal exponential scales
+      statistic  MB = 1.208
+      p-value    0.272
+      reference  exact beta law
+      censoring  failure
+    """
+
+    __test__ = False  # not a pytest class
+
+    statistic: float
+    pvalue: float
+    method: str
+    reference: str
+    hypothesis: str
+    scheme: str
+    replications: int = 0
+
+    @property
+    def pvalue_se(self) -> float:
+        """Monte Carlo standard error of the p-value; 0 if it was not simulated."""
+        if not self.replications:
+            return 0.0
+        return float(np.sqrt(self.pvalue * (1 - self.pvalue) / self.replications))
+
+    def _describe(self) -> tuple[str, dict[str, str]]:
+        pvalue = f"{self.pvalue:.3g}"
+        if self.replications and self.pvalue * (self.replications + 1) < 1.5:
+            pvalue += " (the smallest that this simulation can give)"
+        elif self.replications:
+            pvalue += f" (simulation error {self.pvalue_se:.1g})"
+        return f"Test of {self.hypothesis}", {
+            "statistic": f"{self.method} = {number(self.statistic)}",
+            "p-value": pvalue,
+            "reference": self.reference,
+            "censoring": self.scheme,
+        }
+
+
+@dataclass(frozen=True, repr=False)
+class Interval(Record):
+    """A confidence interval, or a one-sided confidence bound.
+
+    Attributes
+    ----------
+    low, high : float
+        The limits. One that does not exist, or was not asked for, is the end of the
+        quantity's range.
+    estimate : float
+        The point estimate.
+    confidence : float
+        The nominal coverage.
+    method : str
+        The source's label for the procedure, or ``"exact"`` or ``"calibrated"``.
+    quantity : str
+        What the interval is for.
+    reference : str
+        The distribution that gave the limits.
+    scheme : str
+        The censoring scheme of the data.
+    side : {"both", "lower", "upper"}
+        Which limits were asked for.
+
+    Examples
+    --------
+    >>> from lifelib import exponential
+    >>> low, high = exponential.fit([12, 31, 45, 80, 152]).interval("scale")
+    >>> round(low), round(high)
+    (30, 239)
+    """
+
+    low: float
+    high: float
+    estimate: float
+    confidence: float
+    method: str
+    quantity: str
+    reference: str
+    scheme: str
+    side: str = "both"
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.low, self.high))
+
+    def __contains__(self, value: float) -> bool:
+        return self.low <= value <= self.high
+
+    def _describe(self) -> tuple[str, dict[str, str]]:
+        kind = "interval" if self.side == "both" else f"{self.side} bound"
+        return f"{100 * self.confidence:g}% confidence {kind} for {self.quantity}", {
+            "estimate": number(self.estimate),
+            "limits": f"{number(self.low)} to {number(self.high)}",
+            "method": self.method,
+            "reference": self.reference,
+            "censoring": self.scheme,
+        }

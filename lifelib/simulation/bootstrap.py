@@ -1,0 +1,185 @@
+"""The true error rates of a calibrated method whose statistic is not a pivot.
+
+Each simulated sample needs a simulation of its own, at its own fit. That stops as soon
+as its verdict is settled, which saves four fifths of the work (Besag and Clifford).
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from lifelib.errors import check_probability
+from lifelib.numerics import Array
+from lifelib.simulation.batch import Batch
+from lifelib.simulation.engine import (
+    REPLICATIONS,
+    SEED,
+    Design,
+    Statistic,
+    blocks,
+    labelled,
+)
+from lifelib.simulation.estimates import Estimates
+from lifelib.simulation.laws import Law
+from lifelib.simulation.studies import combine, indicator, summarise, tail_errors
+
+Fitter = Callable[[list[Batch]], Sequence[Law]]
+Root = Callable[[list[Batch], Sequence[Law]], Array | Mapping[str, Array]]
+
+_ROUND = 2048  # inner samples drawn at a time
+_PATIENCE = 20  # give up on a fit if this many of its samples fail for each good one
+
+
+def _extremes(
+    root: Root,
+    groups: list[Batch],
+    design: Design,
+    fit: Fitter,
+    rng: np.random.Generator,
+    alpha: float,
+    signs: tuple[int, ...],
+) -> dict[str, Array]:
+    """Tell for each sign whether ``sign * root`` has a p-value of at most `alpha`."""
+    enough = max(5, round(200 * alpha))  # exceedances that settle an acceptance
+    inner = round(enough / alpha) - 1
+    observed = labelled(root(groups, design.laws), groups)
+    outer = np.array(list(observed.values()))
+    sign = np.reshape(signs, (-1, 1, 1))
+    beyond = np.zeros((len(signs), *outer.shape))
+    usable, tried = np.zeros(outer.shape), 0
+    fitted = fit(groups)
+    while True:
+        open_ = (beyond < enough).any(axis=0) & (usable < inner) & ~np.isnan(outer)
+        active = np.flatnonzero(open_.any(axis=0))
+        if not active.size or tried > _PATIENCE * inner:
+            break
+        copies = int(np.clip(_ROUND // active.size, 1, inner))
+        laws = [law.take(np.tile(active, copies)) for law in fitted]
+        drawn = Design(laws, design.plans).draw(rng, copies * active.size)
+        values = np.array(list(labelled(root(drawn, laws), drawn).values()))
+        values = values.reshape(len(outer), copies, active.size).swapaxes(0, 1)
+        counted = ~np.isnan(values)
+        counted &= usable[:, active] + counted.cumsum(axis=0) <= inner
+        as_extreme = sign * (values - outer[:, active])[:, None] >= 0
+        beyond[..., active] += (as_extreme & counted[:, None]).sum(axis=0)
+        usable[:, active] += counted.sum(axis=0)
+        tried += copies
+    verdicts = indicator(beyond < enough, np.where(open_, np.nan, outer))
+    return {name: verdicts[:, i] for i, name in enumerate(observed)}
+
+
+def calibrated_rejection_rate(
+    statistic: Statistic,
+    design: Design,
+    null: Fitter,
+    *,
+    alpha: float = 0.05,
+    replications: int = REPLICATIONS,
+    seed: int = SEED,
+) -> Estimates:
+    """Estimate the level or power of a test calibrated by the parametric bootstrap.
+
+    Each sample's p-value rests on about 200 samples of its own (more if `alpha` is
+    below 0.025). For a pivot, `rejection_rate` gives the same answer far sooner.
+
+    Parameters
+    ----------
+    statistic : callable
+        As for `simulate`. Large values speak against the hypothesis.
+    design : Design
+        The experiment.
+    null : callable
+        From a list of `Batch` to the groups' laws as fitted under the hypothesis, with
+        one parameter value for each replication.
+    alpha : float
+        The nominal level.
+    replications, seed : int
+        How many samples to draw, and from which random numbers.
+
+    Returns
+    -------
+    Estimates
+        By ``(name, alpha)``.
+
+    References
+    ----------
+    Besag and Clifford (1991).
+
+    Examples
+    --------
+    >>> from lifelib.exponential import equal_scale_laws, scale_statistics
+    >>> from lifelib.simulation import Exponential, TimeCensored
+    >>> design = Design([Exponential()] * 2, TimeCensored(20, limit=1))
+    >>> rates = calibrated_rejection_rate(
+    ...     scale_statistics, design, equal_scale_laws, replications=1000
+    ... )
+    >>> rates["MB", 0.05].near(0.05)
+    True
+    """
+    alpha = check_probability("alpha", alpha)
+
+    def work(groups: list[Batch], rng: np.random.Generator) -> dict[Any, Array]:
+        verdicts = _extremes(
+            lambda drawn, _: statistic(drawn), groups, design, null, rng, alpha, (1,)
+        )
+        return summarise({(name, alpha): v[0] for name, v in verdicts.items()})
+
+    return combine(blocks(work, design, replications, seed), lambda _: True)
+
+
+def calibrated_coverage(
+    signed_root: Root,
+    design: Design,
+    fit: Fitter,
+    *,
+    confidence: float = 0.95,
+    replications: int = REPLICATIONS,
+    seed: int = SEED,
+) -> Estimates:
+    """Estimate both tail errors of an interval calibrated by the parametric bootstrap.
+
+    Parameters
+    ----------
+    signed_root : callable
+        From a list of `Batch`, and the laws that they were drawn from, to the signed
+        root at the true value: positive where the truth exceeds the estimate. It may
+        return a dict, for several quantities.
+    design : Design
+        The experiment.
+    fit : callable
+        From a list of `Batch` to the groups' fitted laws, with one parameter value for
+        each replication.
+    confidence : float
+        The nominal coverage.
+    replications, seed : int
+        How many samples to draw, and from which random numbers.
+
+    Returns
+    -------
+    Estimates
+        By ``(name, measure)``, as for `coverage`, but with no lengths.
+
+    References
+    ----------
+    Besag and Clifford (1991).
+
+    Examples
+    --------
+    >>> from lifelib.exponential import fitted_laws, scale_root
+    >>> from lifelib.simulation import Exponential, FailureCensored
+    >>> design = Design(Exponential(), FailureCensored(10, 4))
+    >>> tails = calibrated_coverage(scale_root, design, fitted_laws, replications=1000)
+    >>> tails["statistic", "upper"].near(0.025)
+    True
+    """
+    tail = (1 - check_probability("confidence", confidence)) / 2
+
+    def work(groups: list[Batch], rng: np.random.Generator) -> dict[Any, Array]:
+        verdicts = _extremes(signed_root, groups, design, fit, rng, tail, (-1, 1))
+        values: dict[Any, Array] = {}
+        for name, (too_high, too_low) in verdicts.items():
+            values |= tail_errors(name, too_high, too_low)
+        return summarise(values)
+
+    return combine(blocks(work, design, replications, seed), lambda _: True)

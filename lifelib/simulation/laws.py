@@ -1,0 +1,214 @@
+"""Lifetime laws to draw from, each given by its cumulative hazard and the inverse.
+
+They work in log time, where no shape makes a lifetime underflow. A parameter may be an
+array with one value for each replication.
+"""
+
+from dataclasses import dataclass, fields, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from lifelib.numerics import Array
+
+Parameter = float | Array
+
+
+def log1mexp(x: Array) -> Array:
+    """Return ``log(1 - exp(-x))``, accurate for small and large x alike."""
+    with np.errstate(divide="ignore"):
+        return np.where(x < np.log(2), np.log(-np.expm1(-x)), np.log1p(-np.exp(-x)))
+
+
+@dataclass(frozen=True)
+class Law:
+    """A lifetime law; subclass it as a frozen dataclass to add your own.
+
+    Examples
+    --------
+    >>> law = Weibull(shape=2, scale=10)
+    >>> float(law.hazard(law.log_time(0.5)).round(9))
+    0.5
+    """
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            # Arrays come from fits, where NaN marks a sample with no estimate.
+            if np.ndim(value) or (value == 0 and field.name == "location"):
+                continue
+            if not 0 < value < np.inf:
+                raise ValueError(f"the {field.name} must be positive, not {value!r}")
+
+    def log_time(self, hazard: Array) -> Array:
+        """Return the log time at which the cumulative hazard reaches `hazard`."""
+        raise NotImplementedError
+
+    def hazard(self, log_time: Array) -> Array:
+        """Return the cumulative hazard, minus the log of the survival probability."""
+        raise NotImplementedError
+
+    def ordered(self, rng: np.random.Generator, at_risk: Array, size: int) -> Array:
+        """Draw successive log failure times, with `at_risk` units before each."""
+        hazard = rng.standard_exponential((len(at_risk), size))
+        hazard /= at_risk
+        return self.log_time(np.cumsum(hazard, axis=0, out=hazard))
+
+    def take(self, replications: NDArray) -> Self:
+        """Return the law of some replications, if its parameters are arrays."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        arrays = {k: v[replications] for k, v in values.items() if np.size(v) > 1}
+        return replace(self, **arrays)
+
+
+@dataclass(frozen=True)
+class Exponential(Law):
+    """The exponential law, with survival ``exp(-(t - location) / scale)``.
+
+    Examples
+    --------
+    >>> float(np.exp(Exponential(scale=2, location=1).log_time(1.5)))
+    4.0
+    """
+
+    scale: Parameter = 1.0
+    location: Parameter = 0.0
+
+    def log_time(self, hazard: Array) -> Array:
+        """Invert the cumulative hazard."""
+        return np.log(self.location + self.scale * hazard)
+
+    def hazard(self, log_time: Array) -> Array:
+        """Return the cumulative hazard."""
+        return np.maximum(np.exp(log_time) - self.location, 0) / self.scale
+
+
+@dataclass(frozen=True)
+class Weibull(Law):
+    """The Weibull law, with survival ``exp(-(t / scale)**shape)``.
+
+    Examples
+    --------
+    >>> float(Weibull(shape=2).hazard(np.log(3)).round(9))
+    9.0
+    """
+
+    shape: Parameter = 1.0
+    scale: Parameter = 1.0
+
+    def log_time(self, hazard: Array) -> Array:
+        """Invert the cumulative hazard."""
+        return np.log(hazard) / self.shape + np.log(self.scale)
+
+    def hazard(self, log_time: Array) -> Array:
+        """Return the cumulative hazard."""
+        return np.exp(self.shape * (log_time - np.log(self.scale)))
+
+
+@dataclass(frozen=True)
+class Gamma(Law):
+    """The gamma law, with mean ``shape * scale``.
+
+    Examples
+    --------
+    >>> float(Gamma(shape=1, scale=2).hazard(np.log(3)).round(9))
+    1.5
+    """
+
+    shape: Parameter = 1.0
+    scale: Parameter = 1.0
+
+    def log_time(self, hazard: Array) -> Array:
+        """Invert the cumulative hazard."""
+        failed = -np.expm1(-hazard)
+        # Where the quantile would underflow, the first term of the series is exact.
+        first_term = (np.log(failed) + special.gammaln(self.shape + 1)) / self.shape
+        with np.errstate(divide="ignore"):
+            quantile = np.log(special.gammaincinv(self.shape, failed))
+        return np.where(first_term < -40, first_term, quantile) + np.log(self.scale)
+
+    def hazard(self, log_time: Array) -> Array:
+        """Return the cumulative hazard."""
+        return -np.log(special.gammaincc(self.shape, np.exp(log_time) / self.scale))
+
+    def ordered(self, rng: np.random.Generator, at_risk: Array, size: int) -> Array:
+        """Draw successive log failure times, with `at_risk` units before each."""
+        n, r = int(at_risk.max()), len(at_risk)
+        if n > 10 * r or (at_risk[-1] != n - r + 1).any():
+            return super().ordered(rng, at_risk, size)
+        # Gamma quantiles are so slow that it pays to draw every unit, and sort.
+        # G(k) = G(k + 1) U^(1/k) keeps the logarithm finite for any small shape k.
+        logs = np.log(rng.standard_gamma(self.shape + 1, (n, size)))
+        logs -= rng.standard_exponential((n, size)) / self.shape
+        return np.sort(logs, axis=0)[:r] + np.log(self.scale)
+
+
+@dataclass(frozen=True)
+class Burr(Law):
+    """The Burr XII law, with survival ``(1 + t**c)**-k``.
+
+    Examples
+    --------
+    >>> float(np.exp(-Burr(c=2, k=1).hazard(np.log(2))).round(9))
+    0.2
+    """
+
+    c: Parameter = 1.0
+    k: Parameter = 1.0
+
+    def log_time(self, hazard: Array) -> Array:
+        """Invert the cumulative hazard."""
+        return (hazard / self.k + np.log(-np.expm1(-hazard / self.k))) / self.c
+
+    def hazard(self, log_time: Array) -> Array:
+        """Return the cumulative hazard."""
+        return self.k * np.logaddexp(0, self.c * log_time)
+
+
+@dataclass(frozen=True)
+class GenExp(Law):
+    """The generalized exponential law, with distribution ``(1 - exp(-t/scale))**shape``.
+
+    Examples
+    --------
+    >>> float(GenExp(shape=1, scale=2).hazard(np.log(3)).round(9))
+    1.5
+    """
+
+    shape: Parameter = 1.0
+    scale: Parameter = 1.0
+
+    def log_time(self, hazard: Array) -> Array:
+        """Invert the cumulative hazard."""
+        power = log1mexp(hazard) / self.shape
+        with np.errstate(divide="ignore"):
+            log_time = np.where(power < -40, power, np.log(-log1mexp(-power)))
+        return log_time + np.log(self.scale)
+
+    def hazard(self, log_time: Array) -> Array:
+        """Return the cumulative hazard."""
+        return -log1mexp(-self.shape * log1mexp(np.exp(log_time) / self.scale))
+
+
+@dataclass(frozen=True)
+class Lognormal(Law):
+    """The lognormal law: `shape` is the deviation of log life and `scale` the median.
+
+    Examples
+    --------
+    >>> float(np.exp(-Lognormal(shape=0.5, scale=7).hazard(np.log(7))))
+    0.5
+    """
+
+    shape: Parameter = 1.0
+    scale: Parameter = 1.0
+
+    def log_time(self, hazard: Array) -> Array:
+        """Invert the cumulative hazard."""
+        return np.log(self.scale) - self.shape * special.ndtri_exp(-hazard)
+
+    def hazard(self, log_time: Array) -> Array:
+        """Return the cumulative hazard."""
+        return -special.log_ndtr((np.log(self.scale) - log_time) / self.shape)

@@ -1,0 +1,1 @@
+"""The Weibull model: fits, regression, intervals, and tests of equal shapes and scales."""
