@@ -18,7 +18,9 @@ from lifelib.errors import DataError, LifelibWarning
 from lifelib.results import Interval, TestResult
 
 if TYPE_CHECKING:
-    from lifelib import exponential, simulation, weibull
+    from lifelib import burr, exponential, gamma, genexp, planning, simulation, weibull
+    from lifelib.analysis import analyze
+    from lifelib.discrimination import discriminate
 
 __all__ = [
     "DataError",
@@ -26,8 +28,14 @@ __all__ = [
     "LifeData",
     "LifelibWarning",
     "TestResult",
+    "analyze",
+    "burr",
     "datasets",
+    "discriminate",
     "exponential",
+    "gamma",
+    "genexp",
+    "planning",
     "read",
     "simulation",
     "weibull",

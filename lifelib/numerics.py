@@ -116,3 +116,23 @@ def first_crossing(
             length *= growth
         root = bracketed_root(f, near, far, (f_near, f_far), tolerance=tolerance)
         return np.where(searching, np.inf * stride, np.where(defined, root, np.nan))
+
+
+def invert(
+    curve: Callable[[Array], Array],
+    targets: Array,
+    centre: Array | float,
+    spread: Array | float,
+    **options: float,
+) -> Array:
+    """Find where an increasing `curve` first meets each target, going out from `centre`.
+
+    This turns a statistic into confidence limits: `centre` is the estimate, and `spread`
+    about its standard error. `options` go to `first_crossing`.
+    """
+    with np.errstate(all="ignore"):
+        start = centre + np.zeros(
+            np.broadcast_shapes(np.shape(targets), np.shape(spread))
+        )
+        step = np.where(curve(start) > targets, -spread, spread)
+    return first_crossing(lambda x: curve(x) - targets, start, step, **options)

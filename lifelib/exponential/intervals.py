@@ -7,7 +7,7 @@ from scipy import special
 
 from lifelib.errors import choose
 from lifelib.exponential.estimation import first_and_exposure
-from lifelib.numerics import Array, first_crossing
+from lifelib.numerics import Array, invert
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.calibration import root_targets, tail_probability
 from lifelib.simulation.laws import Exponential
@@ -35,14 +35,10 @@ def root_limits(exposure: Array, k: Array, targets: Array, adjusted: bool) -> Ar
     # The limits are S / k times constants, so each distinct k is solved once.
     distinct, which = np.unique(np.maximum(k, 1), return_inverse=True)
     curve = _adjusted_probability if adjusted else _root
-
-    def gap(log_ratio: Array) -> Array:
-        return curve(log_ratio, distinct) - targets[:, None]
-
-    centre = np.zeros((2, distinct.size))
-    with np.errstate(all="ignore"):
-        step = np.where(gap(centre) > 0, -1, 1) / np.sqrt(distinct)
-        return exposure / k * np.exp(first_crossing(gap, centre, step))[:, which]
+    log_ratio = invert(
+        lambda v: curve(v, distinct), targets[:, None], 0.0, distinct**-0.5
+    )
+    return exposure / k * np.exp(log_ratio)[:, which]
 
 
 def _information(scale: Array, window: Array, batch: Batch) -> tuple[Array, Array]:
@@ -57,15 +53,13 @@ def _information(scale: Array, window: Array, batch: Batch) -> tuple[Array, Arra
 def _score_limits(exposure: Array, window: Array, batch: Batch, zeta: Array) -> Array:
     k = batch.r - 1
 
-    def gap(log_scale: Array) -> Array:
+    def corrected_score(log_scale: Array) -> Array:
         variance, third = _information(np.exp(log_scale), window, batch)
         skewness_term = third / variance * (zeta**2 - 1) / 6
-        score = exposure * np.exp(-log_scale) - k
-        return score - skewness_term + zeta * np.sqrt(variance)
+        return (k - exposure * np.exp(-log_scale) + skewness_term) / np.sqrt(variance)
 
     centre = np.log(exposure / k)
-    step = np.where(gap(centre) > 0, 1, -1) / np.sqrt(k)
-    return np.exp(first_crossing(gap, centre, step, reach=200))
+    return np.exp(invert(corrected_score, zeta, centre, k**-0.5, reach=200))
 
 
 def limits_at(batch: Batch, method: str, tail: float, limit: float) -> Array:

@@ -129,7 +129,9 @@ def comparison(
     """Show a printed table beside its rebuilt values, under a line that counts them."""
     counts = Counter(entry.result["verdict"] for entry in entries)
     present = [verdict for verdict in VERDICTS if counts[verdict]]
-    tally = ", ".join(f"{counts[v]:,} {_PLURAL.get(v, v) if counts[v] > 1 else v}" for v in present)
+    tally = ", ".join(
+        f"{counts[v]:,} {_PLURAL.get(v, v) if counts[v] > 1 else v}" for v in present
+    )
     hints = ["<i>Printed</i> over rebuilt" if entries[0].column else ""]
     key = "; ".join(filter(None, hints + [_KEY[verdict] for verdict in present]))
     grid = _grid(entries)
