@@ -1,0 +1,18 @@
+"""The Burr XII model, with survival ``(1 + t**c)**-k``, and exact inference for c.
+
+Both parameters are shapes. The model has no scale, so every result depends on the unit
+in which the times are given.
+"""
+
+from lifelib.burr.fitting import BurrFit, RemovalFit, fit, fit_removals
+from lifelib.burr.spacings import shape_interval, shape_statistics, shape_test
+
+__all__ = [
+    "BurrFit",
+    "RemovalFit",
+    "fit",
+    "fit_removals",
+    "shape_interval",
+    "shape_statistics",
+    "shape_test",
+]

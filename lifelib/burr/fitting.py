@@ -1,0 +1,234 @@
+"""Maximum likelihood for Burr XII lifetimes, and for the removals of their test."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from lifelib.data.lifedata import LifeData
+from lifelib.data.samples import (
+    named,
+    one_sample,
+    require_failures,
+    require_scheme,
+    require_spread,
+)
+from lifelib.data.schemes import FAILURE_SCHEMES
+from lifelib.errors import DataError
+from lifelib.numerics import Array, newton
+from lifelib.results import Record, number
+from lifelib.simulation.batch import Batch, total
+from lifelib.simulation.fitted import Fit
+from lifelib.simulation.laws import Burr
+from lifelib.simulation.plans import Plan, Progressive
+
+_TINY = -40.0  # below this power, log(1 + exp(power)) is exp(power) to the last bit
+
+
+def exponential_times(power: Array) -> tuple[Array, Array]:
+    """Return ``log(1 + exp(power)) * exp(lift)``, and each replication's `lift`.
+
+    With ``power = c * log(t)`` these times are exponential. The lift is 0 unless all of
+    them would be so small that they might underflow.
+    """
+    lift = np.maximum(_TINY - power.max(axis=0), 0)
+    lifted = power + lift
+    return np.maximum(lifted, 0) + np.log1p(np.exp(-np.abs(lifted))), lift
+
+
+def time_unit(data: LifeData) -> str:
+    """Name the unit that a result is tied to."""
+    return data.unit or "as given"
+
+
+def _estimates(batch: Batch) -> tuple[Array, Array, Array]:
+    """Return c, log k and the log-likelihood; NaN where no estimate exists."""
+    x, r = batch.log_time, batch.r
+
+    def step(log_c: Array) -> Array:
+        # With k at its best for each c, the log-likelihood is strictly concave in c.
+        power = np.exp(log_c) * x
+        y, lift = exponential_times(power)
+        weights = batch.units * special.expit(power + lift) / total(batch.units, y)
+        rest = power * special.expit(-power)
+        mean = total(weights, power)
+        score = r * (1 - mean) + total(batch.failures, rest)
+        curvature = r * (1 - mean**2 + total(weights, power * rest))
+        curvature += total(batch.failures, power * rest * special.expit(power))
+        return np.log1p(np.maximum(score / np.maximum(curvature, 1e-9), -0.9))
+
+    with np.errstate(all="ignore"):
+        top = x.max(axis=0)
+        exists = total(batch.failures, x < np.minimum(top, 0)) > 0
+        start = np.where(exists, np.log(r / total(batch.failures, top - x)), np.nan)
+        c = np.exp(newton(step, start))
+        y, lift = exponential_times(c * x)
+        log_k = np.log(r / total(batch.units, y)) + lift
+        densities = total(batch.failures, special.log_expit(c * x) - x)
+        return c, log_k, r * (np.log(c) + log_k - 1) + densities
+
+
+@dataclass(frozen=True, repr=False)
+class BurrFit(Fit):
+    """A fitted Burr XII model, as `fit` returns it.
+
+    Attributes
+    ----------
+    c, k : float
+        The maximum-likelihood estimates. They hold for the data's unit of time alone.
+    loglik : float
+        The maximised log-likelihood.
+    data : LifeData
+        What was fitted.
+
+    Examples
+    --------
+    >>> round(fit([0.2, 0.5, 0.9, 1.4, 3.0]).survival(1), 2)
+    0.42
+    """
+
+    c: float
+    k: float
+
+    @property
+    def law(self) -> Burr:
+        """The fitted law, to simulate from."""
+        return Burr(self.c, self.k)
+
+    def _describe(self) -> tuple[str, dict[str, str]]:
+        unit = f"{time_unit(self.data)}; another unit gives another fit"
+        return "Burr XII fit", super()._describe()[1] | {"time unit": unit}
+
+
+def fit(sample: Any) -> BurrFit:
+    """Fit the Burr XII model by maximum likelihood.
+
+    The model has no scale parameter: the same lifetimes in another unit of time give
+    another fit, or none.
+
+    Parameters
+    ----------
+    sample : LifeData, sequence or scipy.stats.CensoredData
+        One sample, with any right censoring.
+
+    Returns
+    -------
+    BurrFit
+
+    Raises
+    ------
+    DataError
+        If no finite estimate exists. One does exactly when some failure comes before
+        both the time 1 and the largest time.
+
+    References
+    ----------
+    Burr (1942); the unidentified paper on exact tests for the Burr XII shape, section 2.
+
+    Examples
+    --------
+    >>> from lifelib import datasets
+    >>> fit(datasets.load("burr-example"))
+    Burr XII fit
+      c               1.059
+      k               1.455
+      log-likelihood  -10.19
+      data            8 failures of 10 units, progressive censoring
+      time unit       as given; another unit gives another fit
+    """
+    data = one_sample(sample)
+    require_spread(named(data))
+    (name,) = named(data)
+    if data.time[data.failed].min() >= 1:
+        raise DataError(
+            f"{name} has no failure before the time 1, so the Burr XII likelihood rises "
+            "for ever in c, towards a Pareto law, and no finite estimate exists; the "
+            "model has no scale, so choose a unit of time near the typical life"
+        )
+    c, log_k, loglik = (float(value[0]) for value in _estimates(Batch.of(data)))
+    if not log_k < np.log(np.finfo(float).max):
+        raise DataError(
+            f"the Burr XII estimate of k for {name} is too large to represent; the model "
+            "has no scale, so choose a unit of time near the typical life"
+        )
+    return BurrFit(data, loglik, c, float(np.exp(log_k)))
+
+
+@dataclass(frozen=True, repr=False)
+class RemovalFit(Record):
+    """Two laws for the removals of a progressive test, as `fit_removals` returns them.
+
+    Attributes
+    ----------
+    p : float
+        The maximum-likelihood estimate of the binomial law's probability of removal.
+    binomial_loglik, uniform_loglik : float
+        The log probability of the removals under each law. Adding either to a fit's
+        `loglik` gives the joint log-likelihood, but for a constant.
+
+    Examples
+    --------
+    >>> fit_removals(LifeData.progressive([1, 2, 3], removals=[1, 0, 3])).p
+    0.142857...
+    """
+
+    p: float
+    binomial_loglik: float
+    uniform_loglik: float
+
+    def _describe(self) -> tuple[str, dict[str, str]]:
+        return "Fit of the removals", {
+            "binomial p": number(self.p),
+            "binomial log-likelihood": f"{self.binomial_loglik:z.2f}",
+            "uniform log-likelihood": f"{self.uniform_loglik:z.2f}",
+        }
+
+
+def fit_removals(sample: Any) -> RemovalFit:
+    """Fit the binomial and the uniform law to the removals of a progressive test.
+
+    At each failure but the last, some of the units that the test can spare are
+    withdrawn: each with probability p, or in a number that is uniformly distributed.
+    The lifetimes do not enter, so this holds whatever their law.
+
+    Parameters
+    ----------
+    sample : LifeData
+        One sample whose survivors all left at failures.
+
+    Returns
+    -------
+    RemovalFit
+
+    Raises
+    ------
+    DataError
+        If the censoring is of another kind, or left nothing to chance.
+
+    References
+    ----------
+    The unidentified paper on exact tests for the Burr XII shape, equations (3) to (6).
+
+    Examples
+    --------
+    >>> fit_removals(LifeData.progressive([12, 30, 47, 80], removals=[1, 0, 2, 3]))
+    Fit of the removals
+      binomial p               0.1875
+      binomial log-likelihood  -3.63
+      uniform log-likelihood   -5.53
+    """
+    data = one_sample(sample)
+    require_failures(named(data))
+    require_scheme(named(data), FAILURE_SCHEMES, "fit_removals", ["fit"])
+    plan = Plan.of(data)
+    at_the_end = np.append(np.zeros(data.r - 1), Batch.of(data).n - data.r)
+    removals = np.array(plan.removals) if isinstance(plan, Progressive) else at_the_end
+    spare, removed = np.cumsum(removals[::-1])[:0:-1], removals[:-1]
+    if not spare.any():
+        raise DataError("p cannot be estimated without two failures and a survivor")
+    p, kept = removed.sum() / spare.sum(), spare - removed
+    uniform = -np.log1p(spare)
+    ways = uniform - special.betaln(removed + 1, kept + 1)
+    binomial = ways + special.xlogy(removed, p) + special.xlog1py(kept, -p)
+    return RemovalFit(float(p), float(binomial.sum()), float(uniform.sum()))
