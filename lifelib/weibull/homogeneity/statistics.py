@@ -1,0 +1,140 @@
+"""The statistics of equal Weibull scales, with a common shape and without one."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from lifelib.errors import choose
+from lifelib.numerics import Array
+from lifelib.simulation.batch import Batch
+from lifelib.simulation.laws import Weibull
+from lifelib.weibull.homogeneity.moments import moment_null
+from lifelib.weibull.homogeneity.one_scale import OneScale, one_scale_fit
+from lifelib.weibull.homogeneity.scores import hazard_sums, information, scores
+from lifelib.weibull.profile import Profile, profile_fit
+
+COMMON_SHAPE = ("LRu", "SP", "CLu")
+UNEQUAL_SHAPES = ("LR", "C_ml", "C_cr", "C_tg")
+
+
+def _common_shape_score(groups: Sequence[Batch], pooled: Profile) -> Array:
+    between, leak, precision = 0.0, 0.0, 0.0
+    for batch in groups:
+        r, c, j = information(batch)
+        score = scores(batch, pooled.log_scales[0], pooled.shape)[0]
+        between, leak = between + score**2 / r, leak + score * c / r
+        precision = precision + j - c**2 / r
+    return np.asarray(between + leak**2 / precision)
+
+
+def c_alpha(groups: Sequence[Batch], log_scale: Array, shapes: Array) -> Array:
+    """Compute the C(alpha) statistic at any estimates of one scale and each shape."""
+    efficient, precisions = [], []
+    for batch, shape in zip(groups, shapes, strict=True):
+        failure_sum, hazard, first, second = hazard_sums(batch, log_scale, shape)
+        expected = information(batch)
+        early = (batch.units > batch.failures) & (
+            batch.log_time < batch.log_time.max(0)
+        )
+        if early.any():
+            # Units left before the end: take the information of the exposure they had.
+            exposed = np.array([hazard, first, hazard + second])
+            expected = np.where(early.any(axis=0), exposed, expected)
+        r, c, j = expected
+        shape_score = first - failure_sum - batch.r
+        efficient.append(shape * (hazard - batch.r - c / j * shape_score))
+        precisions.append(shape**2 * (r - c**2 / j))
+    score, precision = np.array(efficient), np.array(precisions)
+    shift = score / precision - score.sum(axis=0) / precision.sum(axis=0)
+    return (precision * shift**2).sum(axis=0)
+
+
+def scale_statistics(
+    groups: Sequence[Batch], methods: Sequence[str] = COMMON_SHAPE
+) -> dict[str, Array]:
+    """Compute the statistics of `equal_scales` for every replication.
+
+    Parameters
+    ----------
+    groups : sequence of Batch
+        The samples. Where their numbers of failures vary, CLu and C_ml take the
+        constants of a test stopped at the number observed.
+    methods : sequence of str
+        The statistics wanted: LRu, SP and CLu for a common shape; LR and C_ml for
+        unequal shapes, and with complete samples C_cr and C_tg too. ACLu is CLu with
+        another null law.
+
+    Returns
+    -------
+    dict of ndarray
+        Large values speak against equal scales. NaN marks a sample that lacks a fit.
+
+    References
+    ----------
+    Thiagarajah (1992), section 5.3; Paul and Alam (2014), section 3.
+
+    Examples
+    --------
+    >>> from lifelib import datasets
+    >>> cables = datasets.load("cable-insulation").split().values()
+    >>> scale_statistics([Batch.of(cable) for cable in cables])["CLu"].round(2)
+    array([2.83])
+    """
+    pooled = cache(lambda: profile_fit([Batch.pooled(groups)]))
+    common = cache(lambda: profile_fit(groups))
+    separate = cache(lambda: [profile_fit([batch]) for batch in groups])
+    one_scale = cache(lambda: one_scale_fit(groups, separate()))
+
+    def ratio(best: Array, null: Profile | OneScale) -> Array:
+        return np.maximum(2 * (best - null.loglik), 0)
+
+    formulas = {
+        "LRu": lambda: ratio(common().loglik, pooled()),
+        "SP": lambda: common().shape / pooled().shape,
+        "CLu": lambda: _common_shape_score(groups, pooled()),
+        "LR": lambda: ratio(np.sum([fit.loglik for fit in separate()], 0), one_scale()),
+        "C_ml": lambda: c_alpha(groups, *one_scale()[:2]),
+        "C_cr": lambda: c_alpha(groups, *moment_null(groups, "cr")),
+        "C_tg": lambda: c_alpha(groups, *moment_null(groups, "tg")),
+    }
+    names = [choose("method", method, formulas) for method in methods]
+    with np.errstate(all="ignore"):
+        return {name: formulas[name]() for name in names}
+
+
+def equal_scale_laws(
+    groups: Sequence[Batch], common_shape: bool = True
+) -> list[Weibull]:
+    """Fit the groups with one scale.
+
+    Parameters
+    ----------
+    groups : sequence of Batch
+        The samples.
+    common_shape : bool
+        Whether they share the shape too.
+
+    Returns
+    -------
+    list of Weibull
+        With one parameter value for each replication, as `calibrated_rejection_rate`
+        needs.
+
+    References
+    ----------
+    Thiagarajah (1992), section 5.2.1; Paul and Alam (2014), section 2.
+
+    Examples
+    --------
+    >>> from lifelib import datasets
+    >>> compounds = datasets.load("bearing-compounds").split()
+    >>> pair = [Batch.of(compounds[name]) for name in ("I", "II")]
+    >>> equal_scale_laws(pair, common_shape=False)[0].scale.round(4)
+    array([9.0056])
+    """
+    if common_shape:
+        pooled = profile_fit([Batch.pooled(groups)])
+        return [Weibull(pooled.shape, np.exp(pooled.log_scales[0]))] * len(groups)
+    fit = one_scale_fit(groups, [profile_fit([batch]) for batch in groups])
+    return [Weibull(shape, np.exp(fit.log_scale)) for shape in fit.shapes]
