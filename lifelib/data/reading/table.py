@@ -1,0 +1,145 @@
+"""From a grid or a DataFrame to named columns: titles, the header and empty rows."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from lifelib.data.reading import headers
+from lifelib.data.reading.grid import (
+    Cell,
+    Column,
+    Grid,
+    cell,
+    check_size,
+    label,
+    listed,
+)
+from lifelib.data.reading.numbers import is_number
+from lifelib.errors import DataError
+
+#: The header must be among this many rows that are not empty.
+HEAD = 200
+_SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "median"}
+
+
+def find_header(
+    rows: Sequence[Sequence[Cell]], named: Collection[str] = ()
+) -> tuple[int | None, int]:
+    """Return the places of the header, if any, and of the first data among `rows`.
+
+    The header is the row of text just above a row of numbers. Only settings such as
+    ``Temperature, 85`` may have numbers above it, so that no data pass for a title.
+    """
+    filled = [[c for c in row if c != ""] for row in rows]
+    numeric = [any(map(is_number, row)) for row in filled]
+    roles = [
+        [
+            "named" if headers.key(text) in named else headers.role(text)
+            for text in texts
+        ]
+        for texts in ([label(c) for c in row[:100]] for row in filled)
+    ]
+    scores = {}
+    for at, row in enumerate(filled):
+        known = sum(role is not None for role in roles[at])
+        if numeric[at] and known < 2:
+            if len(row) != 2 or is_number(row[0]):
+                break
+        elif known or (
+            any(numeric[at + 1 : at + 2]) and (row[1:] or not filled[at + 1][1:])
+        ):
+            sure = known > 1 or any(numeric[at + 1 : at + 2]) or not any(numeric)
+            scores[at] = (known, sure, len(row))
+    if not scores:
+        return None, numeric.index(True) if any(numeric) else 0
+    at = max(scores, key=scores.__getitem__)
+    below = list(zip(rows[at], rows[at + 1], strict=False)) if rows[at + 1 :] else []
+    units = any(a != "" and headers.is_unit(label(b)) for a, b in below)
+    return at, at + 1 + (units and not numeric[at + 1])
+
+
+def from_grid(grid: Grid, named: Collection[str], wide: bool) -> list[Column]:
+    """Find the table in a grid; in a `wide` one the header may be all numbers."""
+    used = np.flatnonzero((grid.cells != "").any(axis=1))
+    head = grid.cells[used[:HEAD]].tolist()
+    header, first = find_header(head, named)
+    if header is None and wide:
+        header, first = first, first + 1
+    if first >= used.size:
+        raise DataError("the file holds no data")
+    names = (
+        [""] * grid.cells.shape[1] if header is None else [*map(label, head[header])]
+    )
+    if header is not None and first > header + 1:
+        units = [label(text).strip("()[]") for text in head[header + 1]]
+        names = [
+            f"{a} ({b})" if headers.is_unit(b) else a
+            for a, b in zip(names, units, strict=True)
+        ]
+    if top := first if header is None else header:
+        titles = (" ".join(map(label, row)) for row in head[:top])
+        grid.notes.append(f"Skipped above the table: {listed(titles)}.")
+    if grid.widths is not None:
+        _check_widths(grid, used[top:], header is not None)
+    start = used[first] if header is None else used[first - 1] + 1
+    return _columns(names, list(grid.cells[start:].T), start + 1, grid.notes)
+
+
+def _check_widths(grid: Grid, rows: NDArray, has_header: bool) -> None:
+    """Refuse a row of text whose cells may have slipped into the wrong columns."""
+    assert grid.widths is not None
+    width = grid.widths[rows[0]]
+    if grid.separator and grid.separator.isspace() and grid.separator != "\t":
+        bad = grid.widths[rows] != width
+        advice = "spaces cannot show which cell is which, so use commas or tabs"
+    else:
+        bad = (grid.cells[:, width:] != "").any(axis=1)[rows] & has_header
+        advice = f"a cell with {grid.separator!r} in it needs quotation marks"
+    if bad.any():
+        at = rows[bad.argmax()]
+        raise DataError(
+            f"row {at + 1} has {grid.widths[at]} columns but row {rows[0] + 1} has "
+            f"{width}; {advice}"
+        )
+
+
+def from_frame(frame: pd.DataFrame, notes: list[str]) -> list[Column]:
+    """Take the columns of a DataFrame, whose rows are numbered from 1."""
+    check_size(len(frame), frame.size)
+    if any(name is not None and name not in frame for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    cells = []
+    for _, series in frame.items():
+        values = series.astype(object).where(series.notna(), "").to_numpy()
+        plain = series.dtype.kind in "iuf"
+        cells.append(values if plain else np.frompyfunc(cell, 1, 1)(values))
+    return _columns([label(cell(name)) for name in frame.columns], cells, 1, notes)
+
+
+def _columns(
+    names: list[str], cells: list[NDArray], first: int, notes: list[str]
+) -> list[Column]:
+    """Make columns of the rows that hold something; the top one is number `first`."""
+    used = np.logical_or.reduce([column != "" for column in cells])
+    if not used.any():
+        raise DataError("the table holds no data")
+    rows = np.flatnonzero(used) + first
+    end = rows[-1] - first + 1
+    keep = slice(end) if rows.size == end else used  # a slice copies nothing
+    if rows.size < end:
+        empty = np.flatnonzero(~used[:end]) + first
+        notes.append(f"Empty rows skipped: {listed(empty, quote='')}.")
+    columns = [
+        Column(" ".join(name.split()), position, column[keep], rows)
+        for position, (name, column) in enumerate(zip(names, cells, strict=True), 1)
+    ]
+    for column in columns:
+        last = column.part(slice(-5, None))
+        summary = last.map(
+            lambda c: headers.key(label(c)).strip(":") in _SUMMARIES, bool
+        )
+        if summary.any() and (column.cells == last.cells[summary.argmax()]).sum() == 1:
+            last.refuse(summary, "begins a summary, not data; delete the row")
+    return [column for column in columns if column.name or column.filled.any()]
