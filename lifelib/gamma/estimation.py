@@ -8,13 +8,7 @@ from scipy import special
 from lifelib.numerics import Array
 from lifelib.simulation.batch import Batch, total
 from lifelib.simulation.laws import Gamma
-from lifelib.simulation.likelihood import (
-    Family,
-    Peak,
-    Summary,
-    has_spread,
-    survivors,
-)
+from lifelib.simulation.likelihood import Family, Peak, Summary, survivors
 
 _SHIFT = 6  # steps of the recurrence that bring any shape within reach of the series
 
@@ -32,7 +26,9 @@ def stirling(k: Array) -> Array:
 
 def spread_at(k: Array) -> Array:
     """Return ``log k - ψ(k)``, the spread that gives the estimate k."""
-    return np.where(k < 1e3, np.log(k) - special.digamma(k), (1 + 1 / (6 * k)) / (2 * k))
+    return np.where(
+        k < 1e3, np.log(k) - special.digamma(k), (1 + 1 / (6 * k)) / (2 * k)
+    )
 
 
 def information(k: Array) -> Array:
@@ -48,8 +44,8 @@ def rough_shape(spread: Array) -> Array:
 
 
 def shape_from(spread: Array) -> Array:
-    """Solve ``log k - ψ(k) = spread``; NaN unless the spread is positive."""
-    spread = np.where(spread > 0, spread, np.nan)
+    """Solve ``log k - ψ(k) = spread``; NaN if the spread is only rounding error."""
+    spread = np.where(spread > 1e-25, spread, np.nan)
     k = rough_shape(spread)
     for _ in range(2):  # the equation is so nearly linear in 1/k that two steps do
         k = 1 / (1 / k - (spread_at(k) - spread) / (k * k * information(k)))
@@ -66,18 +62,26 @@ def moments(log_time: Array, weights: Array) -> tuple[Array, Array]:
     n = weights.sum(axis=0)
     middle = total(weights, log_time) / n
     # Centring keeps the digits of a tight cluster, in any unit of time.
-    spread = np.log1p(total(weights, excess(np.minimum(log_time - middle, 700))) / n)
+    spread = np.log1p(total(weights, excess(log_time - middle)) / n)
     return middle + spread, spread
 
 
-def is_complete(batch: Batch) -> bool:
+def rough_spread(batch: Batch) -> Array:
+    """Count the survivors as failures, and undo the bunching that this causes."""
+    return moments(batch.log_time, batch.units)[1] * batch.n / batch.r
+
+
+def is_complete(*groups: Batch) -> bool:
     """Tell whether every unit of every replication failed."""
-    return bool((batch.units == batch.failures).all())
+    return all((batch.units == batch.failures).all() for batch in groups)
 
 
 def _log_survival(k: Array, log_x: Array) -> Array:
     x = np.exp(log_x)
     value = np.log(special.gammaincc(k, x))
+    if (huge := k > 2e5).any():  # SciPy's lower tail fails, and the cube root is normal
+        z = 3 * np.sqrt(k) * (np.expm1((log_x - np.log(k)) / 3) + 1 / (9 * k))
+        value = np.where(huge & (z < -4), special.log_ndtr(-z), value)
     if (far := value < -600).any():  # a continued fraction, before underflow sets in
         fraction = x + 1 - k + (k - 1) / (x + 3 - k + 2 * (k - 2) / (x + 5 - k))
         density = stirling(k) - k * excess(log_x - np.log(k))
@@ -110,8 +114,8 @@ class GammaFamily(Family):
         return np.log(shape)
 
     def start(self, batch: Batch) -> tuple[Array, Array]:
-        """Count the survivors as failures, and undo the bunching that this causes."""
-        shape = rough_shape(moments(batch.log_time, batch.units)[1] * batch.n / batch.r)
+        """Return rough estimates of the shape and the log scale."""
+        shape = rough_shape(rough_spread(batch))
         return shape, self.scale_start(batch, shape)
 
     def scale_start(self, batch: Batch, shape: Array) -> Array:
@@ -128,7 +132,7 @@ class GammaFamily(Family):
         if not is_complete(batch):
             return super().fit(batch)
         log_mean, spread = moments(batch.log_time, batch.units)
-        shape = shape_from(np.where(has_spread(batch), spread, np.nan))
+        shape = shape_from(spread)
         loglik = batch.r * (height(shape, spread) - (log_mean - spread))
         return Peak(shape, log_mean - np.log(shape), loglik)
 

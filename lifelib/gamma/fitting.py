@@ -55,5 +55,10 @@ def fit(sample: Any) -> GammaFit:
     --------
     >>> from lifelib import LifeData
     >>> fit(LifeData.failure_censored([12, 31, 45, 80, 152], n=10))
+    Gamma fit
+      shape           1.006
+      scale           214
+      log-likelihood  -31.88
+      data            5 failures of 10 units, failure censoring
     """
     return GammaFit.of(sample)

@@ -11,7 +11,7 @@ from lifelib.numerics import Array
 Objective = Callable[[Array, Array, np.ndarray], Array]
 
 _GAIN = 1e-7  # for each failure; the step that promises less is the last one
-_ITERATIONS = 200
+_ITERATIONS = 1000  # about five are usual; three failures in a million need hundreds
 
 
 def _difference(curvature: Array, failures: Array) -> Array:

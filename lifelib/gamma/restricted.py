@@ -1,0 +1,194 @@
+"""Gamma fits of several groups that share a shape, a whole law or a mean."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lifelib.gamma.estimation import (
+    GAMMA,
+    excess,
+    height,
+    information,
+    is_complete,
+    moments,
+    rough_shape,
+    rough_spread,
+    shape_from,
+    spread_at,
+)
+from lifelib.numerics import Array, newton
+from lifelib.simulation.batch import Batch
+from lifelib.simulation.laws import Gamma
+from lifelib.simulation.likelihood import Peak, has_spread
+
+_MOST_STARTS = 12  # the tightest groups make the sharpest peaks, so they go first
+
+
+class Sufficient(NamedTuple):
+    """All that complete samples say, with a row for each group."""
+
+    n: Array
+    log_mean: Array
+    spread: Array
+
+    @classmethod
+    def of(cls, groups: Sequence[Batch]) -> "Sufficient":
+        """Reduce complete samples."""
+        pairs = [moments(batch.log_time, batch.units) for batch in groups]
+        return cls(failures(groups), *np.swapaxes(pairs, 0, 1))
+
+    def average(self, values: Array) -> Array:
+        """Average over the groups, by their sizes."""
+        return (self.n * values).sum(axis=0) / self.n.sum(axis=0)
+
+    def peak(self, shape: Array, log_mean: Array) -> Peak:
+        """Return the likelihood at some shapes and log means."""
+        each = height(shape, self.spread + excess(self.log_mean - log_mean))
+        loglik = (self.n * (each - self.log_mean + self.spread)).sum(axis=0)
+        shape = np.broadcast_to(shape, self.spread.shape)
+        return Peak(shape, log_mean - np.log(shape), loglik)
+
+
+def failures(groups: Sequence[Batch]) -> Array:
+    """Return the numbers of failures, with a row for each group."""
+    return np.array(np.broadcast_arrays(*(batch.r for batch in groups)))
+
+
+def separate(groups: Sequence[Batch]) -> Peak:
+    """Fit each group alone."""
+    shape, log_scale, loglik = np.swapaxes([GAMMA.fit(b) for b in groups], 0, 1)
+    return Peak(shape, log_scale, loglik.sum(axis=0))
+
+
+def common_shape(groups: Sequence[Batch]) -> Peak:
+    """Fit one shape, and a scale for each group."""
+    if is_complete(*groups):
+        data = Sufficient.of(groups)
+        return data.peak(shape_from(data.average(data.spread)), data.log_mean)
+    r = failures(groups)
+    spread = (r * [rough_spread(batch) for batch in groups]).sum(axis=0) / r.sum(axis=0)
+    exists = np.any([has_spread(batch) for batch in groups], axis=0)
+    shape = np.where(exists, rough_shape(spread), np.nan)
+    start = np.log(shape), np.array([GAMMA.scale_start(b, shape) for b in groups])
+    return GAMMA.climb([GAMMA.summary(batch) for batch in groups], r, start)
+
+
+def _nearest_mean(data: Sufficient, start: Array, exact: bool) -> tuple[Array, Array]:
+    """Climb the profile likelihood of a common log mean; return the shapes and that."""
+
+    def shapes(gap: Array) -> Array:
+        return (shape_from if exact else rough_shape)(data.spread + excess(gap))
+
+    # A step is in standard errors, as a peak can be of any width.
+    error = (data.n * shapes(data.log_mean - start)).sum(axis=0) ** -0.5
+
+    def step(z: Array) -> Array:
+        gap = data.log_mean - (start + z * error)
+        k, pull = shapes(gap), np.expm1(gap)
+        bend = data.average(k * (1 + pull))
+        # The shapes give way as the mean moves, which flattens the profile.
+        give = data.average(pull**2 / information(k) if exact else 2 * (k * pull) ** 2)
+        return data.average(k * pull) / np.maximum(bend - give, bend / 10) / error
+
+    log_mean = start + error * newton(step, 0 * start, max_step=np.inf, tolerance=1e-3)
+    return shapes(data.log_mean - log_mean), log_mean
+
+
+def common_mean(groups: Sequence[Batch], free: Peak) -> Peak:
+    """Fit one mean and a shape for each group, given their `separate` fits.
+
+    The likelihood can have a peak near each group's own mean, so all are climbed.
+    """
+    r, log_means = failures(groups), free.log_scale + np.log(free.shape)
+    order = np.argsort(-r * free.shape, axis=0)[:_MOST_STARTS]
+    starts = np.take_along_axis(log_means, order, axis=0)
+    if complete := is_complete(*groups):
+        data = Sufficient.of(groups)
+        peaks = [data.peak(*_nearest_mean(data, x, exact=False)) for x in starts]
+    else:
+        summaries = [GAMMA.summary(batch) for batch in groups]
+        # The further a group lies from the common mean, the more it must scatter.
+        shapes = rough_shape(
+            spread_at(free.shape) + excess(log_means - starts[:, None])
+        )
+        peaks = [
+            GAMMA.climb(summaries, r, start, "centre")
+            for start in zip(starts, shapes, strict=True)
+        ]
+    best = peaks[0]
+    for peak in peaks[1:]:
+        higher = (peak.loglik > best.loglik) | np.isnan(best.loglik)
+        best = Peak(*(np.where(higher, *pair) for pair in zip(peak, best, strict=True)))
+    if not complete:
+        return best
+    rough = best.log_scale[0] + np.log(best.shape[0])
+    return data.peak(*_nearest_mean(data, rough, exact=True))
+
+
+def _laws(peak: Peak) -> list[Gamma]:
+    return list(map(Gamma, peak.shape, np.exp(peak.log_scale)))
+
+
+def equal_scale_laws(groups: Sequence[Batch]) -> list[Gamma]:
+    """Fit the groups with one shape and one scale.
+
+    Parameters
+    ----------
+    groups : sequence of Batch
+        The samples, with any right censoring.
+
+    Returns
+    -------
+    list of Gamma
+        With one parameter value for each replication, as `calibrated_rejection_rate`
+        needs.
+
+    References
+    ----------
+    Thiagarajah (1992), section 3.2.
+
+    Examples
+    --------
+    >>> from lifelib import LifeData
+    >>> groups = [Batch.of(LifeData(t)) for t in ([1, 3], [4, 12])]
+    >>> law = equal_scale_laws(groups)[0]
+    >>> (law.shape * law.scale).round(6)
+    array([5.])
+    """
+    peak = GAMMA.fit(Batch.pooled(groups))
+    return [Gamma(peak.shape, np.exp(peak.log_scale))] * len(groups)
+
+
+def equal_shape_laws(groups: Sequence[Batch]) -> list[Gamma]:
+    """Fit the groups with one shape and a scale each; otherwise as `equal_scale_laws`.
+
+    References
+    ----------
+    Thiagarajah (1992), section 3.2.
+
+    Examples
+    --------
+    >>> from lifelib import LifeData
+    >>> groups = [Batch.of(LifeData(t)) for t in ([1, 3], [4, 12])]
+    >>> [(law.shape * law.scale).round(6) for law in equal_shape_laws(groups)]
+    [array([2.]), array([8.])]
+    """
+    return _laws(common_shape(groups))
+
+
+def equal_mean_laws(groups: Sequence[Batch]) -> list[Gamma]:
+    """Fit the groups with one mean and a shape each; otherwise as `equal_scale_laws`.
+
+    References
+    ----------
+    Thiagarajah (1992), chapter 9, poses the problem.
+
+    Examples
+    --------
+    >>> from lifelib import LifeData
+    >>> groups = [Batch.of(LifeData(t)) for t in ([1, 7], [3, 4, 5])]
+    >>> [(law.shape * law.scale).round(6) for law in equal_mean_laws(groups)]
+    [array([4.]), array([4.])]
+    """
+    return _laws(common_mean(groups, separate(groups)))
