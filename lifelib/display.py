@@ -7,6 +7,7 @@ belongs in a `table` or a `note`, which escape it, and never in `say`.
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from html import escape
 from inspect import cleandoc
 from typing import Any, TypeVar
@@ -14,6 +15,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from lifelib.data.lifedata import LifeData
 from lifelib.errors import DataError, LifelibWarning
 from lifelib.results import Interval, Record, TestResult, number
 from lifelib.simulation.estimates import Estimate
@@ -148,7 +150,7 @@ def _by_method(
     rows, remarks = {}, []
     for method in methods:
         notes: list[str] = []
-        if found := attempt(lambda: row(method), notes):  # noqa: B023
+        if found := attempt(partial(row, method), notes):
             rows[method] = found
         remarks += [(method, text) for text in dict.fromkeys(notes)]
     if not rows:
@@ -201,3 +203,22 @@ def intervals(
         return {"estimate": result.estimate, "low": result.low, "high": result.high}
 
     return _by_method(row, methods, title)
+
+
+def each_group(
+    data: LifeData, outputs: Callable[[LifeData], Iterable[Output | Record]]
+) -> Output:
+    """Show the `outputs` of each group under its name, or why it has none."""
+    parts: list[Output | Record] = []
+    refusals = []
+    groups = data.split()
+    for label, sample in groups.items():
+        notes: list[str] = []
+        found = attempt(partial(outputs, sample), notes)
+        if label is not None:
+            parts.append(note(f"Group {label}"))
+        parts += [*(found or ()), *(note(f"{text}.", "caption") for text in notes)]
+        refusals += notes[:1] * (found is None)
+    if len(refusals) == len(groups):
+        raise DataError(refusals[0])
+    return together(parts)

@@ -59,27 +59,32 @@ def bracketed_root(
         f_old, f_new = values or (f(old), f(new))
         solvable = np.sign(f_old) * np.sign(f_new) <= 0
         close = tolerance * np.abs(new - old)
-        active = solvable & (f_new != 0)
+        stalled = np.zeros_like(solvable)
         for iteration in range(200):
+            width = np.abs(old - new)
             share = f_new / (f_new - f_old)
-            # Bisect at infinite values, and now and then when progress is slow.
-            slow = iteration >= 12 and iteration % 2 == 0
-            trusted = np.isfinite(f_old) & np.isfinite(f_new) & (not slow)
-            x = np.where(active, new + np.where(trusted, share, 0.5) * (old - new), new)
-            settled = (np.abs(x - new) <= close) & (iteration > 0)
-            active = active & ~settled
+            usable = np.isfinite(f_old) & np.isfinite(f_new)
+            active = solvable & (f_new != 0) & (width > 2 * close)
             if not active.any():
-                return np.where(solvable, x, np.nan)
+                break
+            # A step of at least `close` shuts the bracket once the root is found.
+            least = share * width <= close
+            slow = stalled | ~usable | (iteration >= 12 and iteration % 2 == 0)
+            fraction = np.where(
+                slow, 0.5, np.clip(share, close / width, 1 - close / width)
+            )
+            x = np.where(active, new + fraction * (old - new), new)
             f_x = f(x)
             solvable = solvable & ~(active & np.isnan(f_x))
-            crossed = np.sign(f_x) != np.sign(f_new)
+            crossed = active & (np.sign(f_x) != np.sign(f_new))
+            stalled = least & ~crossed
             damping = 1 - f_x / f_new
             damping = np.where(damping > 0.01, damping, 0.5)
             old = np.where(crossed, new, old)
-            f_old = np.where(crossed, f_new, f_old * damping)
-            new, f_new = x, f_x
-            active = active & solvable & (f_x != 0)
-    return np.where(solvable & ~active, new, np.nan)
+            f_old = np.where(crossed, f_new, np.where(active, f_old * damping, f_old))
+            new, f_new = x, np.where(active, f_x, f_new)
+        root = new + np.where(usable & (f_new != 0), share, 0.0) * (old - new)
+    return np.where(solvable & ~active, root, np.nan)
 
 
 def first_crossing(

@@ -1,7 +1,7 @@
 """The validated container of lifetimes that every method takes."""
 
 import copy
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -40,6 +40,8 @@ class LifeData(Record):
         Where the data come from.
     rows : array_like of int, optional
         The row numbers that errors quote; 1, 2, ... by default.
+    reading : sequence of str, optional
+        How the data were read from a file, in sentences; `read` supplies them.
 
     Attributes
     ----------
@@ -79,6 +81,7 @@ class LifeData(Record):
         unit: str | None = None,
         citation: str | None = None,
         rows: ArrayLike | None = None,
+        reading: Sequence[str] = (),
     ) -> None:
         self.rows = columns.row_numbers(time, rows)
         self.time = columns.times(time, self.rows)
@@ -86,7 +89,7 @@ class LifeData(Record):
         self.count = columns.counts(count, self.rows)
         self.group = columns.labels(group, self.rows)
         self.covariates = columns.covariates(covariates, self.rows)
-        self.unit, self.citation = unit, citation
+        self.unit, self.citation, self.reading = unit, citation, tuple(reading)
         self._stated_limit = limit
         self._stated_scheme = None
         self._keep(self.count > 0)

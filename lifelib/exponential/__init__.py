@@ -1,6 +1,6 @@
 """The two-parameter exponential model: its fit, intervals and tests of equal scales."""
 
-from lifelib.exponential.estimation import fitted_laws
+from lifelib.exponential.estimation import laws_at_scale
 from lifelib.exponential.fitting import ExponentialFit, fit
 from lifelib.exponential.homogeneity import (
     equal_scale_laws,
@@ -14,7 +14,7 @@ __all__ = [
     "equal_scale_laws",
     "equal_scales",
     "fit",
-    "fitted_laws",
+    "laws_at_scale",
     "scale_limits",
     "scale_root",
     "scale_statistics",

@@ -13,6 +13,9 @@ from lifelib.simulation.laws import Exponential
 
 def first_and_exposure(batch: Batch) -> tuple[Array, Array]:
     """Return the first failure time, and the total time on test after it."""
+    if batch.failures.all():  # the common case, in which no unit left before the first
+        first = batch.time.min(axis=0)
+        return first, total(batch.units, batch.time - first)
     first = np.where(batch.failures > 0, batch.time, np.inf).min(axis=0)
     return first, total(batch.units, np.maximum(batch.time - first, 0))
 
@@ -28,37 +31,36 @@ def require_exposure(groups: Groups, failures: int) -> None:
             )
 
 
-def law_at(batch: Batch, first: Array, scale: Array) -> Exponential:
-    """Return the law to simulate from: the first failure lies scale/n past the location."""
-    return Exponential(scale, np.maximum(first - scale / batch.n, 0))
+def laws_at_scale(groups: Sequence[Batch], scale: float | Array) -> list[Exponential]:
+    """Give each group the law that fits it best for a given scale.
 
-
-def fitted_laws(groups: Sequence[Batch]) -> list[Exponential]:
-    """Fit each group alone, with the estimate S / (r - 1) of its scale.
+    The first failure lies on average ``scale / n`` past the location.
 
     Parameters
     ----------
     groups : sequence of Batch
         The samples.
+    scale : float or ndarray
+        The scale, or one for each replication.
 
     Returns
     -------
     list of Exponential
-        With one parameter value for each replication, as `calibrated_coverage` needs.
+        With one location for each replication, as `calibrated_coverage` needs.
 
     References
     ----------
-    Thiagarajah (1992), section 6.3.2.
+    Thiagarajah (1992), section 6.2.
 
     Examples
     --------
     >>> from lifelib import LifeData
-    >>> from lifelib.simulation import Batch
-    >>> fitted_laws([Batch.of(LifeData([10, 12, 20]))])
-    [Exponential(scale=array([6.]), location=array([8.]))]
+    >>> laws_at_scale([Batch.of(LifeData([10, 12, 20]))], scale=6)
+    [Exponential(scale=6, location=array([8.]))]
     """
-    laws = []
-    for batch in groups:
-        first, exposure = first_and_exposure(batch)
-        laws.append(law_at(batch, first, exposure / (batch.r - 1)))
-    return laws
+    return [
+        Exponential(
+            scale, np.maximum(first_and_exposure(batch)[0] - scale / batch.n, 0)
+        )
+        for batch in groups
+    ]

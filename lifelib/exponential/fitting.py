@@ -1,17 +1,19 @@
 """The exponential fit of one data set."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from lifelib.data.samples import named, one_sample, require_scheme
 from lifelib.data.schemes import FAILURE_SCHEMES
-from lifelib.errors import choose
+from lifelib.errors import choose, warn
 from lifelib.exponential import intervals
 from lifelib.exponential.estimation import (
     first_and_exposure,
-    fitted_laws,
+    laws_at_scale,
     require_exposure,
 )
 from lifelib.numerics import Array
@@ -81,8 +83,9 @@ class ExponentialFit(Fit):
             The nominal coverage.
         method : {"auto", "exact", "LI", "CI", "BI", "DI", "SI"}
             ``"auto"`` is the exact interval when the number of failures is fixed, and
-            otherwise the signed root of CI, calibrated by simulation. LI needs one
-            failure and the others two. BI and SI do not take multiple censoring.
+            otherwise the signed root of CI, calibrated by simulation at each limit.
+            That and LI need one failure, and the others two. BI and SI do not take
+            multiple censoring.
         side : {"both", "lower", "upper"}
             Both limits, or a one-sided bound.
         replications, seed : int
@@ -113,7 +116,6 @@ class ExponentialFit(Fit):
         tail, side = calibration.tail_probability(confidence, side)
         replications, seed = check_simulation(replications, seed)
         data, sample = self.data, named(self.data)
-        require_exposure(sample, 1 if method == "LI" else 2)
         if method == "exact":
             require_scheme(sample, FAILURE_SCHEMES, method, ["auto", "LI", "CI", "DI"])
         elif method in ("BI", "SI"):
@@ -124,15 +126,24 @@ class ExponentialFit(Fit):
         elif method == "auto" and data.r >= calibration.LARGE_FOR_INTERVALS:
             method = "CI"
 
+        require_exposure(sample, 1 if method in ("auto", "LI") else 2)
+
         if method == "auto":
             method = "calibrated"
-            limits, reference = self._calibrated(tail, replications, seed)
+            limits = self._calibrated(tail, replications, seed)
+            reference = f"parametric bootstrap at each limit ({replications:,} samples)"
         else:
             limit = (data.limit or data.time.max()) if data.scheme == "time" else np.inf
             limits = intervals.limits_at(Batch.of(data), method, tail, limit)
             reference = _REFERENCES[method]
         what = "the exponential scale"
         low, high = calibration.keep_side(limits[:, 0], side, (0.0, np.inf), what)
+        # Past this point the skewness term outgrows the normal one.
+        turned = special.ndtri(1 - tail) > 1.5 * np.sqrt(data.r - 1)
+        if method == "BI" and turned and data.scheme != "time" and high < np.inf:
+            warn(
+                f"{data.r} failures are too few for BI at this confidence; use the default"
+            )
         return Interval(
             low,
             high,
@@ -145,24 +156,30 @@ class ExponentialFit(Fit):
             side,
         )
 
-    def _calibrated(
-        self, tail: float, replications: int, seed: int
-    ) -> tuple[Array, str]:
-        batch = Batch.of(self.data)
-        laws = fitted_laws([batch])
-        roots = calibration.simulated_values(
-            lambda groups: intervals.scale_root(groups, laws),
-            laws,
-            [Plan.of(self.data)],
-            replications,
-            seed,
+    def _calibrated(self, tail: float, replications: int, seed: int) -> Array:
+        """Return the scales that a simulated test of the signed root just rejects."""
+        sample, plans = [Batch.of(self.data)], [Plan.of(self.data)]
+
+        def root(log_scale: float) -> float:
+            return intervals.scale_root(sample, [Exponential(np.exp(log_scale))])[0]
+
+        def roots_at(log_scale: float) -> Array:
+            laws = laws_at_scale(sample, np.exp(log_scale))
+            statistic = partial(intervals.scale_root, laws=laws)
+            return calibration.simulated_values(
+                statistic, laws, plans, replications, seed
+            )
+
+        r = self.data.r
+        start = np.log(
+            intervals.limits_at(sample[0], "CI" if r > 1 else "LI", tail, np.inf)
         )
-        targets = calibration.root_targets(roots, tail)
-        _, exposure = first_and_exposure(batch)
-        limits = intervals.root_limits(exposure, batch.r - 1, targets, adjusted=False)
-        return limits, calibration.simulation_name(
-            roots.size, replications, exact=False
+        if r == 1:  # that failure fixes the location, and nothing bounds the scale
+            start[1] = np.inf
+        limits = calibration.limits_calibrated_in_place(
+            root, roots_at, start[:, 0], r**-0.5, tail
         )
+        return np.exp(limits)[:, None]
 
 
 def fit(sample: Any) -> ExponentialFit:

@@ -10,7 +10,11 @@ from scipy import optimize, special
 from lifelib.data.samples import require_scheme, scheme_of, several_samples
 from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.errors import choose
-from lifelib.exponential.estimation import first_and_exposure, law_at, require_exposure
+from lifelib.exponential.estimation import (
+    first_and_exposure,
+    laws_at_scale,
+    require_exposure,
+)
 from lifelib.numerics import Array, first_crossing
 from lifelib.results import TestResult
 from lifelib.simulation.batch import Batch
@@ -124,9 +128,8 @@ def equal_scale_laws(groups: Sequence[Batch]) -> list[Exponential]:
     >>> equal_scale_laws(groups)[0].scale
     array([6.])
     """
-    firsts, exposures = zip(*map(first_and_exposure, groups), strict=True)
-    scale = np.sum(exposures, axis=0) / sum(batch.r - 1 for batch in groups)
-    return [law_at(*pair, scale) for pair in zip(groups, firsts, strict=True)]
+    exposure, r = _sufficient(groups)
+    return laws_at_scale(groups, exposure.sum(axis=0) / (r - 1).sum(axis=0))
 
 
 def _two_group_pvalue(method: str, observed: float, r: Array) -> float:

@@ -30,7 +30,7 @@ def _adjusted_probability(log_ratio: Array, k: Array) -> Array:
     return special.ndtr(root) + correction * np.exp(-(root**2) / 2) / np.sqrt(2 * np.pi)
 
 
-def root_limits(exposure: Array, k: Array, targets: Array, adjusted: bool) -> Array:
+def _root_limits(exposure: Array, k: Array, targets: Array, adjusted: bool) -> Array:
     """Return the scales at which the signed root, or its adjusted tail, hits `targets`."""
     # The limits are S / k times constants, so each distinct k is solved once.
     distinct, which = np.unique(np.maximum(k, 1), return_inverse=True)
@@ -70,9 +70,9 @@ def limits_at(batch: Batch, method: str, tail: float, limit: float) -> Array:
     normal, tails = root_targets(None, tail), np.array([tail, 1 - tail])
     with np.errstate(all="ignore"):
         if method in ("LI", "CI"):
-            return root_limits(exposure, k, normal, adjusted=False)
+            return _root_limits(exposure, k, normal, adjusted=False)
         if method == "DI":
-            return root_limits(exposure, k, tails, adjusted=True)
+            return _root_limits(exposure, k, tails, adjusted=True)
         if method == "exact":
             return exposure / special.gammainccinv(k, tails[:, None])
         window = np.where(k >= 1, limit - first, np.inf)
@@ -140,7 +140,7 @@ def scale_root(groups: Sequence[Batch], laws: Sequence[Exponential]) -> Array:
     Returns
     -------
     ndarray
-        Positive where the true scale exceeds the estimate; NaN with under two failures.
+        Positive where the true scale exceeds the estimate; NaN with no failure.
 
     References
     ----------
@@ -153,5 +153,8 @@ def scale_root(groups: Sequence[Batch], laws: Sequence[Exponential]) -> Array:
     array([0.879])
     """
     (batch,), (law,) = groups, laws
-    k = np.where(batch.r >= 2, batch.r - 1, np.nan)
-    return _root(np.log(law.scale * k / first_and_exposure(batch)[1]), k)
+    k, (_, exposure) = batch.r - 1, first_and_exposure(batch)
+    with np.errstate(all="ignore"):
+        root = _root(np.log(law.scale * k / exposure), k)
+    # After a lone failure the likelihood rises for ever, but its ratio still exists.
+    return np.where(k == 0, -np.sqrt(2 * exposure / law.scale), root)

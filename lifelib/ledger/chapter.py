@@ -112,12 +112,14 @@ class Ledger:
         *,
         mark: Callable[[Cell], bool] | None = None,
         folded: bool = True,
+        split: int | None = None,
         **labels: Callable[[Cell], Any],
     ) -> Output:
         """Lay out a table with each printed number over its rebuilt value.
 
         `rows` and `columns` name attributes of the cells, or functions in `labels`.
-        The rebuilt values that `mark` picks are underlined.
+        The rebuilt values that `mark` picks are underlined. A wide table is `split` into
+        stacked parts of that many columns.
         """
 
         def place(cell: Cell, keys: Sequence[str]) -> dict[str, Any]:
@@ -134,7 +136,7 @@ class Ledger:
             )
             for cell in self.cells(table)
         ]
-        return views.comparison(self.source, table, title, entries, folded)
+        return views.comparison(self.source, table, title, entries, folded, split)
 
     def errata(self) -> Output:
         """Show this source's errata."""

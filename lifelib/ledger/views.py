@@ -1,6 +1,6 @@
 """The ledger's tables as HTML. Every verdict has a sign as well as a colour."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from html import escape
 from itertools import groupby
@@ -124,7 +124,12 @@ def _grid(entries: Sequence[Entry]) -> str:
 
 
 def comparison(
-    source: str, table: str, title: str, entries: Sequence[Entry], folded: bool
+    source: str,
+    table: str,
+    title: str,
+    entries: Sequence[Entry],
+    folded: bool,
+    split: int | None,
 ) -> Output:
     """Show a printed table beside its rebuilt values, under a line that counts them."""
     counts = Counter(entry.result["verdict"] for entry in entries)
@@ -134,7 +139,12 @@ def comparison(
     )
     hints = ["<i>Printed</i> over rebuilt" if entries[0].column else ""]
     key = "; ".join(filter(None, hints + [_KEY[verdict] for verdict in present]))
-    grid = _grid(entries)
+    parts = defaultdict(list)
+    places: dict[tuple, int] = {}
+    for entry in entries:
+        place = places.setdefault(tuple(entry.column.values()), len(places))
+        parts[place // split if split else 0].append(entry)
+    grid = "".join(map(_grid, parts.values()))
     if "×" in grid:
         key += "; 10×5 stands for five 10s"
     html = (

@@ -148,8 +148,9 @@ def calibrated_coverage(
     design : Design
         The experiment.
     fit : callable
-        From a list of `Batch` to the groups' fitted laws, with one parameter value for
-        each replication.
+        From a list of `Batch` to the laws that calibrate it, with one parameter value
+        for each replication: its fit, or for an interval calibrated at each limit its
+        fit restricted to the true value.
     confidence : float
         The nominal coverage.
     replications, seed : int
@@ -166,10 +167,12 @@ def calibrated_coverage(
 
     Examples
     --------
-    >>> from lifelib.exponential import fitted_laws, scale_root
+    >>> from lifelib.exponential import laws_at_scale, scale_root
     >>> from lifelib.simulation import Exponential, FailureCensored
     >>> design = Design(Exponential(), FailureCensored(10, 4))
-    >>> tails = calibrated_coverage(scale_root, design, fitted_laws, replications=1000)
+    >>> tails = calibrated_coverage(
+    ...     scale_root, design, lambda groups: laws_at_scale(groups, 1), replications=1000
+    ... )
     >>> tails["statistic", "upper"].near(0.025)
     True
     """

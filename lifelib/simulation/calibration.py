@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import special
@@ -9,7 +10,7 @@ from scipy import special
 from lifelib.data.samples import Groups, scheme_of
 from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.errors import DataError, check_probability, choose, warn
-from lifelib.numerics import Array
+from lifelib.numerics import Array, invert
 from lifelib.results import TestResult
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.bootstrap import Fitter
@@ -158,6 +159,36 @@ def root_targets(ordered: Array | None, tail: float) -> Array:
             "raise replications"
         )
     return targets
+
+
+def limits_calibrated_in_place(
+    root: Callable[[float], float],
+    roots_at: Callable[[float], Array],
+    start: Array,
+    spread: float,
+    tail: float,
+) -> Array:
+    """Return the values at which the signed root meets the quantiles simulated there.
+
+    With few failures before a time limit, the root's law at the estimate is a poor guide
+    to its law at a limit. `roots_at` gives the ordered roots simulated at a trial value.
+    The search begins at the rough limits `start`, and keeps one that is infinite.
+    """
+
+    def limit(end: int) -> Array:
+        @cache
+        def gap(value: float) -> float:
+            return root(value) - root_targets(roots_at(value), tail)[end]
+
+        def curve(value: Array) -> Array:
+            return np.array(gap(float(value)))
+
+        # The curve carries simulation error, so a finer root would mean nothing.
+        return invert(
+            curve, np.array(0.0), start[end], spread / 4, reach=40, tolerance=0.03
+        )
+
+    return np.array([limit(e) if np.isfinite(start[e]) else start[e] for e in (0, 1)])
 
 
 def keep_side(

@@ -21,6 +21,10 @@ SEED = 1
 _BLOCK = 2048  # replications; fewer once a group's array would outgrow the cache
 _BLOCK_VALUES = 2**17
 
+# Freeing one large array teaches glibc to keep freed memory. Otherwise it returns each
+# block's arrays to the system, and a fifth of a study goes on faulting them back in.
+np.empty(3 * 2**20)
+
 Statistic = Callable[[list[Batch]], Array | Mapping[str, Array]]
 T = TypeVar("T")
 
@@ -100,8 +104,8 @@ def blocks(
     replications, seed = check_simulation(replications, seed)
     name = _spelling((stream, design.laws, design.plans) if keyed else stream)
     key = int.from_bytes(hashlib.sha256(name.encode()).digest()[:16])
-    size = _BLOCK
-    while size > 1 and size * max(design.rows()) > _BLOCK_VALUES:
+    size, rows = _BLOCK, max(design.rows())
+    while size > 1 and size * rows > _BLOCK_VALUES:
         size //= 2
 
     def block(number: int) -> T:

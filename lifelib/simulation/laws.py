@@ -5,6 +5,7 @@ array with one value for each replication.
 """
 
 from dataclasses import dataclass, fields, replace
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -54,7 +55,11 @@ class Law:
         """Draw successive log failure times, with `at_risk` units before each."""
         hazard = rng.standard_exponential((len(at_risk), size))
         hazard /= at_risk
-        return self.log_time(np.cumsum(hazard, axis=0, out=hazard))
+        if size < 256:
+            return self.log_time(np.cumsum(hazard, axis=0))
+        for before, row in pairwise(hazard):  # on long rows, far faster than cumsum
+            row += before
+        return self.log_time(hazard)
 
     def take(self, replications: NDArray) -> Self:
         """Return the law of some replications, if its parameters are arrays."""

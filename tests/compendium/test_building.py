@@ -1,0 +1,146 @@
+"""The build, on a book of one small chapter."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from lifelib.compendium import CompendiumError, outputs, site
+from lifelib.compendium.chapters import NOTEBOOKS, find
+from lifelib.compendium.execution import execute
+
+
+def tiny_book(root, code):
+    for folder in ("book", "notebooks"):
+        (root / folder).mkdir(parents=True, exist_ok=True)
+    (root / "book/intro.md").write_text("# Opening\n")
+    (root / "_config.yml").write_text("execute: {execute_notebooks: 'off'}\n")
+    toc = "format: jb-book\nroot: book/intro\nchapters:\n- file: notebooks/tiny\n"
+    (root / "_toc.yml").write_text(toc)
+    parameters = new_code_cell(
+        "seed: int = 1  # seed", metadata={"tags": ["parameters"]}
+    )
+    notebook = new_notebook(
+        cells=[new_markdown_cell("# Tiny"), parameters, new_code_cell(code)]
+    )
+    notebook.metadata.kernelspec = {
+        "name": "python3",
+        "language": "python",
+        "display_name": "",
+    }
+    nbformat.write(notebook, root / "notebooks/tiny.ipynb")
+    return root
+
+
+@pytest.fixture
+def output(tmp_path):
+    """A folder with an earlier site of ours, to which the user has added a file."""
+    html = tmp_path / "out put" / "html"
+    html.mkdir(parents=True)
+    for name, text in {
+        "old.html": "old",
+        outputs.MANIFEST: "old.html",
+        "CNAME": "mine",
+    }.items():
+        (html / name).write_text(text)
+    return html.parent
+
+
+def assert_untouched(output):
+    assert [path.name for path in output.iterdir()] == ["html"]
+    assert outputs.site_files(output / "html") == {"old.html", "CNAME"}
+
+
+def test_a_build_replaces_our_files_and_keeps_the_users(tmp_path, output):
+    html = site.build(
+        output, [("seed", "7")], root=tiny_book(tmp_path / "b", "seed * 1111")
+    )
+    assert "7777" in (html / "notebooks/tiny.html").read_text()
+    assert not (html / "old.html").exists()
+    assert (html / "CNAME").read_text() == "mine"
+
+
+def test_a_failure_names_chapter_and_cell_and_leaves_the_site(tmp_path, output):
+    with pytest.raises(
+        CompendiumError, match=r"tiny: cell 3 \(1 / 0\): ZeroDivisionError"
+    ):
+        site.build(output, [("seed", "7")], root=tiny_book(tmp_path / "b", "1 / 0"))
+    assert_untouched(output)
+
+
+def test_a_warning_of_the_typesetter_fails_the_build(tmp_path, output):
+    root = tiny_book(tmp_path / "b", "1")
+    (root / "book/intro.md").write_text("# Opening\n[gone](nowhere.md)\n")
+    with pytest.raises(CompendiumError, match="nowhere"):
+        site.build(output, root=root)
+    assert_untouched(output)
+
+
+def test_an_interrupt_leaves_the_site(tmp_path, output):
+    started = tmp_path / "started"
+    code = f"import time; open({str(started)!r}, 'w').close(); time.sleep(100)"
+    root = tiny_book(tmp_path / "b", code)
+    program = "from lifelib.compendium.site import *; "
+    program += "build(Path(sys.argv[1]), root=Path(sys.argv[2]))"
+    with subprocess.Popen(
+        [sys.executable, "-c", program, output, root],
+        stderr=subprocess.DEVNULL,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        while not started.exists() and process.poll() is None:
+            time.sleep(0.1)
+        process.send_signal(signal.SIGINT)
+    assert started.exists()
+    assert_untouched(output)
+
+
+def test_someone_elses_folder_is_not_replaced(tmp_path, output):
+    (output / "html" / outputs.MANIFEST).unlink()
+    with pytest.raises(CompendiumError, match="was not built by lifelib"):
+        site.build(output, root=tiny_book(tmp_path / "b", "1"))
+    assert_untouched(output)
+
+
+def test_a_generated_file_is_replaced_only_while_it_is_unedited(tmp_path):
+    path = tmp_path / "page.html"
+    outputs.write_sealed(path, f"{outputs.SEAL} first")
+    outputs.write_sealed(path, f"{outputs.SEAL} second")
+    path.write_text(edited := path.read_text() + " and my remarks")
+    with pytest.raises(CompendiumError, match="not as lifelib wrote it"):
+        outputs.write_sealed(path, f"{outputs.SEAL} third")
+    assert path.read_text() == edited
+    assert "second" in edited
+
+
+def test_two_runs_of_a_chapter_are_the_same_bytes(tmp_path):
+    runs = []
+    for name in "ab":
+        (tmp_path / name).mkdir()
+        execute([find("exponential_bayes")], tmp_path / name, {"replications": 100})
+        runs.append((tmp_path / name / "exponential_bayes.ipynb").read_bytes())
+    assert runs[0] == runs[1]
+
+
+def test_one_changed_digit_in_a_stored_table_fails_nbval(tmp_path):
+    path = shutil.copy(NOTEBOOKS / "exponential_bayes.ipynb", tmp_path)
+    notebook = nbformat.read(path, as_version=4)
+    shown = [o.data for cell in notebook.cells for o in cell.get("outputs", [])]
+    table = next(data for data in shown if "Table 1." in data.get("text/html", ""))
+    before, mark, after = table["text/html"].partition("</i><br>0.")
+    table["text/html"] = before + mark + after[:3] + str(9 - int(after[3])) + after[4:]
+    nbformat.write(notebook, path)
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest", "-q", "--nbval", path],
+        cwd=tmp_path,
+        env=os.environ | {"PYTEST_ADDOPTS": ""},
+        capture_output=True,
+        text=True,
+    )
+    assert "\n1 failed, " in done.stdout
+    assert "mismatch 'text/html'" in done.stdout

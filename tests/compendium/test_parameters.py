@@ -1,0 +1,62 @@
+import pytest
+
+from lifelib.compendium import CompendiumError
+from lifelib.compendium.parameters import declared, parse
+
+PARAMETERS = declared("""
+replications: int = 20_000  # samples (100 ≤ replications)
+seed: int = 1  # which random numbers
+alpha: float = 0.05  # level (0 < alpha < 0.5)
+n: list[int] = [10, 10]  # units in each group (2 ≤ n)
+r: list[int] = [4, 6]  # failures in each group (2 ≤ r ≤ n)
+data: str | None = None  # a file
+reading: dict = {}  # keywords
+""")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "value"),
+    [
+        ("alpha", "1e-3", 0.001),
+        ("alpha", "10%", 0.1),
+        ("replications", "1e4", 10_000),
+        ("replications", "20,000", 20_000),
+        ("seed", "010", 10),
+        ("n", "10,20", [10, 20]),
+        ("n", "[10, 20]", [10, 20]),
+        ("n", "10 200", [10, 200]),
+        ("n", "10,200", [10, 200]),
+        ("n", "30", [30, 30]),
+        ("data", "None", None),
+        ("reading", "time=Life (h), group=Lot", {"time": "Life (h)", "group": "Lot"}),
+        ("reading", "{covariates: [kV, T]}", {"covariates": ["kV", "T"]}),
+    ],
+)
+def test_values_parse_as_a_person_means_them(name, text, value):
+    assert parse(PARAMETERS, [(name, text)]) == {name: value}
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        (
+            "sede",
+            "1",
+            "unknown parameter 'sede'; this chapter takes replications, seed",
+        ),
+        ("alpha", "five", "alpha must be a number, not 'five'"),
+        ("alpha", "nan", "alpha must be a number"),
+        ("alpha", "5", "0 < alpha < 0.5, but alpha is 5"),
+        ("seed", "1.5", "seed must be a whole number"),
+        ("seed", "-1", "seed must be a whole number of at least 0"),
+        ("replications", "1e12", "from 1 to 100,000,000"),
+        ("n", "", "a list of whole numbers"),
+        ("n", "10,5", "2 ≤ r ≤ n, but r is"),
+        ("n", "10,10,10", "n has 3, r has 2"),
+        ("data", "absent.csv", "there is no file absent.csv"),
+        ("reading", "Hours", "names with values"),
+    ],
+)
+def test_a_wrong_value_is_refused_before_anything_runs(name, text, message):
+    with pytest.raises((CompendiumError, ValueError), match=message):
+        parse(PARAMETERS, [(name, text)])
