@@ -1,0 +1,27 @@
+"""Choose between two of the Weibull, generalized exponential, gamma and lognormal families.
+
+`discriminate` chooses on one data set. The other functions say how often such a choice is
+right, and how many units it needs.
+
+Examples
+--------
+>>> from lifelib.simulation import Weibull
+>>> round(separation(Weibull(shape=2), "genexp").correct_selection(20), 2)
+0.72
+"""
+
+from lifelib.discrimination.families import log_ratio
+from lifelib.discrimination.limits import Separation, separation
+from lifelib.discrimination.planning import SampleSize, correct_selection, sample_size
+from lifelib.discrimination.selection import Discrimination, discriminate
+
+__all__ = [
+    "Discrimination",
+    "SampleSize",
+    "Separation",
+    "correct_selection",
+    "discriminate",
+    "log_ratio",
+    "sample_size",
+    "separation",
+]

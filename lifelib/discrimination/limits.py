@@ -1,0 +1,210 @@
+"""What happens in a large sample, by quadrature.
+
+A fit of the wrong family tends to the member that is closest to the truth. That is a
+weighted fit to quadrature nodes, so the batched fits find it, for many shapes at once.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from lifelib.discrimination.families import FAMILIES, family_of, pair, spelled
+from lifelib.errors import DataError, check_probability, check_whole, warn
+from lifelib.numerics import Array
+from lifelib.results import Record, number
+from lifelib.simulation.batch import Batch, total
+from lifelib.simulation.laws import Law
+from lifelib.simulation.likelihood import Family, Peak
+
+# The trapezoid rule for a unit exponential variable, the cumulative hazard at failure.
+# The substitution reaches probabilities of 1e-290 in both tails.
+_U = np.linspace(-6.5, 6.5, 326)[:, None]
+_HAZARD = np.exp(_U - np.exp(-_U))
+_WEIGHT = _HAZARD * np.exp(-_HAZARD) * (1 + np.exp(-_U)) * (_U[1] - _U[0])
+
+_NOISE = 1e-13  # a smaller mean is rounding error
+
+
+def _nodes(law: Law, failing: Array, shares: Array) -> Batch:
+    """Return the expected data: for each stratum its failures, and then its survivors."""
+    failing, shares = failing[:, None, None], shares[:, None, None]
+    failed = failing * -np.expm1(-np.vstack([_HAZARD, np.inf]))
+    left = 1 - failing + failing * np.exp(-np.vstack([_HAZARD, np.inf]))
+    hazard = np.where(failed < 0.5, -np.log1p(-failed), -np.log(left))
+    log_time = law.log_time(hazard.reshape(-1, 1))
+    failures = (shares * failing * np.vstack([_WEIGHT, 0])).reshape(-1, 1)
+    units = failures.copy()
+    units[_U.size :: _U.size + 1] = (shares * (1 - failing))[:, 0]
+    # A node beyond the range of the quantile function has no weight to speak of.
+    usable = np.isfinite(log_time) & (units > 0)
+    padding = law.log_time(np.log1p(failing.max(axis=0) / 2))
+    return Batch(np.where(usable, log_time, padding), failures * usable, units * usable)
+
+
+def _terms(family: Family, peak: Peak, nodes: Batch) -> Array:
+    """Return the log-likelihood of one unit at each node."""
+    grid = nodes.log_time.shape
+    shape, log_scale = (np.broadcast_to(value, grid).ravel() for value in peak[:2])
+    one = np.ones((1, 1))
+    summary = family.summary(Batch(nodes.log_time.reshape(1, -1), one, one))
+    terms = family.loglik(shape, log_scale, summary).reshape(grid)
+    ends = slice(_U.size, None, _U.size + 1)
+    terms[ends] = -family.law(peak.shape, 1.0).hazard(
+        nodes.log_time[ends] - peak.log_scale
+    )
+    return np.where(nodes.units > 0, terms, 0)
+
+
+def limits(
+    law: Any, rival: str, failing: ArrayLike = 1.0, shares: ArrayLike = 1.0
+) -> tuple[Peak, Array, Array]:
+    """Return the rival's closest member, and the log ratio's mean and variance a unit.
+
+    The `shares` of the units have time limits by which the fractions `failing` fail.
+    The law's shape may be an array.
+    """
+    failing, shares = np.atleast_1d(failing, shares)
+    true, other = FAMILIES[family_of(law)], FAMILIES[rival]
+    with np.errstate(all="ignore"):
+        nodes = _nodes(true.law(law.shape, 1.0), failing, shares)
+        closest = other.fit(nodes)
+        truth = closest._replace(shape=np.atleast_1d(law.shape), log_scale=np.zeros(1))
+        ratio = _terms(true, truth, nodes) - _terms(other, closest, nodes)
+        # Each unit's limit is fixed, so only the variance within a stratum counts.
+        sums = (nodes.units * ratio).reshape(shares.size, _U.size + 1, -1).sum(axis=1)
+        between = (sums**2 / shares[:, None]).sum(axis=0)
+        variance = total(nodes.units * ratio, ratio) - between
+    apart = ~(sums.sum(axis=0) < _NOISE)
+    closest = closest._replace(log_scale=closest.log_scale + np.log(law.scale))
+    return closest, sums.sum(axis=0) * apart, variance * apart
+
+
+def distance(first: Law, second: Law) -> Array:
+    """Return the Kolmogorov-Smirnov distance: the largest gap between two laws."""
+    with np.errstate(all="ignore"):
+        # The gap has several peaks, so a fine grid picks the one to close in on.
+        logit, step = np.linspace(-12, 12, 481)[:, None], 0.05
+        for _ in range(4):
+            hazard = np.logaddexp(0, logit)
+            other = second.hazard(first.log_time(hazard))
+            gap = np.abs(np.exp(-hazard) - np.exp(-other))
+            best = np.take_along_axis(logit + 0 * gap, gap.argmax(axis=0)[None], axis=0)
+            logit, step = best + np.linspace(-step, step, 21)[:, None], step / 10
+    return gap.max(axis=0)
+
+
+def check_protection(protection: float) -> float:
+    """Return a probability of correct selection that is worth asking for."""
+    if check_probability("protection", protection) <= 0.5:
+        raise ValueError(f"protection must exceed a coin's 0.5, not {protection!r}")
+    return float(protection)
+
+
+@dataclass(frozen=True, repr=False)
+class Separation(Record):
+    """How far a law is from another family, as `separation` returns it.
+
+    Attributes
+    ----------
+    law, closest : Law
+        The true law, and the limit of the other family's fit: its pseudo-true member.
+    mean, variance : float
+        The limiting mean and variance, for each unit, of the log-likelihood ratio in
+        favour of the true family. They are Gupta and Kundu's AM and AV, except that
+        their AM is negative under the Weibull law. Both are 0 if the law belongs to
+        both families.
+    distance : float
+        The Kolmogorov-Smirnov distance between the two laws.
+
+    Examples
+    --------
+    >>> from lifelib.simulation import Weibull
+    >>> round(separation(Weibull(shape=2), "genexp").closest.shape, 3)
+    3.455
+    """
+
+    law: Law
+    closest: Law
+    mean: float
+    variance: float
+    distance: float
+
+    def correct_selection(self, n: int) -> float:
+        """Return the normal approximation to the chance that `n` units choose rightly."""
+        n = check_whole("n", n, 1)
+        z = self.mean * np.sqrt(n / self.variance) if self.mean else 0.0
+        return float(special.ndtr(z))
+
+    def sample_size(self, protection: float) -> float:
+        """Return the size, not rounded, at which that chance reaches `protection`."""
+        z = special.ndtri(check_protection(protection))
+        if not self.mean:
+            warn(
+                f"the law ({spelled(self.law)}) belongs to both families, "
+                "so no sample can tell them apart"
+            )
+            return np.inf
+        return float(z**2 * self.variance / self.mean**2)
+
+    def _describe(self) -> tuple[str, dict[str, str]]:
+        return f"Separation of {spelled(self.law)} from another family", {
+            "closest member": spelled(self.closest),
+            "mean of the log ratio": f"{number(self.mean)} for each unit",
+            "its variance": f"{number(self.variance)} for each unit",
+            "K-S distance": number(self.distance, 3),
+        }
+
+
+def separation(law: Law, rival: str, failing: float = 1.0) -> Separation:
+    """Find a law's closest member in another family, and the limits of the statistic.
+
+    Parameters
+    ----------
+    law : Weibull, GenExp, Gamma or Lognormal
+        The true law, from `lifelib.simulation`.
+    rival : {"weibull", "genexp", "gamma", "lognormal"}
+        The other family.
+    failing : float
+        The fraction of the units that is expected to fail before the time limit.
+
+    Returns
+    -------
+    Separation
+
+    Raises
+    ------
+    DataError
+        If the closest member lies beyond the range of floating-point numbers.
+
+    References
+    ----------
+    Gupta and Kundu (2003), section 3; White (1982).
+
+    Examples
+    --------
+    >>> from lifelib.simulation import GenExp
+    >>> separation(GenExp(shape=2), "weibull")
+    Separation of genexp, shape 2 from another family
+      closest member         weibull, shape 1.417
+      mean of the log ratio  0.01012 for each unit
+      its variance           0.02073 for each unit
+      K-S distance           0.0226
+    """
+    _, rival = pair([family_of(law), rival])
+    if failing != 1:
+        check_probability("failing", failing)
+    peak, mean, variance = limits(law, rival, float(failing))
+    with np.errstate(over="ignore"):
+        values = np.ravel([peak.shape, np.exp(peak.log_scale), mean, variance])
+    if not (np.isfinite(values).all() and values[1] > 0):
+        raise DataError(
+            f"the {FAMILIES[rival].name} law closest to {spelled(law)} lies beyond "
+            "the range of floating-point numbers"
+        )
+    shape, scale, *moments = values.tolist()
+    closest = FAMILIES[rival].law(shape, scale)
+    gap = float(distance(law, closest)[0]) if moments[0] else 0.0
+    return Separation(law, closest, moments[0], moments[1], gap)

@@ -1,0 +1,251 @@
+"""The choice between two families on one data set."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from lifelib.data.lifedata import LifeData
+from lifelib.data.samples import named, one_sample, require_spread
+from lifelib.data.schemes import FAILURE_SCHEMES
+from lifelib.discrimination.families import (
+    FAMILIES,
+    MOST_SIMULATED,
+    PAIR,
+    log_ratio,
+    pair,
+)
+from lifelib.discrimination.limits import distance, limits
+from lifelib.errors import DataError, choose
+from lifelib.results import Record, number
+from lifelib.simulation.batch import Batch
+from lifelib.simulation.calibration import (
+    CALIBRATIONS,
+    simulated_values,
+    simulation_name,
+)
+from lifelib.simulation.engine import SEED, check_simulation
+from lifelib.simulation.fitted import survival_of
+from lifelib.simulation.laws import Law
+from lifelib.simulation.plans import Plan
+
+_NO_BETTER_THAN_A_COIN = 0.55  # the mean of the two chances of a correct choice
+
+
+@dataclass(frozen=True, repr=False)
+class Discrimination(Record):
+    """The choice between two families, as `discriminate` returns it.
+
+    Each dict has an entry for each family, which supposes that its fit is the truth.
+
+    Attributes
+    ----------
+    families : tuple of str
+        The two families.
+    statistic : float
+        T, the second family's maximised log-likelihood less the first's.
+    laws, loglik : dict
+        The fitted laws, and their log-likelihoods.
+    correct_selection : dict of float
+        The probability that a sample like this one chooses the true family.
+    pvalue : dict of float
+        The probability that T speaks against the true family as strongly as here.
+    asymptotic_correct_selection, asymptotic_pvalue : dict of float
+        The same by the normal law. They equal the above if nothing was simulated.
+    distance : float
+        The Kolmogorov-Smirnov distance between the two fits.
+    reference : str
+        What gave `correct_selection` and `pvalue`.
+    scheme : str
+        The censoring scheme of the data.
+    replications : int
+        The usable samples simulated from each fit, at the least; 0 if none were drawn.
+
+    Examples
+    --------
+    >>> from lifelib import datasets
+    >>> discriminate(datasets.load("air-conditioning"), replications=500).choice
+    'weibull'
+    """
+
+    families: tuple[str, str]
+    statistic: float
+    laws: dict[str, Law]
+    loglik: dict[str, float]
+    correct_selection: dict[str, float]
+    pvalue: dict[str, float]
+    asymptotic_correct_selection: dict[str, float]
+    asymptotic_pvalue: dict[str, float]
+    distance: float
+    reference: str
+    scheme: str
+    replications: int
+
+    @property
+    def choice(self) -> str:
+        """The family with the larger likelihood."""
+        return self.families[self.statistic > 0]
+
+    @property
+    def verdict(self) -> str:
+        """What the data show, in words, with each family tested at the 5% level."""
+        if sum(self.correct_selection.values()) / 2 < _NO_BETTER_THAN_A_COIN:
+            return "such a sample cannot tell the two apart; the choice is a coin toss"
+        rejected = [name for name in self.families if self.pvalue[name] <= 0.05]
+        if len(rejected) == 1:
+            return f"the data speak against {rejected[0]} at the 5% level"
+        return f"the data speak against {'both' if rejected else 'neither'} at the 5% level"
+
+    def _describe(self) -> tuple[str, dict[str, str]]:
+        lines = {"choice": f"{self.choice} (T = {number(self.statistic)})"}
+        for name in self.families:
+            lines[f"if {name} is true"] = (
+                f"chosen with probability {self.correct_selection[name]:.2f}; "
+                f"p-value {self.pvalue[name]:.2g}"
+            )
+        return f"Choice between {' and '.join(self.families)}", lines | {
+            "verdict": self.verdict,
+            "K-S distance": f"{number(self.distance, 3)} between the fits",
+            "reference": self.reference,
+            "censoring": self.scheme,
+        }
+
+
+def _fitted(data: LifeData, batch: Batch, name: str) -> tuple[Law, float]:
+    family = FAMILIES[name]
+    with np.errstate(all="ignore"):
+        shape, log_scale, loglik = np.ravel(family.fit(batch)).tolist()
+        scale = float(np.exp(log_scale))
+    if not (0 < scale < np.inf and shape < np.inf):
+        raise DataError(
+            f"the {family.name} estimates for {next(iter(named(data)))} lie beyond "
+            "the range of floating-point numbers; compare other families"
+        )
+    return family.law(shape, scale), loglik
+
+
+def _time_limits(data: LifeData) -> Any:
+    """Return a plan with fixed time limits that censors much as the data were."""
+    if data.scheme in ("failure", "progressive"):
+        data = LifeData(data.time, data.failed, data.count, scheme="multiple")
+    return Plan.of(data)
+
+
+def _normal(law: Law, rival: str, plan: Any, lead: float) -> tuple[float, float]:
+    """Return the chance of a correct choice, and the p-value of the truth's `lead`."""
+    sizes = np.ravel(plan.n)
+    failing = 1 - survival_of(law, getattr(plan, "limit", np.inf))
+    _, mean, variance = limits(law, rival, failing, sizes / sizes.sum())
+    mean, sd = sizes.sum() * mean[0], np.sqrt(sizes.sum() * variance[0])
+    if np.isnan(mean + sd):
+        raise DataError(
+            "the fitted laws are too extreme for their limits to be computed"
+        )
+    if not mean:  # the law belongs to both families
+        return 0.5, 1.0
+    return float(special.ndtr(mean / sd)), float(special.ndtr((lead - mean) / sd))
+
+
+def discriminate(
+    data: Any,
+    families: Sequence[str] = PAIR,
+    *,
+    calibration: str = "auto",
+    replications: int = 5000,
+    seed: int = SEED,
+) -> Discrimination:
+    """Choose between two families by their likelihoods, and say how sure the choice is.
+
+    Parameters
+    ----------
+    data : LifeData, sequence or scipy.stats.CensoredData
+        One sample, with any right censoring.
+    families : pair of {"weibull", "genexp", "gamma", "lognormal"}
+        The two families. A positive statistic chooses the second.
+    calibration : {"auto", "asymptotic", "simulated"}
+        ``"auto"`` simulates from each fit, under the data's own censoring, unless there
+        are more than 500 failures. The normal law, which is then used, holds the
+        censoring times fixed. It is rough where the two fits nearly coincide, and
+        understates the chance of a correct choice when the statistic is very skew.
+    replications, seed : int
+        How many samples to draw from each fit, and from which random numbers.
+
+    Returns
+    -------
+    Discrimination
+
+    Raises
+    ------
+    DataError
+        If either family has no estimate.
+
+    References
+    ----------
+    Gupta and Kundu (2003), for the default pair and complete samples.
+
+    Examples
+    --------
+    >>> from lifelib import datasets
+    >>> discriminate(datasets.load("ball-bearings"), calibration="asymptotic")
+    Choice between weibull and genexp
+      choice              genexp (T = 0.7124)
+      if weibull is true  chosen with probability 0.75; p-value 0.1
+      if genexp is true   chosen with probability 0.75; p-value 0.42
+      verdict             the data speak against neither at the 5% level
+      K-S distance        0.0476 between the fits
+      reference           normal law, with limits by quadrature
+      censoring           complete
+    """
+    first, second = families = pair(families)
+    calibration = choose("calibration", calibration, CALIBRATIONS)
+    replications, seed = check_simulation(replications, seed)
+    data = one_sample(data)
+    require_spread(named(data))
+    batch = Batch.of(data)
+    laws, loglik = {}, {}
+    for name in families:
+        laws[name], loglik[name] = _fitted(data, batch, name)
+    simulate = calibration == "simulated" or (
+        calibration == "auto" and data.r <= MOST_SIMULATED
+    )
+
+    fixed = _time_limits(data)
+    rough, rough_p, sizes = {}, {}, []
+    chance: dict[str, float] = {}
+    pvalue: dict[str, float] = {}
+    for name, rival in (families, (second, first)):
+        lead = loglik[name] - loglik[rival]
+        rough[name], rough_p[name] = _normal(laws[name], rival, fixed, lead)
+        if simulate:
+            statistic = partial(log_ratio, families=(rival, name))
+            leads = simulated_values(
+                statistic, [laws[name]], [Plan.of(data)], replications, seed
+            )
+            chance[name] = float((leads > 0).mean())
+            pvalue[name] = (1 + int((leads <= lead).sum())) / (1 + leads.size)
+            sizes.append(leads.size)
+    reference = "normal law, with limits by quadrature"
+    if simulate:
+        # Between these two the statistic depends on no parameter.
+        exact = {*families} == {
+            "weibull",
+            "lognormal",
+        } and data.scheme in FAILURE_SCHEMES
+        reference = simulation_name(min(sizes), replications, exact)
+    return Discrimination(
+        families,
+        loglik[second] - loglik[first],
+        laws,
+        loglik,
+        chance or rough,
+        pvalue or rough_p,
+        rough,
+        rough_p,
+        float(distance(*laws.values())[0]),
+        reference,
+        data.scheme,
+        min(sizes, default=0),
+    )
