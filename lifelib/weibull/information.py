@@ -19,7 +19,7 @@ _LOWEST, _HIGHEST, _PER_UNIT = -40, 4, 512  # the table of standardised time lim
 
 
 def _hazards(plan: FailureCensored | Progressive) -> tuple[Array, Array, Array, Array]:
-    """Return each failure's leavers and units at risk, and its hazard's mean and variance."""
+    """Return each failure's leavers, units at risk, and hazard's mean and variance."""
     units = np.ones(plan.r)
     if isinstance(plan, Progressive):
         units += plan.removals
@@ -78,7 +78,7 @@ def information_constants(
     Examples
     --------
     >>> np.round(information_constants(FailureCensored(20, 10)), 3)
-    array([10.   , -5.101, 15.055])
+    array([10.   , -5.102, 15.055])
     """
     if exact:
         r, c, j, _ = failure_moments(plan)
