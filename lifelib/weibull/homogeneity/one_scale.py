@@ -16,8 +16,10 @@ from lifelib.weibull.homogeneity.scores import hazard_sums
 from lifelib.weibull.profile import Profile
 
 _ITERATIONS, _TOLERANCE = 300, 1e-4  # the last step leaves about its square
-_CONCAVE = 0.25  # a group's profile is concave until its deviance is this times r
-_MOST_STARTS = 12
+# A second peak needs a profile that has flattened out. In simulations that took a
+# deviance of over 1.4 for each failure of the smallest group.
+_ONE_PEAK = 0.5
+_FEWEST_STARTS, _START_VALUES = 8, 2**18  # more starts only while their rows are few
 
 
 class OneScale(NamedTuple):
@@ -107,10 +109,12 @@ def one_scale_fit(groups: Sequence[Batch], separate: Sequence[Profile]) -> OneSc
 
         # A higher peak would leave every group less deviance than this one has in all.
         deviance = 2 * (sum(fit.loglik for fit in separate) - best[-1])
-        sure = (deviance < _CONCAVE * r.min(axis=0)) | np.isnan(middle)
+        sure = (deviance < _ONE_PEAK * r.min(axis=0)) | np.isnan(middle)
         if (doubtful := np.flatnonzero(~sure)).size:
             # Climb again from each group's own estimate, or from a spread of them.
-            ranks = np.linspace(0, len(groups) - 1, min(len(groups), _MOST_STARTS))
+            values = doubtful.size * sum(len(batch.log_time) for batch in groups)
+            count = min(len(groups), max(_FEWEST_STARTS, _START_VALUES // values))
+            ranks = np.linspace(0, len(groups) - 1, count)
             starts = np.sort(centres[:, doubtful], axis=0)[ranks.round().astype(int)]
             which = np.tile(doubtful, len(starts))
             again, u = _take(groups, which), starts.ravel()
