@@ -1,0 +1,304 @@
+"""What a planned test will deliver: its power, its precision and its duration."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import fields, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from lifelib import exponential, gamma, weibull
+from lifelib.errors import check_probability, choose
+from lifelib.numerics import Array
+from lifelib.planning.records import Duration, Power, Precision
+from lifelib.simulation.batch import Batch, total
+from lifelib.simulation.bootstrap import Fitter
+from lifelib.simulation.engine import (
+    REPLICATIONS,
+    SEED,
+    Design,
+    check_simulation,
+    simulate,
+)
+from lifelib.simulation.laws import Exponential, Gamma, Law, Weibull
+from lifelib.simulation.plans import Plan
+from lifelib.simulation.studies import NullDistribution, rejection_rate
+
+_NULL_FITS = 256  # samples whose median fit stands for the bootstrap's null laws
+_LIMITS_SHARE = 10  # limits are dear, and a median needs fewer samples than a tail
+
+
+def _design(laws: Any, plans: Any, replications: int, seed: int) -> Design:
+    check_simulation(replications, seed)
+    for given, kind in (laws, Law), (plans, Plan):
+        if not all(isinstance(each, kind) for each in np.ravel(given)):
+            raise ValueError(
+                f"expected a {kind.__name__} from lifelib.simulation, such as "
+                f"{'Weibull(2, 100)' if kind is Law else 'FailureCensored(10, 5)'}, "
+                f"not {type(given).__name__}"
+            )
+    return Design(laws, plans)
+
+
+def _default_test(
+    laws: Sequence[Any], parameter: str
+) -> tuple[str, str, Callable[..., dict[str, Array]], Fitter]:
+    """Return the hypothesis, and its default method, statistics and restricted fit."""
+    one_shape = len({getattr(law, "shape", 1) for law in laws}) == 1
+    tests: dict[type, dict[str, Any]] = {
+        Weibull: {
+            "scale": (
+                "LRu" if one_shape else "LR",
+                weibull.scale_statistics,
+                partial(weibull.equal_scale_laws, common_shape=one_shape),
+            ),
+            "shape": ("ML", weibull.shape_statistics, weibull.equal_shape_laws),
+        },
+        Exponential: {
+            "scale": ("MB", exponential.scale_statistics, exponential.equal_scale_laws)
+        },
+        Gamma: {
+            "scale": ("LR", gamma.scale_statistics, gamma.equal_scale_laws),
+            "shape": ("LRk", gamma.shape_statistics, gamma.equal_shape_laws),
+            "mean": ("LR", gamma.mean_statistics, gamma.equal_mean_laws),
+        },
+    }
+    family, *others = {type(law) for law in laws}
+    if len(laws) < 2 or others or family not in tests:
+        raise ValueError(
+            "a comparison needs two or more laws, all Weibull, Exponential or Gamma"
+        )
+    parameter = choose("parameter", parameter, tests[family])
+    if family is Gamma and parameter == "scale" and not one_shape:
+        raise ValueError("gamma scales are compared at one shape; use parameter='mean'")
+    name = "Weibull" if family is Weibull else family.__name__.lower()
+    method, statistics, fit = tests[family][parameter]
+    return f"equal {name} {parameter}s", method, statistics, fit
+
+
+def _typical_null(design: Design, fit: Fitter, seed: int) -> Design | None:
+    """Return the design that a typical sample's p-value is simulated from."""
+
+    def parameters(groups: list[Batch]) -> dict[str, Array]:
+        return {
+            f"{i} {field.name}": getattr(law, field.name)
+            for i, law in enumerate(fit(groups))
+            for field in fields(law)
+        }
+
+    drawn = simulate(parameters, design, replications=_NULL_FITS, seed=seed)
+    values = np.array(list(drawn.values()))
+    usable = values[:, np.isfinite(values).all(axis=0)]
+    if not usable.size:
+        return None
+    medians = iter(np.median(usable, axis=1).tolist())
+    laws = [
+        replace(law, **{field.name: next(medians) for field in fields(law)})
+        for law in design.laws
+    ]
+    return Design(laws, design.plans)
+
+
+def _require_tail(tail: float, replications: int) -> None:
+    if tail * (replications + 1) < 1:
+        raise ValueError(
+            f"{replications:,} samples cannot place a tail of {tail:g}; raise replications"
+        )
+
+
+def power(
+    laws: Sequence[Law],
+    plans: Plan | Sequence[Plan],
+    parameter: str = "scale",
+    *,
+    alpha: float = 0.05,
+    replications: int = REPLICATIONS,
+    seed: int = SEED,
+) -> Power:
+    """Estimate the chance that the default test tells some groups apart.
+
+    Parameters
+    ----------
+    laws : sequence of Weibull, Exponential or Gamma
+        The guessed law of each group. Weibull scales are tested with
+        ``common_shape=False`` if the guessed shapes differ. The exponential test
+        estimates a location for each group.
+    plans : Plan or sequence of Plan
+        How each group is tested. A single plan serves every group.
+    parameter : {"scale", "shape", "mean"}
+        What the test compares; means are for gamma laws only.
+    alpha : float
+        The level of the test.
+    replications, seed : int
+        How many tests to simulate, and from which random numbers.
+
+    Returns
+    -------
+    Power
+
+    Notes
+    -----
+    One critical value serves all the simulated tests, that of a typical one. This is
+    exact for a pivot, and otherwise approximates the parametric bootstrap.
+
+    References
+    ----------
+    Thiagarajah (1992), chapters 3 to 5.
+
+    Examples
+    --------
+    >>> from lifelib.simulation import FailureCensored
+    >>> found = power([Weibull(2, 1000), Weibull(2, 2000)], FailureCensored(10, 7))
+    >>> round(found.value, 1)
+    0.6
+    """
+    design = _design(laws, plans, replications, seed)
+    hypothesis, method, statistics, fit = _default_test(design.laws, parameter)
+    _require_tail(check_probability("alpha", alpha), replications)
+    null = _typical_null(design, fit, seed)
+    value = se = usable = 0.0
+    if null:
+        rate = rejection_rate(
+            partial(statistics, methods=[method]),
+            design,
+            null,
+            alpha=alpha,
+            replications=replications,
+            seed=seed,
+        )[method, alpha]
+        if usable := rate.replications / replications:
+            value = usable * rate.value
+            existence = rate.value**2 * usable * (1 - usable) / replications
+            se = float(np.sqrt(np.nan_to_num(usable * rate.se) ** 2 + existence))
+    return Power(value, se, hypothesis, method, alpha, 1 - usable, design)
+
+
+def quantity_name(quantity: str | float) -> str:
+    """Check what an interval is for, and put it in words."""
+    if isinstance(quantity, str):
+        return f"the Weibull {choose('quantity', quantity, ['shape', 'scale'])}"
+    return f"the B{100 * check_probability('quantity', quantity):g} life"
+
+
+def precision(
+    law: Weibull,
+    plan: Plan,
+    quantity: str | float,
+    *,
+    confidence: float = 0.95,
+    assurance: float = 0.5,
+    replications: int = REPLICATIONS,
+    seed: int = SEED,
+) -> Precision:
+    """Estimate the ratio of the upper to the lower limit of the default interval.
+
+    Parameters
+    ----------
+    law : Weibull
+        The guessed law.
+    plan : Plan
+        How it is tested.
+    quantity : {"shape", "scale"} or float
+        What the interval is for. A fraction means that quantile: 0.1 is the B10 life.
+    confidence : float
+        The interval's nominal coverage.
+    assurance : float
+        The wanted chance of an interval at least as tight as the answer. The default
+        gives the median.
+    replications, seed : int
+        How many tests calibrate the interval, and from which random numbers. The
+        limits are found for a tenth as many, but at least 200.
+
+    Returns
+    -------
+    Precision
+
+    Notes
+    -----
+    Under a time limit the intervals are calibrated at `law`, which approximates the
+    parametric bootstrap.
+
+    References
+    ----------
+    Thiagarajah (1992), chapters 7 and 8.
+
+    Examples
+    --------
+    >>> from lifelib.simulation import FailureCensored
+    >>> round(precision(Weibull(2, 1000), FailureCensored(20, 10), "shape").ratio, 1)
+    3.5
+    """
+    design = _design(law, plan, replications, seed)
+    if not isinstance(law, Weibull) or not isinstance(plan, Plan):
+        raise ValueError("precision takes one Weibull law and one plan")
+    tail = (1 - check_probability("confidence", confidence)) / 2
+    _require_tail(tail, replications)
+    check_probability("assurance", assurance)
+    name = quantity_name(quantity)
+
+    def root(groups: list[Batch]) -> Array:
+        return weibull.signed_roots(groups, [law], [quantity])[quantity]
+
+    def ratio(groups: list[Batch]) -> Array:
+        low, high = weibull.interval_limits(
+            groups, quantity, [], confidence=confidence, roots=roots
+        )["calibrated"]
+        return high / low
+
+    null = NullDistribution(root, design, replications=replications, seed=seed)
+    roots, ratios = null.values["statistic"], np.array([np.inf])
+    if tail * (roots.size + 1) >= 1:
+        fewer = max(replications // _LIMITS_SHARE, 200)
+        ratios = simulate(ratio, design, replications=fewer, seed=seed)["statistic"]
+    ratios[np.isnan(ratios)] = np.inf
+    found = float(np.quantile(ratios, assurance, method="inverted_cdf"))
+    no_result = 1 - roots.size / replications
+    return Precision(found, assurance, confidence, name, no_result, design)
+
+
+def duration(
+    laws: Law | Sequence[Law],
+    plans: Plan | Sequence[Plan],
+    *,
+    replications: int = REPLICATIONS,
+    seed: int = SEED,
+) -> Duration:
+    """Estimate how long a test will run, if all its units start together.
+
+    Parameters
+    ----------
+    laws : Law or sequence of Law
+        The guessed law of each group, from any family.
+    plans : Plan or sequence of Plan
+        How each group is tested. A single plan serves every group.
+    replications, seed : int
+        How many tests to simulate, and from which random numbers.
+
+    Returns
+    -------
+    Duration
+
+    References
+    ----------
+    Thiagarajah (1992), sections 2.7 and 2.12.
+
+    Examples
+    --------
+    >>> from lifelib.simulation import FailureCensored
+    >>> round(duration(Exponential(100), FailureCensored(10, 2)).mean)
+    21
+    """
+    design = _design(laws, plans, replications, seed)
+
+    def spent(groups: list[Batch]) -> dict[str, Array]:
+        test = Batch.pooled(groups)
+        return {
+            "end": test.time.max(axis=0),
+            "failures": np.broadcast_to(test.r, test.replications),
+            "unit time": total(test.units, test.time),
+        }
+
+    drawn = simulate(spent, design, replications=replications, seed=seed)
+    mean, failures, unit_time = (float(values.mean()) for values in drawn.values())
+    short, long = np.quantile(drawn["end"], [0.05, 0.95]).tolist()
+    return Duration(mean, short, long, failures, unit_time, design)

@@ -1,0 +1,216 @@
+"""The smallest test that reaches a wanted power or precision."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import Any
+
+from lifelib.errors import check_positive, check_probability
+from lifelib.planning import measures
+from lifelib.planning.records import SampleSize, plan_words
+from lifelib.simulation.engine import REPLICATIONS, SEED, check_simulation
+from lifelib.simulation.laws import Law, Weibull
+from lifelib.simulation.plans import FailureCensored, TimeCensored
+
+Stop = FailureCensored | TimeCensored
+
+_MOST_FAILURES = 1000  # in a group; beyond, large-sample formulas do as well
+_MOST_UNITS = 10**6
+_ROUGH = 25  # samples in the tail, while the search is still far from the answer
+_FULL_UP_TO = 100  # failures; a larger test is simulated in proportion less often
+_RESOLUTION = 0.01  # of the size; simulation error is no smaller
+
+
+def _first(
+    enough: Callable[[int], bool], start: int, step: int, most: int
+) -> int | None:
+    """Find the least size from 2 to `most` that is `enough`, searching from `start`."""
+    low, high, size = 1, None, start
+    while high is None or high - low > max(1, _RESOLUTION * high):
+        if enough(size):
+            high = size
+        elif size == most:
+            return None
+        else:
+            low = size
+        middle = (low + high) // 2 if high else most
+        size = max(size - step, middle) if size == high else min(size + step, middle)
+        step *= 2
+    return high
+
+
+def _stopping_rule(
+    laws: Sequence[Law], fraction: float | None, limit: float | None
+) -> tuple[Callable[[int], Stop], int]:
+    """Return the plan of each size, in failures or in units, and the largest size."""
+    if limit is None:
+        share = (
+            1.0 if fraction in (None, 1) else check_probability("fraction", fraction)
+        )
+        return (
+            lambda r: FailureCensored(math.ceil(r / share - 1e-9), r),
+            _MOST_FAILURES,
+        )
+    if fraction is not None:
+        raise ValueError("give a fraction to fail or a time limit, but not both")
+    largest = TimeCensored(_MOST_UNITS, check_positive("limit", limit))
+    failures = max(_MOST_FAILURES, *(largest.rows(law) for law in laws))
+    return lambda n: TimeCensored(n, limit), int(
+        _MOST_UNITS * _MOST_FAILURES / failures
+    )
+
+
+def _smallest(
+    measure: Callable[..., Any],
+    met: Callable[[Any], bool],
+    target: str,
+    fraction: float | None,
+    limit: float | None,
+    tail: float,
+    replications: int,
+) -> SampleSize:
+    """Search with few replications, and settle the answer with all of them."""
+    rough = min(replications, math.ceil(_ROUGH / tail))
+    # A first, tiny test checks the arguments before anything relies on them.
+    laws = measure(FailureCensored(2), replications=rough).design.laws
+    plan_of, most = _stopping_rule(laws, fraction, limit)
+
+    @cache
+    def achieved(size: int, samples: int) -> Any:
+        return measure(plan_of(size), replications=samples)
+
+    size = _first(lambda size: met(achieved(size, rough)), 2, 2, most)
+    if size:
+        failures = max(plan_of(size).rows(law) for law in laws)
+        replications = max(rough, int(replications * min(1, _FULL_UP_TO / failures)))
+        step = max(1, size // 25)
+        size = _first(lambda size: met(achieved(size, replications)), size, step, most)
+    if not size:
+        what, value = next(iter(achieved(most, rough)._describe()[1].items()))
+        raise ValueError(
+            f"{target} is out of reach: with {plan_words(plan_of(most))}, the largest "
+            f"test that is searched, the {what} is {value}"
+        )
+    plan: Any = plan_of(size)
+    return SampleSize(plan.n, plan, target, achieved(size, replications))
+
+
+def units_for_power(
+    laws: Sequence[Law],
+    power: float = 0.8,
+    parameter: str = "scale",
+    *,
+    fraction: float | None = None,
+    limit: float | None = None,
+    alpha: float = 0.05,
+    replications: int = REPLICATIONS,
+    seed: int = SEED,
+) -> SampleSize:
+    """Find the fewest units in each group that give the default test a wanted power.
+
+    Parameters
+    ----------
+    laws, parameter, alpha, replications, seed
+        As for `power`.
+    power : float
+        The wanted chance of telling the groups apart.
+    fraction : float, optional
+        Stop each group when this fraction of its units, rounded down, has failed.
+    limit : float, optional
+        Or stop at this time. With neither, the test runs until every unit has failed.
+
+    Returns
+    -------
+    SampleSize
+        The smallest but for simulation error, which by default is a few per cent of n.
+        Tests of over 100 failures get fewer replications, to bound the time.
+
+    Raises
+    ------
+    ValueError
+        If about 1,000 failures in a group are not enough.
+
+    References
+    ----------
+    Thiagarajah (1992), chapters 3 to 5.
+
+    Examples
+    --------
+    >>> units_for_power([Weibull(2, 1000), Weibull(2, 2000)], fraction=0.5)
+    Smallest test for 80% power
+      units    22 in each group
+      power    8...% (simulation error 0...%)
+      test     LRu, calibrated, at the 5% level
+      group 1  Weibull with shape 2, scale 1000; 22 units until 11 have failed
+      group 2  Weibull with shape 2, scale 2000; 22 units until 11 have failed
+    """
+    if check_probability("power", power) <= check_probability("alpha", alpha):
+        raise ValueError(f"the power must exceed the level {alpha:g}, not {power!r}")
+    return _smallest(
+        partial(measures.power, laws, parameter=parameter, alpha=alpha, seed=seed),
+        lambda found: found.value >= power,
+        f"{100 * power:g}% power",
+        fraction,
+        limit,
+        alpha,
+        check_simulation(replications, seed)[0],
+    )
+
+
+def units_for_precision(
+    law: Weibull,
+    ratio: float,
+    quantity: str | float,
+    *,
+    fraction: float | None = None,
+    limit: float | None = None,
+    confidence: float = 0.95,
+    assurance: float = 0.5,
+    replications: int = REPLICATIONS,
+    seed: int = SEED,
+) -> SampleSize:
+    """Find the fewest units that give the default interval a wanted precision.
+
+    Parameters
+    ----------
+    law, quantity, confidence, assurance, replications, seed
+        As for `precision`.
+    ratio : float
+        The largest acceptable ratio of the upper limit to the lower.
+    fraction, limit : float, optional
+        When to stop, as for `units_for_power`.
+
+    Returns
+    -------
+    SampleSize
+        The smallest but for simulation error, which by default is a few per cent of n.
+        Tests of over 100 failures get fewer replications, to bound the time.
+
+    Raises
+    ------
+    ValueError
+        If about 1,000 failures are not enough.
+
+    References
+    ----------
+    Thiagarajah (1992), chapters 7 and 8.
+
+    Examples
+    --------
+    >>> units_for_precision(Weibull(3, 1000), ratio=2, quantity=0.5).n
+    7
+    """
+    if check_positive("ratio", ratio) <= 1:
+        raise ValueError(f"the ratio of the limits must exceed 1, not {ratio!r}")
+    tail = (1 - check_probability("confidence", confidence)) / 2
+    measure = partial(measures.precision, law, quantity=quantity, seed=seed)
+    return _smallest(
+        partial(measure, confidence=confidence, assurance=assurance),
+        lambda found: found.ratio <= ratio,
+        f"a ratio of {ratio:g} between the {100 * confidence:g}% limits for "
+        + measures.quantity_name(quantity),
+        fraction,
+        limit,
+        tail,
+        check_simulation(replications, seed)[0],
+    )
