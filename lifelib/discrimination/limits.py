@@ -77,9 +77,13 @@ def limits(
         sums = (nodes.units * ratio).reshape(shares.size, _U.size + 1, -1).sum(axis=1)
         between = (sums**2 / shares[:, None]).sum(axis=0)
         variance = total(nodes.units * ratio, ratio) - between
-    apart = ~(sums.sum(axis=0) < _NOISE)
+        mean = np.where(np.isfinite(closest.shape), sums.sum(axis=0), np.nan)
     closest = closest._replace(log_scale=closest.log_scale + np.log(law.scale))
-    return closest, sums.sum(axis=0) * apart, variance * apart
+    return (
+        closest,
+        np.where(mean < _NOISE, 0, mean),
+        np.where(mean < _NOISE, 0, variance),
+    )
 
 
 def distance(first: Law, second: Law) -> Array:

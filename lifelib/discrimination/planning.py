@@ -203,8 +203,9 @@ def sample_size(
     scheme : {"failure", "time"}
         Whether it stops at a failure, or at the time when that fraction is expected.
     calibration : {"auto", "asymptotic", "simulated"}
-        ``"auto"`` takes the normal law for complete samples, as Gupta and Kundu do. It
-        simulates censored ones, unless the normal law asks for more than 500 failures.
+        ``"auto"`` takes the normal law for complete samples, as Gupta and Kundu do; the
+        true chance can then fall a few points short, which ``"simulated"`` mends. It
+        simulates censored samples, unless the normal law asks for over 500 failures.
     replications, seed : int
         How many samples to draw at each trial size, and from which random numbers. A
         simulated size has a standard error of about 4% at the defaults.

@@ -109,13 +109,18 @@ class _ByTypicalLife(GenExpFamily):
         return np.log(shape)
 
     def start(self, batch: Batch) -> tuple[Array, Array]:
-        """Take a first guess at the Weibull shape, and place the failures' middle."""
+        """Guess the scale from a rough Weibull shape, and suit the shape to it."""
         middle = total(batch.failures, batch.log_time) / batch.r
         share = 0.42 * batch.r / batch.n
         slope = 1 / (batch.log_time.max(axis=0) - middle)
-        shape = np.log1p(slope) + slope / (1 - np.log(share)) * special.expit(slope - 3)
-        quantile = GenExp(np.expm1(np.minimum(shape, 40))).log_time(-np.log1p(-share))
-        return shape, middle - np.logaddexp(quantile, np.log(np.maximum(shape - 40, 0)))
+        guess = np.log1p(slope) + slope / (1 - np.log(share)) * special.expit(slope - 3)
+        quantile = GenExp(np.expm1(np.minimum(guess, 40))).log_time(-np.log1p(-share))
+        log_scale = middle - np.logaddexp(quantile, np.log(np.maximum(guess - 40, 0)))
+        # The failures' mean of -log F should be about 1 + log(n/r). Matching it keeps
+        # the first failure off the cliff on the left of the density.
+        powers = _log_power(np.zeros(1), *_deficit(batch.log_time - log_scale))
+        mean = special.logsumexp(powers, axis=0, b=batch.failures / batch.r)
+        return np.logaddexp(0, np.log1p(np.log(batch.n / batch.r)) - mean), log_scale
 
 
 GENEXP = GenExpFamily()

@@ -1,0 +1,85 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from lifelib import LifelibWarning
+from lifelib.discrimination import correct_selection, sample_size, separation
+from lifelib.discrimination.families import FAMILIES, family_of
+from lifelib.simulation import FailureCensored, Gamma, GenExp, TimeCensored, Weibull
+
+
+def test_correct_selection_against_a_plain_loop():
+    wins = 0
+    for sample in np.random.default_rng(1).weibull(2, (300, 15)):
+        weibull = stats.weibull_min.fit(sample, 2, floc=0, scale=1)
+        lognormal = np.log(sample).std(), 0, stats.gmean(sample)
+        wins += stats.weibull_min.nnlf(weibull, sample) < stats.lognorm.nnlf(
+            lognormal, sample
+        )
+    chance = correct_selection(Weibull(2), "lognormal", FailureCensored(15))
+    assert stats.binomtest(int(wins), 300, chance.value).pvalue > 0.001
+
+
+def test_the_papers_example_is_solved_at_the_tolerance_itself():
+    found = sample_size(0.7, 0.036)
+    assert (found.n, len(found.needs)) == (55, 4)
+    for law, n in found.needs.items():
+        apart = separation(law, "genexp" if isinstance(law, Weibull) else "weibull")
+        assert apart.distance == pytest.approx(0.036, abs=1e-7)
+        assert apart.correct_selection(n - 1) < 0.7 <= apart.correct_selection(n)
+
+
+@pytest.mark.parametrize("families", list(combinations(FAMILIES, 2)))
+@pytest.mark.parametrize("tolerance", [0.002, 0.03])
+def test_no_law_beyond_the_tolerance_needs_more(families, tolerance):
+    n, tried = sample_size(0.9, tolerance, families).n, 0
+    for name, rival in (families, families[::-1]):
+        top = 2 if name == "lognormal" else 30
+        for shape in np.geomspace(0.3, top, 25):
+            apart = separation(FAMILIES[name].law(shape, 1), rival)
+            if apart.distance >= tolerance:
+                tried += 1
+                assert apart.sample_size(0.9) <= n
+    assert tried
+
+
+@pytest.mark.parametrize("scheme", ["failure", "time"])
+def test_a_censored_size_gives_its_protection(scheme):
+    law, families = Weibull(2, 50), ("weibull", "lognormal")
+    found = sample_size(
+        0.8, families=families, law=law, failing=0.5, scheme=scheme, replications=5000
+    )
+    plan = FailureCensored(found.n, round(found.n / 2))
+    if scheme == "time":
+        plan = TimeCensored(found.n, stats.weibull_min(2, scale=50).median())
+    assert "simulation" in found.reference
+    assert correct_selection(law, "lognormal", plan, seed=2).near(0.8, margin=0.015)
+
+
+def test_a_law_of_both_families_needs_an_infinite_sample():
+    with pytest.warns(LifelibWarning, match="no sample can tell them apart"):
+        assert sample_size(0.7, law=GenExp(1), failing=0.5).n == np.inf
+
+
+def test_a_huge_censored_size_is_not_simulated():
+    found = sample_size(0.9, law=Weibull(1.05), failing=0.3)
+    assert found.reference == "normal law"
+    assert [family_of(law) for law in found.needs] == ["weibull"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"protection": 0.5, "tolerance": 0.03}, "exceed"),
+        ({"protection": 0.7}, "either a tolerance or a law"),
+        ({"protection": 0.7, "tolerance": 0}, "tolerance must lie"),
+        ({"protection": 0.7, "tolerance": 0.9}, "either will do"),
+        ({"protection": 0.7, "law": Gamma(2)}, "family of the law"),
+        ({"protection": 0.7, "tolerance": 0.03, "failing": 2}, "failing"),
+    ],
+)
+def test_bad_arguments(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        sample_size(**arguments)
