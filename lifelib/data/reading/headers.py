@@ -14,7 +14,7 @@ _UNIT = (
     "kilomet(?:re|er)s|revolutions|revs|operations|actuations"
 )
 _SYMBOL = "h|hr|hour|s|ms|secs?|mins?|d|day|wk|yrs?|mi|cycle"
-_SIZE = "thousands?|millions?"
+_SIZE = "k|thousands?|millions?"
 _FILLER = (
     "to|of|at|in|on|or|until|f|s|fail|failed|failures?|suspension|event|state|end|"
     "test|operating|running|run|service|survival|observed|elapsed|fatigue|number|no"
@@ -37,7 +37,8 @@ _ROLES = {
     f"outcome|result|failures|suspensions|removed|removals|withdrawn){_SUFFIX}",
     "count": "n|counts?|qty|quantity|freq|frequency|anzahl|"
     "(?:number|no|num|n) (?:in state|(?:of )?(?:units|items))",
-    "maybe count": "number|num|units|weights?",
+    "maybe count": "number|num|units|weights?|"
+    "(?:number|no|num|n|units|qty) (?:of )?(?:failed|failures)",
     "group": f"(?:{_GROUP})(?: (?:id|no|number|name|code|label))?",
     "serial": "id|no|sn|s n|index|row|obs|unnamed \\d+|"
     "(?:serial|specimen|sample|unit|item|part)(?: (?:id|no|number))?",
@@ -51,7 +52,7 @@ _BRACKET = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 def _words(header: str) -> str:
     """Reduce a header to lower-case words, without what it has in brackets."""
     header = _BRACKET.sub(" ", unicodedata.normalize("NFKC", header[:200]))
-    header = re.sub("(?<=[a-z]{2})(?=[A-Z][a-z])", " ", header)
+    header = re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", header)
     return " ".join(re.findall(r"[^\W_]+", header.casefold()))
 
 
@@ -69,9 +70,15 @@ def role(header: str) -> str | None:
     if header == "#":
         return "serial"
     found = next((r for r, names in _ROLES.items() if re.fullmatch(names, words)), None)
-    if found in ("failed", "censored", "status") and re.search(r"[(\[].*=", header):
-        return "state"  # it has a legend of its own, such as (1 = censored)
-    return found
+    status = found in ("failed", "censored", "status", "state")
+    if not status or "=" not in header or re.search("1 ?= ?yes", key(header)):
+        return found
+    # A legend, as in Status (1 = censored), overrules the name.
+    legends = {"failed": "fail|event|dead", "censored": "cens|susp|surv|runn"}
+    told = (
+        r for r, word in legends.items() if re.search(f"1 ?= ?({word})", key(header))
+    )
+    return next(told, "state")
 
 
 def is_unit(text: str) -> bool:
@@ -86,9 +93,13 @@ def suggests_time(header: str) -> bool:
     return bool(named) or is_unit(unit(header) or "")
 
 
-def suggests_survivors(header: str) -> bool:
-    """Tell whether a header speaks of censoring."""
-    return bool(re.search(r"\b(?:censor|suspen|surviv[eo]|run ?out)", _words(header)))
+def suggests_survivors(text: str) -> bool:
+    """Tell whether a header or a remark speaks of censoring."""
+    pattern = (
+        r"\b(?:censor|surviv[eo]|run ?out|still runn|not? fail|suspended|suspensions"
+        rf"|suspension (?:{_TIME}|{_UNIT}))"
+    )
+    return bool(re.search(pattern, _words(text)))
 
 
 def names_a_group(header: str) -> bool:

@@ -6,11 +6,15 @@ import numpy as np
 
 from lifelib.data.reading import headers, status
 from lifelib.data.reading.grid import Column, label, listed
-from lifelib.data.reading.numbers import NOT_RIGHT_CENSORED, is_marked, is_numeric
+from lifelib.data.reading.numbers import (
+    MISSING,
+    NOT_RIGHT_CENSORED,
+    is_marked,
+    is_numeric,
+)
 from lifelib.errors import DataError
 
-_STATUS = ("failed", "censored", "status", "state")
-_PADDING = {"", "na", "n/a", "#n/a", "nan", "-", "*"}
+_STATUS = ("failed", "censored", "status")
 
 
 @dataclass
@@ -82,16 +86,14 @@ def arrange(
             raise ValueError(
                 'with layout="wide" the only columns to name are the times'
             )
-        return _wide(times or _measurements(free))
+        return _wide(times or _measurements(free), [] if times else free)
     if times[1:]:
         raise ValueError('several columns of times need layout="wide"')
     if not times:
         long = layout == "long" or any(given.values())
-        times = _times(
-            free, long or bool(_having(free, *_STATUS[:3], "count", "group"))
-        )
+        times = _times(free, long or bool(_having(free, *_STATUS, "count", "group")))
         if times[1:]:
-            return _wide(times)
+            return _wide(times, free)
     return _long(times[0], [column for column in free if column not in times], given)
 
 
@@ -142,19 +144,22 @@ def _times(columns: list[Column], long: bool) -> list[Column]:
 
 def _trimmed(column: Column) -> Column:
     """Cut off whatever pads a short column to the length of the longest."""
-    padding = column.map(lambda c: isinstance(c, str) and c.lower() in _PADDING, bool)
+    padding = column.map(lambda c: isinstance(c, str) and c.lower() in MISSING, bool)
     return column.part(slice(padding.size - padding[::-1].argmin()))
 
 
-def _wide(columns: list[Column]) -> Layout:
+def _wide(columns: list[Column], table: list[Column]) -> Layout:
     if not columns:
         raise DataError("no column holds numbers")
-    for column in columns:
-        if headers.suggests_survivors(column.name) or _having([column], *_STATUS[:3]):
+    texts = [column for column in table if not is_numeric(column)]
+    for column in columns + texts:
+        named = headers.suggests_survivors(column.name) or _having([column], *_STATUS)
+        if named or (column in texts and status.resembles(column)):
             raise DataError(
                 f"{column} does not look like a group; put failures and survivors in "
                 "one column, and mark the survivors as in 120+"
             )
+    for column in columns:
         _find(columns, "time", column.name)  # two groups cannot share a name
     return Layout([_trimmed(column) for column in columns], wide=True)
 
@@ -179,18 +184,15 @@ def _long(time: Column, free: list[Column], given: dict[str, list[Column]]) -> L
 
 
 def _find_status(layout: Layout, free: list[Column]) -> None:
-    named = _having(free, *_STATUS[:3]) or _having(free, "state")
+    named = _having(free, *_STATUS) or _having(free, "state")
     if column := _only(named, "failed", "status"):
         layout.status, layout.polarity = column, headers.role(column.name)
         return
     if layout.times[0].map(is_marked, bool).any():
         return
     for column in _having(free, None, "time", "start"):
-        # To overlook a status would turn every survivor into a failure.
-        index = not column.name and column.position == 1
-        if headers.suggests_survivors(column.name) or (
-            not index and status.resembles(column)
-        ):
+        is_index = not column.name and column.position == 1
+        if not is_index and status.resembles(column):
             raise DataError(
                 f"{column} may be the status; give {column.option('failed')} if it "
                 f"marks the failures, {column.option('censored')} if it marks the "

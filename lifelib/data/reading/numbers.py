@@ -13,6 +13,7 @@ NOT_RIGHT_CENSORED = (
     "left- or interval-censored data, which these methods do not cover; they need "
     "exact failure times and right-censored survivors"
 )
+MISSING = {"", "na", "n/a", "#n/a", "nan", "-", "*"}
 MARKS = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}
 _PLAIN = str.maketrans("\xa0\u202f\u2009’−．，＋", "   '-.,+")

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifelib.data.reading.grid import Cell, Column, label, listed
-from lifelib.data.reading.headers import key
+from lifelib.data.reading.headers import key, suggests_survivors
 from lifelib.data.reading.numbers import NOT_RIGHT_CENSORED
 from lifelib.errors import DataError
 
@@ -16,7 +16,7 @@ def _meanings(true: str, false: str) -> dict[str, bool]:
 
 
 #: Answers to the header's question.
-_FLAGS = _meanings("1|yes|y|true", "0|no|n|false")
+_FLAGS = _meanings("1|yes|y|true|ja|oui|wahr|vrai", "0|no|n|false|nein|non|falsch|faux")
 #: Words that mean the same under any header; True for a failure.
 _WORDS = _meanings(
     "f|fail|failed|failure|event|dead|died|death|broken|exact|uncensored",
@@ -33,12 +33,17 @@ def _word(cell: Cell) -> str:
 
 
 def resembles(column: Column) -> bool:
-    """Tell whether a column, whatever its header, holds both kinds of status."""
-    if len(set(column.cells[:200])) > 12 or column.distinct[1].size > 12:
-        return False
-    words = set(map(_word, column.distinct[1])) - {""}
-    flags = {_FLAGS.get(word) for word in words} == {True, False}
-    return flags or {True, False} <= {_WORDS.get(word) for word in words}
+    """Tell whether a column with an unknown header may set some survivors apart."""
+    # To overlook a status would turn every survivor into a failure.
+    cells = set(column.cells[:200])
+    cells = set(column.distinct[1][:200]) if len(cells) < 13 else cells
+    words = set(map(_word, cells))
+    return (
+        any(map(suggests_survivors, [column.name, *words]))
+        or ("fail" in key(column.name) and bool(words & {"", "none", "-"}))
+        or {_FLAGS.get(word) for word in words - {""}} == {True, False}
+        or {True, False} <= {_WORDS.get(word) for word in words}
+    )
 
 
 def failures(
@@ -64,6 +69,12 @@ def failures(
             column.refuse(among({""} - chosen), "")
         return among(chosen)
     column.refuse(among(unsupported), f"marks {NOT_RIGHT_CENSORED}")
+    if len(present) == 2 and "" in present:
+        raise DataError(
+            f"row {column.rows[column.filled.argmin()]}, {column}: the cell is empty; "
+            'fill it in, or give event="" if empty cells are the failures and '
+            f'event="{max(present)}" if they are the survivors'
+        )
     flags = _meanings("t", "f") if "t" in present and present <= {"t", "f"} else _FLAGS
     known = max(_WORDS, flags, key=lambda meanings: among(set(meanings)).sum())
     column.refuse(

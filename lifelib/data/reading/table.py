@@ -1,5 +1,6 @@
 """From a grid or a DataFrame to named columns: titles, the header and empty rows."""
 
+import re
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -16,11 +17,12 @@ from lifelib.data.reading.grid import (
     label,
     listed,
 )
-from lifelib.data.reading.numbers import is_number
+from lifelib.data.reading.numbers import MISSING, is_number
 from lifelib.errors import DataError
 
 #: The header must be among this many rows that are not empty.
 HEAD = 200
+_SLIP = re.compile(r"[<≤~]? ?\d[^ ]*")
 _SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "median"}
 
 
@@ -32,32 +34,43 @@ def find_header(
     The header is the row of text just above a row of numbers. Only settings such as
     ``Temperature, 85`` may have numbers above it, so that no data pass for a title.
     """
-    filled = [[c for c in row if c != ""] for row in rows]
+    filled = [[label(c) for c in row if c != ""] for row in rows] + [[], []]
     numeric = [any(map(is_number, row)) for row in filled]
-    roles = [
-        [
-            "named" if headers.key(text) in named else headers.role(text)
-            for text in texts
-        ]
-        for texts in ([label(c) for c in row[:100]] for row in filled)
-    ]
     scores = {}
-    for at, row in enumerate(filled):
-        known = sum(role is not None for role in roles[at])
-        if numeric[at] and known < 2:
-            if len(row) != 2 or is_number(row[0]):
-                break
-        elif known or (
-            any(numeric[at + 1 : at + 2]) and (row[1:] or not filled[at + 1][1:])
-        ):
-            sure = known > 1 or any(numeric[at + 1 : at + 2]) or not any(numeric)
-            scores[at] = (known, sure, len(row))
-    if not scores:
-        return None, numeric.index(True) if any(numeric) else 0
-    at = max(scores, key=scores.__getitem__)
-    below = list(zip(rows[at], rows[at + 1], strict=False)) if rows[at + 1 :] else []
-    units = any(a != "" and headers.is_unit(label(b)) for a, b in below)
-    return at, at + 1 + (units and not numeric[at + 1])
+    for at, row in enumerate(filled[:-2]):
+        if numeric[at] and (len(row) != 2 or is_number(row[0])):
+            break
+        roles = ["time" if headers.key(c) in named else headers.role(c) for c in row]
+        known = sum(map(bool, roles))
+        faulty = len(row) < 2 and (not row or _is_faulty(row))
+        if numeric[at] or faulty or (_are_units(row) and not known):
+            continue
+        first = at + 1 + _are_units(filled[at + 1])
+        above_data = numeric[first] or _is_faulty(filled[first])
+        if len(row) > 1:
+            likely = above_data or known > 1 or "time" in roles
+        elif above_data:  # a lone cell is a title if there are numbers to its right
+            place = [c != "" for c in rows[at]].index(True)
+            likely = not any(map(is_number, rows[first][place + 1 :]))
+        else:
+            likely = "time" in roles and len(filled[first]) < 2
+        if likely:
+            scores[at, first] = (known, len(row), numeric[first])
+    data = (at for at, row in enumerate(filled) if numeric[at] or _is_faulty(row))
+    return max(scores, key=scores.__getitem__, default=(None, next(data, 0)))
+
+
+def _is_faulty(row: list[str]) -> bool:
+    """Tell a faulty number, such as 12x or n/a, from a title or a header."""
+    return any(c.lower() in MISSING or _SLIP.fullmatch(c) for c in row)
+
+
+def _are_units(row: list[str]) -> bool:
+    """Tell whether a row gives units for the headers above it."""
+    others = (c for c in row if not headers.is_unit(c))
+    return any(map(headers.is_unit, row)) and all(
+        c[0] in "([-" and not is_number(c) for c in others
+    )
 
 
 def from_grid(grid: Grid, named: Collection[str], wide: bool) -> list[Column]:
@@ -67,7 +80,7 @@ def from_grid(grid: Grid, named: Collection[str], wide: bool) -> list[Column]:
     header, first = find_header(head, named)
     if header is None and wide:
         header, first = first, first + 1
-    if first >= used.size:
+    if first >= used.size or (len(head) == 1 and not any(map(is_number, head[0]))):
         raise DataError("the file holds no data")
     names = (
         [""] * grid.cells.shape[1] if header is None else [*map(label, head[header])]

@@ -48,7 +48,9 @@ def _encoding(raw: bytes) -> tuple[str, bool]:
         return "cp1252", False
     from charset_normalizer import from_bytes
 
-    best = from_bytes(raw, cp_isolation=_CODE_PAGES).best()
+    # Numbers would drown the few words, and the detector wants a paragraph.
+    words = {w: 0 for w in re.split(rb'[\s,;"]+', raw[: 10**6]) if not w.isascii()}
+    best = from_bytes(b" ".join([*words][:100] * 20), cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "UTF-8", False
 
 
@@ -70,6 +72,8 @@ def _decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
         raise DataError(
             "the file is neither text nor a workbook; save it as CSV or xlsx"
         )
+    if "\x1b" in text or "```" in text:  # pasted from a terminal or from Markdown
+        text = re.sub(r"\x1b\[[\d;]*m|^```\w*$", "", text, flags=re.MULTILINE)
     doubt = "" if sure else ' (if labels look wrong, give encoding="...")'
     return text.replace("\ufeff", "").replace("\0", ""), encoding + doubt
 
@@ -93,25 +97,25 @@ def _separator(lines: list[str], named: Collection[str], decimal: str | None) ->
         numeric = sum(any(map(is_number, row)) for row in rows[first:])
         cuts = len(top) > 1 if top else any(row[1:] for row in rows[first:])
         even = all(len(row) == len(top) for row in rows[first:])
-        if separator in _SPACED and not even and not numeric:
-            cuts = False
-        scores[separator] = (cuts, bool(top) and numeric > 0, numeric, even)
+        known = sum(bool(headers.role(cell)) for cell in top)
+        # Spaces cut up any title, so they come last.
+        plain = cuts and separator not in _SPACED and (numeric > 0 or known > 1)
+        scores[separator] = (plain, cuts, bool(top) and numeric > 0, numeric, even)
     best = max(scores, key=scores.__getitem__)
     header, first = tops[""]
     body = lines[first:]
-    if not scores[best][0]:
+    if not scores[best][1]:
         return ""
-    if best not in (",", " ") or 2 * scores[""][2] <= len(body):
+    if best not in (",", " ") or 2 * scores[""][3] <= len(body):
         return best
     # Whole lines read as numbers, so 12,5 and 1 200 may each be one number or two.
     everywhere = all(best in line.strip() for line in body)
     if header is not None:
         name = lines[header].strip()
-        one = (
-            best not in name
-            or headers.role(name) == "time"
-            or headers.key(name) in named
-        )
+        # "Time, h" is one header, but "time,failed" two.
+        time = headers.role(name) == "time"
+        time &= best == " " or headers.is_unit(name.partition(", ")[2])
+        one = best not in name or time or headers.key(name) in named
         return "" if one or (best == " " and not everywhere) else best
     if everywhere and not decimal:
         raise DataError(

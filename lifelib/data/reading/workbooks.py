@@ -12,6 +12,8 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from lifelib.data.reading.grid import Grid, cell, check_size, listed
 from lifelib.data.reading.headers import key
+from lifelib.data.reading.numbers import is_number
+from lifelib.data.reading.table import HEAD
 from lifelib.errors import DataError
 
 #: How a zip archive (xlsx, ods) and an old Excel file begin.
@@ -36,8 +38,12 @@ def _has_error_cells(raw: bytes) -> bool:
     return found
 
 
+def _has_numbers(page: Any) -> bool:
+    return any(is_number(cell(v)) for row in page.to_python(nrows=HEAD) for v in row)
+
+
 def _choose(book: CalamineWorkbook, sheet: str | None) -> tuple[str, Any]:
-    """Return the sheet asked for, or the only visible one that holds anything."""
+    """Return the sheet asked for, or the only visible one that holds numbers."""
     names = book.sheet_names
     if sheet is not None:
         spellings = {str(place): name for place, name in enumerate(names, 1)}
@@ -51,6 +57,7 @@ def _choose(book: CalamineWorkbook, sheet: str | None) -> tuple[str, Any]:
     used = {
         name: page for name in shown if (page := book.get_sheet_by_name(name)).height
     }
+    used = {name: page for name, page in used.items() if _has_numbers(page)} or used
     if len(used) > 1:
         raise DataError(
             f"the workbook has the sheets {listed(used)}; choose one, as in "
