@@ -82,7 +82,8 @@ class GenExpFamily(Family):
 
     def loglik(self, shape: Array, log_scale: Array, summary: Sequence[Array]) -> Array:
         """Return the log-likelihood of each replication."""
-        return _loglik(np.log(shape), log_scale, summary)
+        log_shape = np.where(shape < np.inf, np.log(shape), np.nan)
+        return _loglik(log_shape, log_scale, summary)
 
     def centre(self, shape: Array) -> Array:
         """Return the log of ``log(1 + shape)``, which is near the mean at scale 1."""
