@@ -18,7 +18,17 @@ from lifelib.errors import DataError, LifelibWarning
 from lifelib.results import Interval, TestResult
 
 if TYPE_CHECKING:
-    from lifelib import burr, exponential, gamma, genexp, planning, simulation, weibull
+    from lifelib import (
+        burr,
+        discrimination,
+        exponential,
+        gamma,
+        genexp,
+        lognormal,
+        planning,
+        simulation,
+        weibull,
+    )
     from lifelib.analysis import analyze
     from lifelib.discrimination import discriminate
 
@@ -32,9 +42,11 @@ __all__ = [
     "burr",
     "datasets",
     "discriminate",
+    "discrimination",
     "exponential",
     "gamma",
     "genexp",
+    "lognormal",
     "planning",
     "read",
     "simulation",

@@ -1,16 +1,41 @@
 """The ``lifelib`` command."""
 
 import argparse
+import json
 import os
+import re
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
-from lifelib.compendium import CompendiumError, chapters, page, parameters, site
-from lifelib.errors import check_whole
+from lifelib.compendium import (
+    CompendiumError,
+    chapters,
+    outputs,
+    page,
+    parameters,
+    site,
+)
+from lifelib.errors import DataError, check_whole
+
+_READING = {
+    "time": ("COLUMN", "the times"),
+    "failed": ("COLUMN", "the status, if 1 or yes means a failure"),
+    "censored": ("COLUMN", "the status, if 1 or yes means a survivor"),
+    "event": ("VALUE", "a status that means a failure"),
+    "count": ("COLUMN", "the number of units in each row"),
+    "group": ("COLUMN", "the group labels, or none"),
+    "covariates": ("COLUMN", "a covariate of the regression"),
+    "layout": ("KIND", "long (a row for each unit) or wide (a column for each group)"),
+    "sheet": ("NAME", "the sheet of a workbook"),
+    "encoding": ("NAME", "such as cp1250"),
+    "separator": ("MARK", "one character, or tab, space or none"),
+    "decimal": ("MARK", "the decimal mark, a point or a comma"),
+    "scheme": ("KIND", "complete, failure, progressive, time or multiple"),
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -80,6 +105,76 @@ def _list(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _analyze(arguments: argparse.Namespace) -> int:
+    from lifelib import analyze, read
+
+    def given(names: Iterable[str]) -> dict[str, Any]:
+        return {k: v for k in names if (v := getattr(arguments, k)) is not None}
+
+    chapter, reading = chapters.find("your_data"), given(_READING)
+    options = given(["model", "confidence", "replications", "seed"])
+    options = parameters.parse(chapter.parameters, options.items())
+    if arguments.report:
+        outputs.require_ours(arguments.report)
+    try:
+        found = analyze(read(arguments.file, **reading), **options)
+    except DataError as error:  # it names keywords, which are flags here
+        raise DataError(
+            re.sub(rf'\b({"|".join(_READING)})=(?=["\'])', r"--\1 ", str(error))
+        ) from None
+    print(
+        json.dumps(found.to_dict(), indent=2, allow_nan=False)
+        if arguments.json
+        else found
+    )
+    if arguments.report:
+        values = {"data": str(arguments.file), "reading": reading} | options
+        page.run(chapter, values, arguments.report)
+        print(f"The report is at {arguments.report}", file=sys.stderr)
+    return 0
+
+
+def _add_analysis(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "file", type=Path, help="a text file or workbook of failure times"
+    )
+    command.add_argument(
+        "--model",
+        metavar="NAME",
+        help="weibull (default), exponential, gamma, lognormal, genexp or burr",
+    )
+    command.add_argument(
+        "--confidence", metavar="C", help="of the intervals (default: 0.95)"
+    )
+    command.add_argument(
+        "--json", action="store_true", help="print the results as JSON"
+    )
+    command.add_argument(
+        "--report", type=Path, metavar="OUT.html", help="also write a page with plots"
+    )
+    _add_simulation(command)
+    reading = command.add_argument_group(
+        "reading the file (most files need none of these)"
+    )
+    for name, (metavar, summary) in _READING.items():
+        several = name in ("time", "event", "group", "covariates")
+        reading.add_argument(
+            f"--{name}",
+            metavar=metavar,
+            action="append" if several else "store",
+            help=summary + "; may be repeated" * several,
+        )
+
+
+def _add_simulation(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--replications", metavar="N", help="samples to simulate (default: 20000)"
+    )
+    command.add_argument(
+        "--seed", metavar="S", help="which random numbers to use (default: 1)"
+    )
+
+
 def _add_workers(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--jobs", type=int, metavar="N", help="cores to use (default: all)"
@@ -103,6 +198,8 @@ def _parser() -> argparse.ArgumentParser:
         added.set_defaults(action=action)
         return added
 
+    _add_analysis(command("analyze", _analyze, "analyse your own failure times"))
+
     build = command("build", _build, "run every notebook and build the book")
     build.add_argument(
         "--output",
@@ -111,8 +208,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="DIR",
         help="the site goes to DIR/html (default: _build)",
     )
-    build.add_argument("--replications", metavar="N", help="samples for each design")
-    build.add_argument("--seed", metavar="S", help="which random numbers to use")
+    _add_simulation(build)
     _add_workers(build)
 
     run = command("run", _run, "run one chapter with other parameters")

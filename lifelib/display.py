@@ -4,6 +4,8 @@ This is the book's own machinery, and no part of the stable interface. A user's 
 belongs in a `table` or a `note`, which escape it, and never in `say`.
 """
 
+import re
+import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -49,7 +51,18 @@ def say(markdown: str) -> None:
 
 def note(text: str, style: str = "note") -> Output:
     """Return a paragraph of plain text."""
-    return Output(text, f'<p class="{style} {_NO_MATH}">{escape(text)}</p>')
+    wrapped = textwrap.fill(_printable(text), 88, break_on_hyphens=False)
+    return Output(wrapped, f'<p class="{style} {_NO_MATH}">{escape(text)}</p>')
+
+
+def heading(text: str) -> Output:
+    """Return the heading of a section."""
+    return Output(f"{text}\n{'-' * len(text)}", f"<h2>{escape(text)}</h2>")
+
+
+def _printable(text: str) -> str:
+    """Spell out control characters, which a terminal would obey."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda m: ascii(m[0])[1:-1], text)
 
 
 def scrolling(html: str) -> str:
@@ -102,7 +115,7 @@ def table(
         html = f'<details class="ledger"><summary>{escape(title)}</summary>{html}</details>'
     elif title:
         html = note(title, "caption").html + html
-    return Output(f"{title}\n{plain}" if title else plain, html)
+    return Output(_printable(f"{title}\n{plain}" if title else plain), html)
 
 
 def rates(
@@ -122,12 +135,12 @@ def rates(
     return table(pd.DataFrame(text), title=title, folded=folded)
 
 
-def together(parts: Iterable[Output | Record]) -> Output:
+def together(parts: Iterable[Output | Record], gap: str = "\n") -> Output:
     """Show several outputs or results, one below another."""
     parts = list(parts)
     html = [p.html if isinstance(p, Output) else p._repr_html_() for p in parts]
     extra = {k: v for p in parts if isinstance(p, Output) for k, v in p.extra.items()}
-    return Output("\n".join(map(repr, parts)), "".join(html), extra)
+    return Output(gap.join(map(repr, parts)), "".join(html), extra)
 
 
 def attempt(compute: Callable[[], T], notes: list[str]) -> T | None:

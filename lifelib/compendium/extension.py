@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from lifelib.compendium import outputs
+from lifelib.data import datasets
 from lifelib.ledger import audit
 
 #: Whoever publishes the book supplies its repository's address.
@@ -15,10 +16,27 @@ REPOSITORY_VARIABLE = "LIFELIB_REPOSITORY"
 _TOOLS = ("numpy", "scipy", "pandas", "matplotlib", "papermill", "jupyter-book")
 
 
+def _data_sets() -> str:
+    """Write a section on each data set, from the catalogue that the module uses."""
+    sections = []
+    for name, entry in datasets.catalogue().items():
+        unit = f" Unit: {entry['unit']}." if "unit" in entry else ""
+        sections.append(f"`{name}`\n: {entry['about']}{unit} From {entry['citation']}.")
+        if "printed" in entry:
+            sections.append(f"  **Restored.** {entry['printed']}")
+    return "\n\n".join(sections)
+
+
 def _configure(app: Any, config: Any) -> None:
     versions = [f"Python {platform.python_version()}"]
     versions += [f"{name} {version(name)}" for name in ("lifelib-compendium", *_TOOLS)]
-    config.myst_substitutions = {"versions": ", ".join(versions)}
+    verdicts = audit.collect(Path(app.srcdir) / "notebooks")["verdict"]
+    counts = verdicts.value_counts().to_dict() | {"printed": len(verdicts)}
+    config.myst_substitutions = {name: f"{count:,}" for name, count in counts.items()}
+    config.myst_substitutions |= {
+        "versions": ", ".join(versions),
+        "data_sets": _data_sets(),
+    }
     if address := os.environ.get(REPOSITORY_VARIABLE):
         config.html_theme_options |= {
             "repository_url": address,

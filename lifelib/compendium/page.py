@@ -47,7 +47,8 @@ def render(notebook: Any, title: str, values: Mapping[str, Any], code: bool) -> 
     )
     hidden = {"hide-input", "remove-input", "parameters", "injected-parameters"}
     exporter.register_preprocessor(
-        TagRemovePreprocessor(remove_input_tags=hidden), True
+        TagRemovePreprocessor(remove_input_tags=hidden, remove_cell_tags={"book-only"}),
+        True,
     )
     body, _ = exporter.from_notebook_node(notebook)
     # The rest of the book is not at hand, so links into it become plain text.

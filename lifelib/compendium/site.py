@@ -1,23 +1,36 @@
 """Execute every notebook in a copy of the book, and build the site from it."""
 
+import json
 import re
 import shutil
 import subprocess
 import sys
+from base64 import b64decode
 from collections.abc import Sequence
 from pathlib import Path
 
 from lifelib.compendium import CompendiumError, outputs, parameters
-from lifelib.compendium.chapters import ROOT, chapters
+from lifelib.compendium.chapters import LEDGER, ROOT, chapters
 from lifelib.compendium.execution import execute
 
 
-def typeset(root: Path, output: Path) -> Path:
+#: The ledger chapter's figure, as a file for the opening page and the README.
+OVERVIEW = Path("book", "_static", "ledger.png")
+
+
+def overview(notebooks: Path) -> bytes:
+    """Return the picture of the whole ledger, from the executed chapter."""
+    cells = json.loads((notebooks / f"{LEDGER}.ipynb").read_text("utf-8"))["cells"]
+    shown = [output["data"] for cell in cells for output in cell.get("outputs", [])]
+    return b64decode(next(data["image/png"] for data in shown if "image/png" in data))
+
+
+def typeset(root: Path, output: Path, builder: str = "html") -> Path:
     """Run jupyter-book on `root` with warnings as errors, and return the site."""
     program = "from jupyter_book.cli.main import main; main()"
     command = [sys.executable, "-P", "-c", program, "build", str(root), "-q", "-W"]
     done = subprocess.run(
-        [*command, "--keep-going", "--path-output", str(output)],
+        [*command, "--keep-going", "--builder", builder, "--path-output", str(output)],
         capture_output=True,
         text=True,
         errors="replace",
@@ -27,7 +40,7 @@ def typeset(root: Path, output: Path) -> Path:
         complaints = [line for line in lines if re.search("WARNING|ERROR", line)]
         first = (complaints or lines[-1:] or ["it gave no reason"])[0]
         raise CompendiumError(f"jupyter-book failed: {first.replace(f'{root}/', '')}")
-    return output / "_build" / "html"
+    return output / "_build" / builder
 
 
 def build(
@@ -53,6 +66,8 @@ def build(
             shutil.copyfile(root / name, copy / name)
         (copy / "notebooks").mkdir()
         execute(book, copy / "notebooks", values, jobs=jobs, scheduler=scheduler)
+        if (copy / OVERVIEW).exists():
+            (copy / OVERVIEW).write_bytes(overview(copy / "notebooks"))
         print("typesetting", file=sys.stderr, flush=True)
         outputs.replace_site(typeset(copy, stage), site)
     return site

@@ -1,7 +1,7 @@
 """The validated container of lifetimes that every method takes."""
 
 import copy
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -186,6 +186,21 @@ class LifeData(Record):
         return {
             label: self._subset(positions[label]) for label in pd.unique(self.group)
         }
+
+    def select(self, labels: Iterable[Hashable]) -> "LifeData":
+        """Return the rows of some groups only.
+
+        Examples
+        --------
+        >>> LifeData([5, 8, 3], group=["A", "B", "C"]).select(["A", "C"]).time
+        array([5., 3.])
+        """
+        wanted = set(labels)
+        if self.group is None or not wanted or not wanted <= set(pd.unique(self.group)):
+            raise DataError(
+                f"not all of {sorted(map(str, wanted))} are groups of these data"
+            )
+        return self._subset(pd.Series(self.group).isin(wanted).to_numpy())
 
     def pooled(self) -> "LifeData":
         """Return the same rows as one sample, without their group labels.

@@ -1,0 +1,118 @@
+import json
+
+import numpy as np
+import pytest
+
+import lifelib
+from lifelib import DataError, LifeData, datasets, gamma, weibull
+from lifelib.analysis import MODELS, figures
+
+QUICK = {"replications": 399}
+RNG = np.random.default_rng(0)
+
+
+def grouped(*samples, failed=None):
+    labels = np.repeat(list("ABC")[: len(samples)], [len(sample) for sample in samples])
+    return LifeData(np.concatenate(samples), failed, group=labels)
+
+
+def test_results_are_those_of_the_single_calls():
+    data = datasets.load("cable-insulation")
+    found, fit = lifelib.analyze(data, **QUICK), weibull.fit(data.split()["II"])
+    assert found.groups[1].intervals["B10"] == fit.quantile_interval(0.1, **QUICK)
+    assert found.tests == {
+        "shapes": weibull.equal_shapes(data, **QUICK),
+        "scales": weibull.equal_scales(data, **QUICK),
+    }
+
+
+def test_unequal_shapes_choose_the_test_that_allows_for_them():
+    data = grouped(RNG.weibull(0.7, 15), RNG.weibull(8, 15))
+    found = lifelib.analyze(data, **QUICK)
+    assert found.tests["scales"] == weibull.equal_scales(
+        data, common_shape=False, **QUICK
+    )
+    assert "The shapes differ" in repr(found)
+    assert lifelib.analyze(data, "gamma", **QUICK).tests["means"] == gamma.equal_means(
+        data, **QUICK
+    )
+
+
+def test_the_pairs_say_which_scales_differ():
+    lives = np.array([7.0, 9, 10, 11, 12, 14])
+    found = lifelib.analyze(grouped(lives, lives + 0.1, 5 * lives), **QUICK)
+    assert [pair for pair, p in found.pairs.items() if p < 0.05] == [
+        ("A", "C"),
+        ("B", "C"),
+    ]
+
+
+def test_a_group_without_failures_is_reported_and_the_rest_compared():
+    data = grouped(
+        [3, 5, 9, 14], [20, 20], [4, 8, 9, 30], failed=[1] * 4 + [0] * 2 + [1] * 4
+    )
+    found = lifelib.analyze(data, **QUICK)
+    assert [group.fit is None for group in found.groups] == [False, True, False]
+    assert found.tests["shapes"] == weibull.equal_shapes(
+        [3, 5, 9, 14], [4, 8, 9, 30], **QUICK
+    )
+    assert "Group B cannot be fitted: group B has no failures" in repr(found)
+    assert "the comparisons leave out B" in repr(found)
+
+
+def test_data_with_no_fit_at_all_are_refused():
+    with pytest.raises(DataError, match="no failures"):
+        lifelib.analyze(LifeData([5, 6], [0, 0]))
+
+
+@pytest.mark.parametrize("levels", [3, 24])
+def test_covariates_give_a_regression_and_its_figures(levels):
+    stress = np.resize(np.linspace(1, 2, levels), 24)
+    data = LifeData(
+        np.exp(-3 * stress) * RNG.weibull(4, 24), covariates={"stress": stress}
+    )
+    found = lifelib.analyze(data, **QUICK)
+    assert (
+        found.groups[0].estimates["coefficient of stress"]
+        == weibull.fit(data).coef["stress"]
+    )
+    assert "Life falls as stress rises." in " ".join(repr(found).split())
+    assert len(figures.probability_plots(found).axes) == (3 if levels == 3 else 1)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_model_gives_strict_json_and_figures(model):
+    found = lifelib.analyze(datasets.load("components"), model, **QUICK)
+    stored = json.loads(json.dumps(found.to_dict(), allow_nan=False))
+    assert (stored["format_version"], stored["model"]) == (1, model)
+    first = stored["groups"][0]
+    assert first["loglik"][model] == MODELS[model](found.groups[0].data).loglik
+    assert first["estimates"]["B10"]["estimate"] == found.groups[0].fit.quantile(0.1)
+    for draw in (
+        figures.probability_plots,
+        figures.survival_plots,
+        figures.interval_plots,
+    ):
+        assert draw(found).axes[0].lines
+
+
+def test_an_infinite_limit_is_null_with_a_note():
+    found = lifelib.analyze(LifeData.time_censored([3], 10, 9), "exponential", **QUICK)
+    group = found.to_dict()["groups"][0]
+    assert group["estimates"]["scale"]["interval"]["high"] is None
+    assert "no upper limit" in group["notes"][0]
+
+
+def test_labels_stay_text():
+    labels = ["<b>A</b>", "$x_$", "_\x1b[2J"]
+    data = LifeData(
+        [1, 2, 4, 2, 3, 9, 1, 5, 6], group=np.repeat(labels, 3), unit="$<i>"
+    )
+    found = lifelib.analyze(data, **QUICK)
+    assert "\x1b" not in repr(found)
+    assert "<b>" not in found._repr_html_()
+    assert "<i>" not in found._repr_html_()
+    found.groups.pop()  # no font has a glyph for the escape character
+    fig = figures.interval_plots(found)
+    fig.draw_without_rendering()  # as math, "$x_$" would not parse
+    assert "<b>A</b>" in fig.axes[0].get_yticklabels()[0].get_text()
