@@ -16,7 +16,7 @@ from lifelib.simulation.laws import Weibull
 from lifelib.simulation.plans import FailureCensored, Plan, TimeCensored
 from lifelib.weibull.information import failure_moments, information_constants
 from lifelib.weibull.procedures import Strata, Trial
-from lifelib.weibull.regression import Quantity, Regression
+from lifelib.weibull.regression import Point, Quantity, Regression
 
 _NEGLIGIBLE = 1e-9  # of a standardised column, what is taken for rounding error
 _MOST_KEPT = 3e6  # simulated times that a fit holds on to, for its next interval
@@ -109,12 +109,12 @@ class Experiment:
         self.levels, self.level = covariates[:1], np.zeros(len(covariates), dtype=int)
         if covariates.size:
             self.levels, self.level = np.unique(covariates, axis=0, return_inverse=True)
-        self.sizes = np.bincount(self.level, self.count)
+        self.sizes = np.bincount(self.level, self.count).astype(float)
         # A failure at the very moment when all levels ended is what ended them.
         self.together = (
             len(self.levels) > 1 and self.time[self.failed].max() == data.limit
         )
-        self._kept: dict[tuple[int, int], list[Regression]] = {}
+        self._kept: dict[tuple[int, int], Iterable[Regression]] = {}
 
     @cached_property
     def limits(self) -> Array:
@@ -170,11 +170,11 @@ class Experiment:
         leavers = np.bincount(self.level, ~self.failed)
         return self.data.r + (0 if self.fixed else np.clip(leavers, 1, 50).sum())
 
-    def _reruns(self, replications: int, seed: int) -> Iterable[Regression]:
+    def _reruns(
+        self, point: Point, replications: int, seed: int
+    ) -> Iterable[Regression]:
         """Draw and fit standardised residuals: the true shape is 1, and the rest 0."""
-        if (replications, seed) in self._kept:
-            return self._kept[replications, seed]
-        shape, coef, _ = self.model.best
+        shape, coef, _ = point
         x = np.column_stack([np.ones(len(self.levels)), self.levels])
         locations = x @ self.model.basis @ coef[:, 0]
         plans = list(self.plans)
@@ -192,17 +192,18 @@ class Experiment:
             return model
 
         design = Design(Weibull(), plans)
-        reruns = blocks(fitted, design, replications, seed, "calibration", keyed=False)
-        if self.rows * replications > _MOST_KEPT:
-            return reruns
-        self._kept = {(replications, seed): list(reruns)}
-        return self._kept[replications, seed]
+        return blocks(fitted, design, replications, seed, "calibration", keyed=False)
 
-    def roots(self, quantity: Quantity, replications: int, seed: int) -> Array:
-        """Return a quantity's simulated signed roots in order, less the undefined ones."""
-        reruns = self._reruns(replications, seed)
+    def roots(
+        self, quantity: Quantity, replications: int, seed: int, point: Point | None
+    ) -> Array:
+        """Return a quantity's signed roots in order, simulated at `point` or the fit."""
+        key = replications, seed
+        if point or self.rows * replications > _MOST_KEPT:
+            reruns = self._reruns(point or self.model.best, *key)
+        elif not (reruns := self._kept.get(key, [])):
+            reruns = list(self._reruns(self.model.best, *key))
+            self._kept = dict([*list(self._kept.items())[-1:], (key, reruns)])
         with np.errstate(all="ignore"):
             roots = np.hstack([Trial(m, quantity, quantity.w).root for m in reruns])
-        if np.isnan(roots).all():
-            raise DataError("no simulated sample had an estimate; raise replications")
         return np.sort(roots[~np.isnan(roots)])

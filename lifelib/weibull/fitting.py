@@ -128,7 +128,8 @@ class WeibullFit(Fit):
             The nominal coverage.
         method : {"auto", "calibrated", "AI", "LI", "BI", "DI"}
             ``"calibrated"`` refers the signed root of the likelihood ratio to its
-            simulated law, which is exact if the numbers of failures are fixed.
+            simulated law, which is exact if the numbers of failures are fixed. Otherwise
+            it is a parametric bootstrap, run at each limit if under 50 units failed.
             ``"auto"`` does so too, but in a large problem it draws fewer samples, or
             takes DI (fixed failures) or LI. BI does not take multiple censoring.
         at : mapping, optional
@@ -237,8 +238,8 @@ class WeibullFit(Fit):
         request = Request(
             self._experiment, confidence, method, side, replications, seed
         )
-        values, what = request.hazard_limits(a, log_time), f"survival to {t:g}{where}"
-        return request.result(values, what, (0.0, 1.0), lambda w: np.exp(-np.exp(w)))
+        values, what = request.survival_limits(a, log_time), f"survival to {t:g}{where}"
+        return request.result(values, what, (0.0, 1.0), lambda v: np.exp(-np.exp(-v)))
 
     @property
     def _names(self) -> list[str]:

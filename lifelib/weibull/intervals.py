@@ -67,14 +67,20 @@ def _checked(methods: Sequence[str], plans: Sequence[Plan] | None) -> list[str]:
 
 
 def fitted_laws(
-    groups: Sequence[Batch], covariates: Covariates = None
+    groups: Sequence[Batch],
+    laws: Sequence[Law] = (),
+    held: Name | None = None,
+    covariates: Covariates = None,
 ) -> list[Weibull]:
-    """Fit the Weibull model to every replication.
+    """Fit the Weibull model to every replication, perhaps with one quantity held.
 
     Parameters
     ----------
     groups : sequence of Batch
         One sample, or one for each covariate level.
+    laws, held : optional
+        The quantity `held`, named as for `signed_roots`, keeps the value that it has
+        in `laws`. The default interval simulates from such a fit at each limit.
     covariates : mapping, optional
         Each covariate's value in each group, by name.
 
@@ -95,7 +101,13 @@ def fitted_laws(
     """
     study = _Study(groups, covariates)
     shape, coef, _ = study.model.best
-    scales = np.exp(np.einsum("ij,jb->ib", study.x @ study.model.basis, coef))
+    with np.errstate(all="ignore"):
+        if held is not None:
+            quantity = study.quantity(held)
+            shape, coef, _ = study.model.restricted(
+                quantity, study.truth(quantity, laws)
+            )
+        scales = np.exp(np.einsum("ij,jb->ib", study.x @ study.model.basis, coef))
     return [Weibull(shape, scale) for scale in scales]
 
 

@@ -180,9 +180,8 @@ class Regression:
                 arrays = batch.log_time, batch.failures, batch.units
                 batch = Batch(*(_take(array, going) for array in arrays))
                 normal = None if normal is None else _take(normal, going)
-                active, shape, coef, step, height, previous = (
-                    a[..., going] for a in (active, shape, coef, step, height, previous)
-                )
+                active, shape, coef = active[going], shape[going], coef[:, going]
+                step, height, previous = step[:, going], height[going], previous[going]
         return Point(found[0], found[1:-1], found[-1])
 
     @cached_property
@@ -245,7 +244,12 @@ class Regression:
             shape, loglik = fit_through(self.batch, value, w, shape)
             return Point(shape, (value - w / shape)[None], loglik)
         coef += np.outer(a / (a @ a), value - inside.at(shape, coef))
-        return self._climb(shape, coef, normal)
+        # Newton's method creeps down a steep exponential, so start below the wall.
+        excess = self._residuals(self.batch.log_time, shape, coef).max(axis=0) - w
+        wall = np.maximum(np.log(self.batch.r) + 2 - w, 1)
+        lower = shape * wall / np.maximum(excess, wall)
+        coef[0] += w / shape - w / lower
+        return self._climb(lower, coef, normal)
 
     def root(self, quantity: Quantity, value: Array | float, point: Point) -> Array:
         """Return the signed root of the likelihood ratio, given the restricted `point`."""

@@ -1,0 +1,74 @@
+"""Measure the Weibull intervals' tail errors on multiply censored field data.
+
+Every interval comes from `weibull.fit`, as a user would get it, so the plan behind the
+calibration is estimated from each sample. Run ``python benchmarks/field_coverage.py``.
+"""
+
+import argparse
+import warnings
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+import lifelib
+from lifelib import weibull
+
+METHODS = ["AI", "LI", "DI", "calibrated"]
+Ages = Callable[[np.random.Generator], np.ndarray]
+
+#: The true shape (the scale is 1), and how long each unit would be watched.
+DESIGNS: dict[str, tuple[float, Ages]] = {
+    "15 units, random withdrawals": (1.5, lambda rng: rng.exponential(1.0, 15)),
+    "60 units, steady sales": (2.0, lambda rng: rng.uniform(0, 0.6, 60)),
+    "600 units, six cohorts": (1.2, lambda rng: np.arange(1, 7).repeat(100) / 160),
+}
+
+
+def misses(shape: float, ages: Ages, seed: int, replications: int) -> dict:
+    """Draw one sample, and tell on which side each 95% interval misses."""
+    rng = np.random.default_rng(seed)
+    age = ages(rng)
+    life = rng.weibull(shape, age.size)
+    try:
+        fit = weibull.fit(lifelib.LifeData(np.minimum(life, age), failed=life <= age))
+    except lifelib.DataError:
+        return {}
+    quantities = {
+        "shape": (partial(fit.interval, "shape"), shape),
+        "B10": (partial(fit.quantile_interval, 0.1), (-np.log(0.9)) ** (1 / shape)),
+    }
+    found = {("failures", "", ""): fit.data.r}
+    for name, (interval, truth) in quantities.items():
+        for method in METHODS:
+            low, high = interval(method=method, replications=replications, seed=seed)
+            found[name, method, "lower"] = 100.0 * (truth < low)
+            found[name, method, "upper"] = 100.0 * (truth > high)
+    return found
+
+
+def main() -> None:
+    """Print a table for each design."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--samples", type=int, default=1200)
+    parser.add_argument("--replications", type=int, default=399)
+    options = parser.parse_args()
+    warnings.simplefilter(
+        "ignore", lifelib.LifelibWarning
+    )  # infinite limits still count
+    for title, (shape, ages) in DESIGNS.items():
+        rows = [
+            misses(shape, ages, s, options.replications) for s in range(options.samples)
+        ]
+        frame = pd.DataFrame([row for row in rows if row])
+        means = pd.Series(frame.mean().to_dict()).sort_index()
+        error = 100 * np.sqrt(0.025 * 0.975 / len(frame))
+        print(f"\n{title}: {means['failures'].item():.1f} failures on average")
+        print(f"misses (%), nominal 2.5 ± {error:.1f} in {len(frame):,} samples")
+        table = means.drop("failures").unstack([0, 2]).loc[METHODS]
+        print(table.dropna(axis=1).round(1).to_string(), flush=True)
+
+
+if __name__ == "__main__":
+    main()
