@@ -77,8 +77,11 @@ def is_complete(*groups: Batch) -> bool:
 
 
 def _log_survival(k: Array, log_x: Array) -> Array:
-    x = np.exp(log_x)
-    value = np.log(special.gammaincc(k, x))
+    """Return the log survival probability at scale 1, accurate in both tails."""
+    k, x = np.broadcast_to(k, log_x.shape), np.exp(log_x)
+    value = np.log1p(-special.gammainc(k, x))
+    late = value < -4
+    value[late] = np.log(special.gammaincc(k[late], x[late]))
     if (huge := k > 2e5).any():  # SciPy's lower tail fails, and the cube root is normal
         z = 3 * np.sqrt(k) * (np.expm1((log_x - np.log(k)) / 3) + 1 / (9 * k))
         value = np.where(huge & (z < -4), special.log_ndtr(-z), value)

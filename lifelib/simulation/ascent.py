@@ -31,8 +31,8 @@ def maximise(
     """
     found = np.full((len(own) + 2, len(shared)), np.nan)
     active = np.flatnonzero(np.isfinite(shared + own.sum(axis=0)))
-    x, y, r = (a[..., active] for a in np.broadcast_arrays(shared, own, failures))
-    x = x[0]
+    x, y = shared[active], own[:, active]
+    r = np.broadcast_to(failures, own.shape)[:, active]
     radius, dx, dy = np.ones(x.shape), np.full(x.shape, 1e-4), np.full(y.shape, 1e-4)
     with np.errstate(all="ignore"):
         value = f(x, y, active)
@@ -59,9 +59,9 @@ def maximise(
             going = ~done & np.isfinite(gain)
             if not going.any():
                 break
-            active, x, y, r, value, radius, dx, dy, move_x, move_y = (
-                a[..., going]
-                for a in (active, x, y, r, value, radius, dx, dy, move_x, move_y)
+            active = active[going]
+            x, y, r, value, radius, dx, dy, move_x, move_y = (
+                a[..., going] for a in (x, y, r, value, radius, dx, dy, move_x, move_y)
             )
             length = np.maximum(np.abs(move_x), np.abs(move_y).max(axis=0))
             share = np.minimum(radius / length, 1)

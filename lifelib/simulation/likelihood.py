@@ -39,7 +39,7 @@ def survivors(batch: Batch) -> tuple[Array, Array]:
         return batch.log_time[rows], left[rows]
     # A large data set often lists one censoring time over and over.
     log_time, which = np.unique(batch.log_time[rows, 0], return_inverse=True)
-    return log_time[:, None], np.bincount(which, left[rows, 0])[:, None]
+    return log_time[:, None], np.bincount(which, left[rows, 0]).astype(float)[:, None]
 
 
 def _take(summary: Summary, active: np.ndarray) -> list[Array]:
@@ -117,10 +117,6 @@ class Family:
         with np.errstate(over="ignore"):
             return self.law(peak.shape, np.exp(peak.log_scale))
 
-    def fitted_laws(self, groups: Sequence[Batch]) -> list[Law]:
-        """Fit each group alone, as `calibrated_coverage` needs."""
-        return [self.law_at(self.fit(batch)) for batch in groups]
-
     def log_of(self, quantity: Quantity, shape: Array, log_scale: Array) -> Array:
         """Return the logarithm of a quantity."""
         if quantity == "shape":
@@ -129,27 +125,37 @@ class Family:
             return log_scale + (self.centre(shape) if quantity == "centre" else 0)
         return log_scale + self.law(shape, 1.0).log_time(-np.log1p(-quantity))
 
-    def root_curve(
-        self, batch: Batch, peak: Peak, quantity: Quantity
-    ) -> Callable[[Array], Array]:
-        """Return the signed root of the likelihood ratio, by the log of a quantity."""
-        summary = self.summary(batch)
-        estimate = self.log_of(quantity, peak.shape, peak.log_scale)
-
-        def root(x: Array) -> Array:
-            x, other = x + 0 * estimate, peak.shape
-            if quantity == "shape":
-                other = self.log_of("centre", *peak[:2]) - self.centre(np.exp(x))
-            best = self.climb([summary], batch.r, (x, other[None]), quantity, held=True)
-            drop = np.maximum(peak.loglik - best.loglik, 0)
-            return np.sign(x - estimate) * np.sqrt(2 * drop)
-
-        return root
-
     def signed_root(
         self, groups: Sequence[Batch], laws: Sequence[Any], quantity: Quantity
     ) -> Array:
         """Return the signed root at the true value, as `calibrated_coverage` needs."""
         (batch,), (law,) = groups, laws
         truth = self.log_of(quantity, law.shape, np.log(law.scale))
-        return self.root_curve(batch, self.fit(batch), quantity)(truth)
+        return Profile(self, batch, self.fit(batch), quantity).root(truth)
+
+
+class Profile:
+    """The likelihood of a sample by the log of one quantity, maximised over the rest."""
+
+    def __init__(
+        self, family: Family, batch: Batch, peak: Peak, quantity: Quantity
+    ) -> None:
+        self.family, self.peak, self.quantity = family, peak, quantity
+        self._summary, self._failures = family.summary(batch), batch.r
+        self.estimate = family.log_of(quantity, peak.shape, peak.log_scale)
+
+    def at(self, x: Array | float) -> Peak:
+        """Return the best fit in which the quantity has the logarithm `x`."""
+        family, (other, log_scale, _) = self.family, self.peak
+        x = x + 0 * self.estimate
+        if self.quantity == "shape":
+            other = log_scale + family.centre(other) - family.centre(np.exp(x))
+        best = family.climb(
+            [self._summary], self._failures, (x, other[None]), self.quantity, held=True
+        )
+        return Peak(best.shape[0], best.log_scale[0], best.loglik)
+
+    def root(self, x: Array | float) -> Array:
+        """Return the signed root of the likelihood ratio, positive above the estimate."""
+        drop = np.maximum(self.peak.loglik - self.at(x).loglik, 0)
+        return np.sign(x - self.estimate) * np.sqrt(2 * drop)

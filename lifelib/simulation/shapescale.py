@@ -1,21 +1,76 @@
 """The fit of one data set by a `Family`, with intervals from the signed root."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from lifelib.data.lifedata import LifeData
 from lifelib.data.samples import named, one_sample, require_spread
+from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.errors import DataError, check_probability, choose
-from lifelib.numerics import invert
+from lifelib.numerics import Array, invert
 from lifelib.results import Interval
 from lifelib.simulation import calibration
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.engine import REPLICATIONS, SEED, check_simulation
 from lifelib.simulation.fitted import Fit
 from lifelib.simulation.laws import Law
-from lifelib.simulation.likelihood import Family, Peak, Quantity
+from lifelib.simulation.likelihood import Family, Peak, Profile, Quantity
 from lifelib.simulation.plans import Plan
+
+_FEW = 50  # failures below which, unless their number is fixed, each limit is simulated
+_WORK = 1e6  # simulated rows that the default takes on: a second or two
+
+
+def _limits(profile: Profile, targets: Array, failures: int) -> Array:
+    """Return the logs of the values at which the signed root meets `targets`."""
+    # The root is nearly straight, so one point on it gives the standard error.
+    probe = failures**-0.5
+    spread = np.fmin(probe / profile.root(profile.estimate + probe), 1.0)
+    return invert(
+        profile.root, targets, profile.estimate, spread, reach=1e3, tolerance=1e-7
+    )
+
+
+def _calibrated(
+    profile: Profile, data: LifeData, tail: float, replications: int, seed: int
+) -> tuple[Array, str]:
+    """Return the log limits from the simulated signed root, and say how they came."""
+    family, plan = profile.family, Plan.of(data)
+
+    def roots(peak: Peak, size: int) -> Array:
+        laws = [family.law_at(peak)]
+        statistic = partial(family.signed_root, laws=laws, quantity=profile.quantity)
+        return calibration.simulated_values(statistic, laws, [plan], size, seed)
+
+    def roots_at(x: float, size: int) -> Array:
+        peak = profile.at(x)
+        # Nothing can be drawn where a limit takes the scale out of range.
+        return roots(peak if abs(peak.log_scale[0]) < 700 else profile.peak, size)
+
+    enough = int(50 / tail)  # samples that place a limit roughly
+    if replications == REPLICATIONS:
+        affordable = int(_WORK / plan.rows(family.law_at(profile.peak)))
+        replications = min(replications, max(affordable, enough))
+    in_place = data.scheme not in FAILURE_SCHEMES and data.r < _FEW
+    few = min(replications, enough)
+    drawn = roots(profile.peak, few if in_place else replications)
+    limits = _limits(profile, calibration.root_targets(drawn, tail), data.r)
+    if not in_place:
+        return limits, calibration.simulation_name(drawn.size, replications, False)
+    unit = _limits(profile, np.array([-1.0, 1.0]), data.r)
+    spread = np.abs(unit - profile.estimate).min()
+    limits = calibration.limits_calibrated_in_place(
+        lambda x: profile.root(x)[0], partial(roots_at, size=few), limits, spread, tail
+    )
+    for end in np.flatnonzero(np.isfinite(limits)):
+        drawn = roots_at(limits[end], replications)
+        target = calibration.root_targets(drawn, tail)[[end]]
+        limits[end] = _limits(profile, target, data.r)[0]
+    name = calibration.simulation_name(drawn.size, replications, False)
+    return limits, name.replace(" (", " at each limit (")
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,12 +122,13 @@ class ShapeScaleFit(Fit):
             The nominal coverage.
         method : {"auto", "LI"}
             Both invert the signed root of the likelihood ratio. LI refers it to the
-            normal law. ``"auto"`` calibrates it by simulation from the fit, under the
-            data's own censoring, unless the sample is very large.
+            normal law. ``"auto"`` calibrates it by simulation under the data's own
+            censoring, unless the sample is very large.
         side : {"both", "lower", "upper"}
             Both limits, or a one-sided bound.
         replications, seed : int
-            How many samples calibrate ``"auto"``, and from which random numbers.
+            How many samples calibrate ``"auto"``, and from which random numbers. The
+            default number is lowered for a large sample, and the result says so.
 
         Returns
         -------
@@ -88,7 +144,7 @@ class ShapeScaleFit(Fit):
         >>> from lifelib import gamma
         >>> low, high = gamma.fit([12, 31, 45, 80, 152]).interval("shape", method="LI")
         >>> round(low, 2), round(high, 2)
-        (0.43, 4.4)
+        (0.44, 4.36)
         """
         parameter = choose("parameter", parameter, ["shape", "scale"])
         return self._interval(parameter, confidence, method, side, replications, seed)
@@ -129,29 +185,17 @@ class ShapeScaleFit(Fit):
         method = choose("method", method, ["auto", "LI"])
         tail, side = calibration.tail_probability(confidence, side)
         replications, seed = check_simulation(replications, seed)
-        family, data, laws = self.family, self.data, [self.law]
-        if method == "LI" or data.r >= calibration.LARGE_FOR_INTERVALS:
-            method, roots, reference = "LI", None, "likelihood ratio, chi-square law"
-        else:
-            roots = calibration.simulated_values(
-                lambda groups: family.signed_root(groups, laws, quantity),
-                laws,
-                [Plan.of(data)],
-                replications,
-                seed,
-            )
-            method = "calibrated"
-            reference = calibration.simulation_name(roots.size, replications, False)
-        targets = calibration.root_targets(roots, tail)
+        family, data = self.family, self.data
         peak = Peak(*np.array([[self.shape], [np.log(self.scale)], [self.loglik]]))
         with np.errstate(all="ignore"):
-            centre = family.log_of(quantity, peak.shape, peak.log_scale)
-            root = family.root_curve(Batch.of(data), peak, quantity)
-            # The root is nearly straight, so one point on it gives the standard error.
-            probe = np.array([data.r**-0.5])
-            spread = np.fmin(probe / root(centre + probe), 1.0)
-            limits = invert(root, targets, centre, spread, reach=1e3, tolerance=1e-6)
-            limits, estimate = np.exp(limits), float(np.exp(centre[0]))
+            profile = Profile(family, Batch.of(data), peak, quantity)
+            if method == "LI" or data.r >= calibration.LARGE_FOR_INTERVALS:
+                method, reference = "LI", "likelihood ratio, chi-square law"
+                limits = _limits(profile, calibration.root_targets(None, tail), data.r)
+            else:
+                method = "calibrated"
+                limits, reference = _calibrated(profile, data, tail, replications, seed)
+            limits, estimate = np.exp(limits), float(np.exp(profile.estimate[0]))
         name = quantity if isinstance(quantity, str) else f"{quantity:g} quantile"
         what = f"the {family.name} {name}"
         low, high = calibration.keep_side(limits, side, (0.0, np.inf), what)
