@@ -15,10 +15,10 @@ from lifelib.simulation.batch import Batch
 from lifelib.weibull.homogeneity.scores import hazard_sums
 from lifelib.weibull.profile import Profile
 
-_ITERATIONS, _TOLERANCE = 300, 1e-4  # the last step leaves about its square
+_ITERATIONS, _TOLERANCE = 300, 5e-4  # the last step leaves about its square
 # A second peak needs a profile that has flattened out. In simulations that took a
-# deviance of over 1.4 for each failure of the smallest group.
-_ONE_PEAK = 0.5
+# deviance of over 1.3 for each failure of the smallest group.
+_ONE_PEAK = 1.0
 _FEWEST_STARTS, _START_VALUES = 8, 2**18  # more starts only while their rows are few
 
 

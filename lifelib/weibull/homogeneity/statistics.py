@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lifelib.errors import choose
 from lifelib.numerics import Array
@@ -28,20 +29,27 @@ def _common_shape_score(groups: Sequence[Batch], pooled: Profile) -> Array:
     return np.asarray(between + leak**2 / precision)
 
 
+def _stopped_at_a_failure(batch: Batch) -> NDArray:
+    """Tell where every survivor, if there is any, leaves at the last failure."""
+    survivors = batch.units > batch.failures
+    if not survivors.any():
+        return np.array([True])
+    last = np.where(batch.failures > 0, batch.log_time, -np.inf).max(axis=0)
+    return ~(survivors & (batch.log_time != last)).any(axis=0)
+
+
 def c_alpha(groups: Sequence[Batch], log_scale: Array, shapes: Array) -> Array:
     """Compute the C(alpha) statistic at any estimates of one scale and each shape."""
     efficient, precisions = [], []
     for batch, shape in zip(groups, shapes, strict=True):
         failure_sum, hazard, first, second = hazard_sums(batch, log_scale, shape)
-        expected = information(batch)
-        early = (batch.units > batch.failures) & (
-            batch.log_time < batch.log_time.max(0)
+        # The constants hold for a test stopped at a failure. Otherwise the number of
+        # failures is news, and the information is that of the exposure the units had.
+        exposed = np.array([hazard, first, hazard + second])
+        fixed = _stopped_at_a_failure(batch)
+        r, c, j = (
+            np.where(fixed, information(batch), exposed) if fixed.any() else exposed
         )
-        if early.any():
-            # Units left before the end: take the information of the exposure they had.
-            exposed = np.array([hazard, first, hazard + second])
-            expected = np.where(early.any(axis=0), exposed, expected)
-        r, c, j = expected
         shape_score = first - failure_sum - batch.r
         efficient.append(shape * (hazard - batch.r - c / j * shape_score))
         precisions.append(shape**2 * (r - c**2 / j))
@@ -58,8 +66,8 @@ def scale_statistics(
     Parameters
     ----------
     groups : sequence of Batch
-        The samples. Where their numbers of failures vary, CLu and C_ml take the
-        constants of a test stopped at the number observed.
+        The samples. Where their numbers of failures vary, CLu takes the constants of
+        a test stopped at the number observed.
     methods : sequence of str
         The statistics wanted: LRu, SP and CLu for a common shape; LR and C_ml for
         unequal shapes, and with complete samples C_cr and C_tg too. ACLu is CLu with
