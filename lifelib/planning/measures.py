@@ -216,7 +216,7 @@ def precision(
     Notes
     -----
     Under a time limit the intervals are calibrated at `law`, which approximates the
-    parametric bootstrap.
+    default. With under ten failures expected, its real intervals are a little wider.
 
     References
     ----------

@@ -33,9 +33,6 @@ def test_fit_matches_a_generic_optimiser(data):
         method="Nelder-Mead",
         options={"xatol": 1e-9, "fatol": 1e-12},
     )
-    if np.exp(best.x[0]) > 300:  # SciPy's powers overflow out there
-        assert burr.fit(data).loglik >= -best.fun - 1e-6
-        return
     fit = burr.fit(data)
     assert [fit.c, fit.k] == pytest.approx(np.exp(best.x), rel=1e-5)
     assert fit.loglik == pytest.approx(-best.fun)
