@@ -100,8 +100,8 @@ class Family:
 
         x, y = start
         with np.errstate(all="ignore"):
-            y = y + self.centre(np.exp(x)) if shared == "shape" else np.log(y) + 0 * x
-            x, y, loglik = maximise(objective, x, y, failures, held=held)
+            y = y + self.centre(np.exp(x)) if shared == "shape" else np.log(y)
+            x, y, loglik = maximise(objective, x, y + 0 * x, failures, held=held)
             return Peak(*parameters(x, y), loglik)
 
     def fit(self, batch: Batch) -> Peak:

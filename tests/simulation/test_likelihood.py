@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from lifelib import LifeData, gamma
+from lifelib import LifeData, gamma, lognormal
 from lifelib.gamma.estimation import GAMMA
 from lifelib.simulation import (
     Batch,
@@ -145,3 +145,11 @@ def test_bad_arguments_are_refused():
             fit.interval(**options)
     with pytest.raises(ValueError, match="p must lie between"):
         fit.quantile_interval(10)
+
+
+def test_lognormal_limits_are_the_exact_normal_ones():
+    logs, fit = np.log(TIMES), lognormal.fit(TIMES)
+    deviation = np.sqrt(5 * logs.var() / stats.chi2(4).ppf([0.975, 0.025]))
+    assert list(fit.interval("shape")) == pytest.approx(deviation, rel=0.03)
+    median = stats.t(4, logs.mean(), stats.sem(logs)).interval(0.95)
+    assert np.log(list(fit.interval("scale"))) == pytest.approx(median, abs=0.05)
