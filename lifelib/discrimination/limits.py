@@ -25,7 +25,7 @@ _U = np.linspace(-6.5, 6.5, 326)[:, None]
 _HAZARD = np.exp(_U - np.exp(-_U))
 _WEIGHT = _HAZARD * np.exp(-_HAZARD) * (1 + np.exp(-_U)) * (_U[1] - _U[0])
 
-_NOISE = 1e-13  # a smaller mean is rounding error
+_NOISE = 1e-13  # for each failure; a smaller mean is rounding error
 
 
 def _nodes(law: Law, failing: Array, shares: Array) -> Batch:
@@ -69,6 +69,8 @@ def limits(
     failing, shares = np.atleast_1d(failing, shares)
     true, other = FAMILIES[family_of(law)], FAMILIES[rival]
     with np.errstate(all="ignore"):
+        rate = np.dot(shares, failing)
+        shares = shares / rate  # one failure in all, however heavy the censoring
         nodes = _nodes(true.law(law.shape, 1.0), failing, shares)
         closest = other.fit(nodes)
         truth = closest._replace(shape=np.atleast_1d(law.shape), log_scale=np.zeros(1))
@@ -79,11 +81,8 @@ def limits(
         variance = total(nodes.units * ratio, ratio) - between
         mean = np.where(np.isfinite(closest.shape), sums.sum(axis=0), np.nan)
     closest = closest._replace(log_scale=closest.log_scale + np.log(law.scale))
-    return (
-        closest,
-        np.where(mean < _NOISE, 0, mean),
-        np.where(mean < _NOISE, 0, variance),
-    )
+    mean, variance = np.where(mean < _NOISE, 0, [mean, variance]) * rate
+    return closest, mean, variance
 
 
 def distance(first: Law, second: Law) -> Array:

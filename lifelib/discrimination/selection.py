@@ -52,7 +52,9 @@ class Discrimination(Record):
     correct_selection : dict of float
         The probability that a sample like this one chooses the true family.
     pvalue : dict of float
-        The probability that T speaks against the true family as strongly as here.
+        The probability that T speaks against the true family as strongly as here. With
+        five failures or so it tends to be too large, except between gamma and
+        lognormal, where a nominal 5% can be a true 8%.
     asymptotic_correct_selection, asymptotic_pvalue : dict of float
         The same by the normal law. They equal the above if nothing was simulated.
     distance : float
