@@ -1,6 +1,7 @@
 """The life test behind one data set: whether it gives an estimate, and how to rerun it."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +13,7 @@ from lifelib.errors import DataError
 from lifelib.numerics import Array
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.engine import Design, blocks
-from lifelib.simulation.laws import Weibull
+from lifelib.simulation.laws import Law, Weibull
 from lifelib.simulation.plans import FailureCensored, Plan, TimeCensored
 from lifelib.weibull.information import failure_moments, information_constants
 from lifelib.weibull.procedures import Strata, Trial
@@ -97,6 +98,22 @@ def stopped_together(
     ]
 
 
+@dataclass(frozen=True)
+class _UnitByUnit(Plan):
+    """Draw each unit's life in a row of its own, censored at its entry of `log_limits`."""
+
+    log_limits: Array
+
+    def draw(self, law: Law, rng: np.random.Generator, size: int) -> Batch:
+        life = law.log_time(rng.standard_exponential((len(self.log_limits), size)))
+        limits, units = self.log_limits[:, None], np.ones((len(life), 1))
+        failures = units if np.isinf(limits).all() else (life < limits).astype(float)
+        return Batch(np.minimum(life, limits), failures, units)
+
+    def rows(self, law: Law) -> float:
+        return len(self.log_limits)
+
+
 class Experiment:
     """One data set's covariate levels and their plans, to be rerun at its fit."""
 
@@ -114,6 +131,9 @@ class Experiment:
         self.together = (
             len(self.levels) > 1 and self.time[self.failed].max() == data.limit
         )
+        # Where the levels are about as many as the units, it pays to draw them at once.
+        by_level = self.fixed and data.scheme != "complete"
+        self.by_unit = not by_level and 1 < len(self.levels) > self.sizes.sum() / 4
         self._kept: dict[tuple[int, int], Iterable[Regression]] = {}
 
     @cached_property
@@ -165,10 +185,18 @@ class Experiment:
     @cached_property
     def rows(self) -> float:
         """About how many rows a rerun has."""
+        if self.by_unit:
+            return self.sizes.sum()
         if self.together:
             return np.minimum(self.sizes, self.data.r).sum()
         leavers = np.bincount(self.level, ~self.failed)
         return self.data.r + (0 if self.fixed else np.clip(leavers, 1, 50).sum())
+
+    @cached_property
+    def _unit_limits(self) -> Array:
+        """The log time limit of each unit, level by level."""
+        limits = [np.repeat(getattr(p, "limit", np.inf), p.n) for p in self.plans]
+        return np.log(np.hstack(limits))
 
     def _reruns(
         self, point: Point, replications: int, seed: int
@@ -177,17 +205,29 @@ class Experiment:
         shape, coef, _ = point
         x = np.column_stack([np.ones(len(self.levels)), self.levels])
         locations = x @ self.model.basis @ coef[:, 0]
-        plans = list(self.plans)
+        levels, together, r = self.levels, self.together, self.data.r
+        shifts = shape * locations
+        if self.by_unit:
+            level = np.arange(len(levels)).repeat(self.sizes.astype(int))
+            z = shape * (self._unit_limits - locations[level])
+            plans: list[Plan] = [_UnitByUnit(z)]
+            levels, shifts = levels[level], shifts[None, level, None]
+        else:
+            plans = list(self.plans)
         for i, plan in enumerate(plans):
             if isinstance(plan, TimeCensored):
                 z = shape * (np.log(plan.limit) - locations[i])
                 plans[i] = TimeCensored(plan.n, np.exp(np.clip(z, -700, 10)).tolist())
-        levels, together, r = self.levels, self.together, self.data.r
+        by_unit = self.by_unit
 
         def fitted(groups: list[Batch], _: Any) -> Regression:
             if together:
-                groups = stopped_together(groups, r, shape * locations)
-            model = Regression.of(groups, levels)
+                groups = stopped_together(groups, r, shifts)
+            model = (
+                Regression(groups[0], levels)
+                if by_unit
+                else Regression.of(groups, levels)
+            )
             _ = model.best
             return model
 

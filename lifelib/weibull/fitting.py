@@ -129,7 +129,7 @@ class WeibullFit(Fit):
         method : {"auto", "calibrated", "AI", "LI", "BI", "DI"}
             ``"calibrated"`` refers the signed root of the likelihood ratio to its
             simulated law, which is exact if the numbers of failures are fixed. Otherwise
-            it is a parametric bootstrap, run at each limit if under 50 units failed.
+            it is a parametric bootstrap, run at each limit below about 50 failures.
             ``"auto"`` does so too, but in a large problem it draws fewer samples, or
             takes DI (fixed failures) or LI. BI does not take multiple censoring.
         at : mapping, optional

@@ -213,6 +213,31 @@ def test_regression_defaults_under_every_kind_of_censoring(censoring, continuous
     )
 
 
+@pytest.mark.parametrize("censoring", ["together", "limit"])
+@pytest.mark.parametrize("continuous", [False, True])
+def test_a_regression_limit_is_just_rejected_by_a_rerun_of_its_test(
+    censoring, continuous
+):
+    fit = regression(censoring, continuous, n=12)
+    data, limit = fit.data, fit.interval("x", 0.9, side="lower", replications=6000).low
+    x = {"x": data.covariates["x"]}
+    rows = [
+        Batch.of(LifeData([t], [d]))
+        for t, d in zip(data.time, data.failed, strict=True)
+    ]
+    trial = [Weibull(1, np.exp(limit * level)) for level in x["x"]]
+    held = weibull.fitted_laws(rows, trial, "x", x)
+
+    def root(groups):
+        if censoring == "together" and groups is not rows:
+            groups = stopped_together(groups, data.r)
+        return weibull.signed_roots(groups, held, ["x"], x)["x"]
+
+    plan = TimeCensored(1, data.limit) if censoring == "limit" else FailureCensored(1)
+    roots = simulate(root, Design(held, plan), replications=6000)["statistic"]
+    assert Estimate.of_proportion(np.mean(roots < root(rows)), 3000).near(0.1)
+
+
 def test_limits_with_a_survivor_of_great_leverage():
     time = [1, 1, 1, 1, 0.09, 0.32, 0.04, 0.46, 0.93, 0.2, 0.18, 1]
     x = [-1.8, -86.2, -2.9, -0.5, -0.5, -0.7, 1.4, 0.2, -0.3, -2.4, -0.5, -1.0]
