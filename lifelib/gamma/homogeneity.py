@@ -208,9 +208,8 @@ def equal_means(
     *samples : LifeData, sequence or scipy.stats.CensoredData
         Two or more samples, or one `LifeData` with groups. Each needs a failure before
         its largest time.
-    method : {"LR", "CL"}
-        The likelihood ratio LR takes any right censoring. The score statistic CL, that
-        of `equal_scales` with a shape for each group, needs complete samples.
+    method : {"LR"}
+        The likelihood ratio, which takes any right censoring.
     calibration, replications, seed
         As for `equal_scales`.
 
@@ -221,7 +220,7 @@ def equal_means(
     Raises
     ------
     DataError
-        If a group has no estimate, or `method` does not fit the censoring.
+        If a group has no estimate.
 
     References
     ----------

@@ -22,7 +22,7 @@ from lifelib.simulation.likelihood import Peak
 # The first of each is the likelihood ratio, which alone takes censored samples.
 SCALE_METHODS = ("LR", "M", "MB", "CL", "EP")
 SHAPE_METHODS = ("LRk", "CLk")
-MEAN_METHODS = ("LR", "CL")
+MEAN_METHODS = ("LR",)
 
 
 def _wanted(
@@ -139,7 +139,7 @@ def shape_statistics(
 def mean_statistics(
     groups: Sequence[Batch], methods: Sequence[str] | None = None
 ) -> dict[str, Array]:
-    """Compute the statistics of `equal_means`; otherwise as `scale_statistics`.
+    """Compute the statistic of `equal_means`; otherwise as `scale_statistics`.
 
     References
     ----------
@@ -154,10 +154,4 @@ def mean_statistics(
     """
     names = _wanted(methods, MEAN_METHODS, groups)
     free = separate(groups)
-    null = common_mean(groups, free)
-    values = {"LR": _ratio(free, null)}
-    if "CL" in names:
-        gap = free.log_scale - null.log_scale + np.log(free.shape / null.shape)
-        terms = zip(groups, null.shape * np.expm1(gap) ** 2, strict=True)
-        values["CL"] = np.sum([batch.n * term for batch, term in terms], axis=0)
-    return {name: values[name] for name in names}
+    return dict.fromkeys(names, _ratio(free, common_mean(groups, free)))

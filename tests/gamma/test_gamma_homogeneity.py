@@ -101,9 +101,8 @@ def test_equal_means_reduces_to_equal_scales_when_the_fitted_shapes_agree():
         LifeData(mean * base, count=[size] * 3)
         for mean, size in zip([below, 2.2], sizes, strict=True)
     ]
-    for method in ["LR", "CL"]:
-        means, scales = (rough(t, *samples, method=method) for t in TESTS[::-2])
-        assert means.statistic == pytest.approx(scales.statistic, rel=1e-5)
+    expected = rough(gamma.equal_scales, *samples).statistic
+    assert rough(gamma.equal_means, *samples).statistic == pytest.approx(expected, 1e-5)
 
 
 @pytest.mark.parametrize("test", TESTS)
@@ -218,7 +217,7 @@ def test_bad_groups_are_named(test):
 @pytest.mark.parametrize(
     ("test", "method", "other"),
     [(gamma.equal_scales, method, "LR") for method in ["M", "MB", "CL", "EP"]]
-    + [(gamma.equal_shapes, "CLk", "LRk"), (gamma.equal_means, "CL", "LR")],
+    + [(gamma.equal_shapes, "CLk", "LRk")],
 )
 def test_complete_sample_tests_refuse_censoring(test, method, other):
     with pytest.raises(
