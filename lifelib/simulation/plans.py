@@ -14,7 +14,7 @@ from lifelib.numerics import Array
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.laws import Law
 
-_MOST_LIMITS = 50  # the distinct censoring times that stand in for field data
+_MOST_LIMITS = 50  # about so many distinct censoring times stand in for field data
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,12 @@ class Plan:
         times, remaining = kaplan_meier(
             data.time[tested], ~data.failed[tested], data.count[tested]
         )
-        edges = np.round(np.linspace(0, n, min(n, _MOST_LIMITS) + 1))
+        edges = np.r_[0, n * (1 - remaining), n]
+        if times.size > _MOST_LIMITS:
+            # The few units that are watched longest give most failures, so cut finer there.
+            top = n - np.geomspace(1, n / _MOST_LIMITS, 12)
+            edges = np.r_[np.linspace(0, n, _MOST_LIMITS + 1), top]
+        edges = np.unique(np.round(edges + 1e-9))
         shares = (edges[:-1] + edges[1:]) / (2 * n)
         limits = np.append(times, data.time.max())[
             np.searchsorted(1 - remaining, shares - 1e-12)

@@ -114,6 +114,13 @@ def test_the_plan_of_a_data_set(data, plan):
     assert Plan.of(data) == (plan or TimeCensored([3, 2, 3], [2, 3, 4]))
 
 
+@pytest.mark.parametrize("distinct", [2, 500])
+def test_a_few_long_watched_units_keep_their_limit(distinct):
+    early = np.resize(np.linspace(1, 2, distinct), 5000)
+    plan = Plan.of(LifeData([*early, 8, 9, 10], [0] * 5000 + [1, 1, 1]))
+    assert (sum(plan.n), plan.limit[-1]) == (5003, 10)
+
+
 def first_time(groups):
     return groups[0].time[0]
 
