@@ -138,7 +138,7 @@ class Request:
         if calibrated and drifts:
             # A tenth of the samples finds each limit roughly, and all of them fix it.
             few = min(
-                self.replications, max(self.replications // 10, int(25 / self.tail))
+                self.replications, max(self.replications // 10, round(25 / self.tail))
             )
             ends = calibration.limits_calibrated_in_place(
                 lambda v: deviate(v)[0],
