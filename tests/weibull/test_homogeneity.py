@@ -225,6 +225,22 @@ def test_defaults_hold_their_level_under_time_censoring(method, statistics, laws
     assert 0.04 < rates[method, 0.05].value < 0.06
 
 
+def test_failures_in_a_group_that_should_have_had_none_are_evidence():
+    fleet = LifeData.time_censored([30, 55, 80], 100_000, 100)
+    result = equal_scales(
+        fleet, LifeData.time_censored([70], 3, 100), replications=2000
+    )
+    assert result.pvalue < 0.005
+    assert result.replications > 1900
+
+
+def test_lru_takes_its_limit_in_a_simulated_group_without_failures():
+    samples = [STOPPED[0], LifeData.time_censored([], 5, 60)]
+    expected = 2 * (highest(samples[:1], [0], [0]) - highest(samples, [0, 0], [0, 0]))
+    found = scale_statistics([Batch.of(data) for data in samples], ["LRu"])["LRu"]
+    assert found == pytest.approx([expected])
+
+
 @pytest.mark.parametrize("method", ["MB", "EP", "CLb", "SP", "CLu", "ACLu"])
 def test_failure_censoring_tests_refuse_other_schemes(method):
     timed = [LifeData.time_censored(t, 9, 50) for t in ([12, 31, 45], [8, 20, 22])]

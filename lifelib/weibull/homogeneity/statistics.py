@@ -19,6 +19,18 @@ COMMON_SHAPE = ("LRu", "SP", "CLu")
 UNEQUAL_SHAPES = ("LR", "C_ml", "C_cr", "C_tg")
 
 
+def _with_a_trace(batch: Batch) -> Batch:
+    """Give a sample without failures a trace of one, so that its fit is the limiting one.
+
+    A small group may seldom fail under the hypothesis. Leaving such samples out of the
+    null law would discard just the evidence that it did fail.
+    """
+    if (batch.r > 0).all():
+        return batch
+    last = (batch.r == 0) & (batch.log_time == batch.log_time.max(axis=0))
+    return Batch(batch.log_time, batch.failures + 1e-14 * last, batch.units)
+
+
 def _common_shape_score(groups: Sequence[Batch], pooled: Profile) -> Array:
     between, leak, precision = 0.0, 0.0, 0.0
     for batch in groups:
@@ -76,7 +88,8 @@ def scale_statistics(
     Returns
     -------
     dict of ndarray
-        Large values speak against equal scales. NaN marks a sample that lacks a fit.
+        Large values speak against equal scales. NaN marks a sample that lacks a fit;
+        LRu and SP take their limits if only some groups have no failures.
 
     References
     ----------
@@ -90,7 +103,7 @@ def scale_statistics(
     array([2.83])
     """
     pooled = cache(lambda: profile_fit([Batch.pooled(groups)]))
-    common = cache(lambda: profile_fit(groups))
+    common = cache(lambda: profile_fit([_with_a_trace(batch) for batch in groups]))
     separate = cache(lambda: [profile_fit([batch]) for batch in groups])
     one_scale = cache(lambda: one_scale_fit(groups, separate()))
 
