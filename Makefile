@@ -2,13 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: book test lint refresh lab pins
+.PHONY: book test lint refresh lab pdf benchmark pins
 
 book: $(READY)  ## run every notebook and build the site
 	$(BIN)/lifelib build
 
 test: lint  ## everything that CI checks
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadgroup
 	$(BIN)/lifelib check
 	$(BIN)/pytest -q -n auto --dist loadscope --nbval notebooks
 
@@ -22,6 +22,15 @@ refresh: $(READY)  ## renew the stored outputs, of all notebooks or of CHAPTERS=
 
 lab: $(READY)  ## open the notebooks in JupyterLab
 	$(BIN)/jupyter lab notebooks
+
+pdf: $(READY)  ## print the stored outputs as one PDF; needs Chromium
+	$(BIN)/python -m lifelib.compendium.pdf
+
+benchmark: $(READY)  ## measure speed and coverage beside the peers, in an environment of their own
+	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python _build/peers
+	$(BIN)/uv pip install --quiet --compile-bytecode --python _build/peers -e . \
+		psutil lifelines reliability surpyval predictr
+	MPLBACKEND=agg _build/peers/bin/python benchmarks/run.py
 
 pins: $(READY)  ## bring requirements.txt into line with pyproject.toml
 	$(BIN)/uv pip compile pyproject.toml --quiet --all-extras --universal --no-annotate \

@@ -7,7 +7,7 @@ execute:
   execute_notebooks: "off"  # papermill runs them
 bibtex_bibfiles: [book/references.bib]
 parse:
-  myst_enable_extensions: [amsmath, colon_fence, dollarmath, substitution]
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath, substitution]
 sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
@@ -19,6 +19,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     bibtex_default_style: plain
+    bibtex_reference_style: author_year
     html_css_files: [book.css]
     html_js_files: [book.js]
     html_static_path: [book/_static]

@@ -1,5 +1,50 @@
 format: jb-book
 root: book/intro
-chapters:
-  - glob: notebooks/*
-  - file: book/references
+parts:
+  - caption: Foundations
+    chapters:
+      - file: notebooks/foundations
+      - file: book/notation
+  - caption: Comparing groups
+    chapters:
+      - file: notebooks/exponential_scales
+      - file: notebooks/exponential_bayes
+      - file: notebooks/gamma_homogeneity
+      - file: notebooks/weibull_homogeneity
+      - file: notebooks/weibull_unequal_shapes
+  - caption: Intervals
+    chapters:
+      - file: notebooks/exponential_intervals
+      - file: notebooks/weibull_intervals_failure_censoring
+      - file: notebooks/weibull_intervals_time_censoring
+      - file: notebooks/burr_shape
+  - caption: Choosing a model
+    chapters:
+      - file: notebooks/weibull_or_generalized_exponential
+  - caption: Beyond the sources
+    chapters:
+      - file: notebooks/open_problems
+      - file: notebooks/open_problems_gamma
+      - file: notebooks/open_problems_regression
+      - file: notebooks/open_problems_models
+  - caption: Using the book
+    chapters:
+      - file: book/guide
+      - file: notebooks/your_data
+      - file: book/files
+      - file: notebooks/plan_a_test
+      - file: book/commands
+      - file: notebooks/ledger
+      - file: book/verification
+      - file: book/speed
+      - file: book/datasets
+      - file: book/api
+        sections:
+          - file: book/api/data
+          - file: book/api/exponential
+          - file: book/api/weibull
+          - file: book/api/families
+          - file: book/api/choosing
+          - file: book/api/simulation
+      - file: book/maintaining
+      - file: book/references

@@ -55,8 +55,9 @@ def _audit(file: Path | None) -> list[str]:
     from lifelib.ledger import audit, verdicts
 
     rows = audit.from_csv(file) if file else audit.collect(chapters.NOTEBOOKS)
-    counts = [f"{(rows['verdict'] == v).sum():,} {v}" for v in verdicts.VERDICTS]
-    print(f"Ledger of {len(rows):,} printed numbers: {', '.join(counts)}.")
+    print(
+        f"Ledger of {len(rows):,} printed numbers: {verdicts.tally(rows['verdict'])}."
+    )
     return audit.check(rows)
 
 

@@ -87,12 +87,12 @@ class LognormalFit(ShapeScaleFit):
     family = LOGNORMAL
 
 
-def fit(sample: Any) -> LognormalFit:
+def fit(data: Any) -> LognormalFit:
     """Fit the lognormal model by maximum likelihood.
 
     Parameters
     ----------
-    sample : LifeData, sequence or scipy.stats.CensoredData
+    data : LifeData, sequence or scipy.stats.CensoredData
         One sample, with any right censoring.
 
     Returns
@@ -118,4 +118,4 @@ def fit(sample: Any) -> LognormalFit:
       log-likelihood  -113.13
       data            23 failures of 23 units, no censoring
     """
-    return LognormalFit.of(sample)
+    return LognormalFit.of(data)

@@ -1,6 +1,7 @@
 """What nbval cannot see: that the stored notebooks give it something to compare."""
 
 import nbformat
+import papermill
 import pytest
 
 from lifelib.compendium.chapters import ROOT, chapters
@@ -41,6 +42,9 @@ def test_every_figure_has_a_caption_and_its_own_alternative_text(chapter):
 
 def test_it_is_in_the_contents_and_its_defaults_are_valid(chapter):
     assert f"notebooks/{chapter.name}\n" in (ROOT / "_toc.yml").read_text()
+    assert list(papermill.inspect_notebook(str(chapter.path))) == list(
+        chapter.parameters
+    )
     for name, parameter in chapter.parameters.items():
         assert parameter.help
         if parameter.default not in (None, {}):

@@ -18,6 +18,7 @@ from lifelib.display import attempt
 from lifelib.simulation.fitted import survival_of
 
 _MOST_PANELS = 12
+_BAND_REPLICATIONS = 4000  # more would not move a band by the width of a line
 
 
 class _Panel(NamedTuple):
@@ -72,7 +73,7 @@ def probability_plots(found: Findings) -> Figure:
     fig, pairs = _grid(found)
     run = {
         "confidence": found.confidence,
-        "replications": found.replications,
+        "replications": min(found.replications, _BAND_REPLICATIONS),
         "seed": found.seed,
     }
     for ax, (_, data, fit, at, _) in pairs:

@@ -122,7 +122,7 @@ def _fit(group: GroupFindings, found: Findings) -> None:
     if not fit or not quantities:
         return
     group.fit, group.loglik[found.model] = fit, fit.loglik
-    run = {"replications": found.replications, "seed": found.seed}
+    run: dict[str, Any] = {"replications": found.replications, "seed": found.seed}
     for name, (estimate, compute) in quantities.items():
         group.estimates[name] = float(estimate)
         if compute and (
@@ -134,7 +134,7 @@ def _fit(group: GroupFindings, found: Findings) -> None:
 
 
 def _weigh_rivals(group: GroupFindings, found: Findings) -> None:
-    run = {
+    run: dict[str, Any] = {
         "replications": min(found.replications, _RIVAL_REPLICATIONS),
         "seed": found.seed,
     }
@@ -167,7 +167,7 @@ def _compare(found: Findings) -> None:
         return
     if left_out := [str(group.label) for group in found.groups if not group.fit]:
         found.notes.append(f"the comparisons leave out {', '.join(left_out)}")
-    run = {"replications": found.replications, "seed": found.seed}
+    run: dict[str, Any] = {"replications": found.replications, "seed": found.seed}
     data = found.data.select([group.label for group in fitted])
 
     def test(name: str, function: Callable[..., Any], **options: Any) -> bool:

@@ -101,7 +101,7 @@ class BurrFit(Fit):
         return "Burr XII fit", super()._describe()[1] | {"time unit": unit}
 
 
-def fit(sample: Any) -> BurrFit:
+def fit(data: Any) -> BurrFit:
     """Fit the Burr XII model by maximum likelihood.
 
     The model has no scale parameter: the same lifetimes in another unit of time give
@@ -109,7 +109,7 @@ def fit(sample: Any) -> BurrFit:
 
     Parameters
     ----------
-    sample : LifeData, sequence or scipy.stats.CensoredData
+    data : LifeData, sequence or scipy.stats.CensoredData
         One sample, with any right censoring.
 
     Returns
@@ -137,7 +137,7 @@ def fit(sample: Any) -> BurrFit:
       data            8 failures of 10 units, progressive censoring
       time unit       as given; another unit gives another fit
     """
-    data = one_sample(sample)
+    data = one_sample(data)
     require_spread(named(data))
     (name,) = named(data)
     if data.time[data.failed].min() >= 1:
@@ -185,7 +185,7 @@ class RemovalFit(Record):
         }
 
 
-def fit_removals(sample: Any) -> RemovalFit:
+def fit_removals(data: Any) -> RemovalFit:
     """Fit the binomial and the uniform law to the removals of a progressive test.
 
     At each failure but the last, some of the units that the test can spare are
@@ -194,7 +194,7 @@ def fit_removals(sample: Any) -> RemovalFit:
 
     Parameters
     ----------
-    sample : LifeData
+    data : LifeData
         One sample whose survivors all left at failures.
 
     Returns
@@ -218,7 +218,7 @@ def fit_removals(sample: Any) -> RemovalFit:
       binomial log-likelihood  -3.63
       uniform log-likelihood   -5.53
     """
-    data = one_sample(sample)
+    data = one_sample(data)
     require_failures(named(data))
     require_scheme(named(data), FAILURE_SCHEMES, "fit_removals", ["fit"])
     plan = Plan.of(data)

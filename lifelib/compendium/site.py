@@ -13,7 +13,6 @@ from lifelib.compendium import CompendiumError, outputs, parameters
 from lifelib.compendium.chapters import LEDGER, ROOT, chapters
 from lifelib.compendium.execution import execute
 
-
 #: The ledger chapter's figure, as a file for the opening page and the README.
 OVERVIEW = Path("book", "_static", "ledger.png")
 

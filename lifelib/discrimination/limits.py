@@ -28,19 +28,19 @@ _WEIGHT = _HAZARD * np.exp(-_HAZARD) * (1 + np.exp(-_U)) * (_U[1] - _U[0])
 _NOISE = 1e-13  # for each failure; a smaller mean is rounding error
 
 
-def _nodes(law: Law, failing: Array, shares: Array) -> Batch:
+def _nodes(law: Law, fraction: Array, shares: Array) -> Batch:
     """Return the expected data: for each stratum its failures, and then its survivors."""
-    failing, shares = failing[:, None, None], shares[:, None, None]
-    failed = failing * -np.expm1(-np.vstack([_HAZARD, np.inf]))
-    left = 1 - failing + failing * np.exp(-np.vstack([_HAZARD, np.inf]))
+    fraction, shares = fraction[:, None, None], shares[:, None, None]
+    failed = fraction * -np.expm1(-np.vstack([_HAZARD, np.inf]))
+    left = 1 - fraction + fraction * np.exp(-np.vstack([_HAZARD, np.inf]))
     hazard = np.where(failed < 0.5, -np.log1p(-failed), -np.log(left))
     log_time = law.log_time(hazard.reshape(-1, 1))
-    failures = (shares * failing * np.vstack([_WEIGHT, 0])).reshape(-1, 1)
+    failures = (shares * fraction * np.vstack([_WEIGHT, 0])).reshape(-1, 1)
     units = failures.copy()
-    units[_U.size :: _U.size + 1] = (shares * (1 - failing))[:, 0]
+    units[_U.size :: _U.size + 1] = (shares * (1 - fraction))[:, 0]
     # A node beyond the range of the quantile function has no weight to speak of.
     usable = np.isfinite(log_time) & (units > 0)
-    padding = law.log_time(np.log1p(failing.max(axis=0) / 2))
+    padding = law.log_time(np.log1p(fraction.max(axis=0) / 2))
     return Batch(np.where(usable, log_time, padding), failures * usable, units * usable)
 
 
@@ -59,19 +59,19 @@ def _terms(family: Family, peak: Peak, nodes: Batch) -> Array:
 
 
 def limits(
-    law: Any, rival: str, failing: ArrayLike = 1.0, shares: ArrayLike = 1.0
+    law: Any, rival: str, fraction: ArrayLike = 1.0, shares: ArrayLike = 1.0
 ) -> tuple[Peak, Array, Array]:
     """Return the rival's closest member, and the log ratio's mean and variance a unit.
 
-    The `shares` of the units have time limits by which the fractions `failing` fail.
+    The `shares` of the units have time limits by which the `fraction` of each fails.
     The law's shape may be an array.
     """
-    failing, shares = np.atleast_1d(failing, shares)
+    fraction, shares = np.atleast_1d(fraction, shares)
     true, other = FAMILIES[family_of(law)], FAMILIES[rival]
     with np.errstate(all="ignore"):
-        rate = np.dot(shares, failing)
+        rate = np.dot(shares, fraction)
         shares = shares / rate  # one failure in all, however heavy the censoring
-        nodes = _nodes(true.law(law.shape, 1.0), failing, shares)
+        nodes = _nodes(true.law(law.shape, 1.0), fraction, shares)
         closest = other.fit(nodes)
         truth = closest._replace(shape=np.atleast_1d(law.shape), log_scale=np.zeros(1))
         ratio = _terms(true, truth, nodes) - _terms(other, closest, nodes)
@@ -161,7 +161,7 @@ class Separation(Record):
         }
 
 
-def separation(law: Law, rival: str, failing: float = 1.0) -> Separation:
+def separation(law: Law, rival: str, fraction: float = 1.0) -> Separation:
     """Find a law's closest member in another family, and the limits of the statistic.
 
     Parameters
@@ -170,7 +170,7 @@ def separation(law: Law, rival: str, failing: float = 1.0) -> Separation:
         The true law, from `lifelib.simulation`.
     rival : {"weibull", "genexp", "gamma", "lognormal"}
         The other family.
-    failing : float
+    fraction : float
         The fraction of the units that is expected to fail before the time limit.
 
     Returns
@@ -197,9 +197,9 @@ def separation(law: Law, rival: str, failing: float = 1.0) -> Separation:
       K-S distance           0.0226
     """
     _, rival = pair([family_of(law), rival])
-    if failing != 1:
-        check_probability("failing", failing)
-    peak, mean, variance = limits(law, rival, float(failing))
+    if fraction != 1:
+        check_probability("fraction", fraction)
+    peak, mean, variance = limits(law, rival, float(fraction))
     with np.errstate(over="ignore"):
         values = np.ravel([peak.shape, np.exp(peak.log_scale), mean, variance])
     if not (np.isfinite(values).all() and values[1] > 0):

@@ -177,7 +177,7 @@ def sample_size(
     families: Sequence[str] = PAIR,
     *,
     law: Law | None = None,
-    failing: float = 1.0,
+    fraction: float = 1.0,
     scheme: str = "failure",
     calibration: str = "auto",
     replications: int = REPLICATIONS,
@@ -198,7 +198,7 @@ def sample_size(
         The two families.
     law : Law, optional
         In place of a tolerance, the one true law to plan for.
-    failing : float
+    fraction : float
         The fraction of the units that is to fail before the test stops.
     scheme : {"failure", "time"}
         Whether it stops at a failure, or at the time when that fraction is expected.
@@ -250,22 +250,22 @@ def sample_size(
 
     def needs(law: Law) -> tuple[float, str]:
         rival = rivals[family_of(law)]
-        rough = separation(law, rival, failing).sample_size(protection)
-        least = int(np.ceil(_FEWEST_FAILURES / failing))
-        small = failing < 1 and rough * failing <= MOST_SIMULATED
+        rough = separation(law, rival, fraction).sample_size(protection)
+        least = int(np.ceil(_FEWEST_FAILURES / fraction))
+        small = fraction < 1 and rough * fraction <= MOST_SIMULATED
         if np.isinf(rough):
             return rough, "normal law"
         if calibration == "asymptotic" or (calibration == "auto" and not small):
             return max(int(np.ceil(rough)), least), "normal law"
 
         def enough(n: int) -> bool:
-            plan: Plan = FailureCensored(n, round(n * failing))
-            if scheme == "time" and failing < 1:
-                plan = TimeCensored(n, quantile_of(law, failing))
+            plan: Plan = FailureCensored(n, round(n * fraction))
+            if scheme == "time" and fraction < 1:
+                plan = TimeCensored(n, quantile_of(law, fraction))
             run = {"replications": replications, "seed": seed}
             return correct_selection(law, rival, plan, **run).value >= protection
 
-        guess = int(min(rough, MOST_SIMULATED / failing))
+        guess = int(min(rough, MOST_SIMULATED / fraction))
         return _smallest(enough, guess, least), f"simulation ({replications:,} samples)"
 
     sizes, ways = zip(*map(needs, laws), strict=True)

@@ -139,8 +139,8 @@ def _time_limits(data: LifeData) -> Any:
 def _normal(law: Law, rival: str, plan: Any, lead: float) -> tuple[float, float]:
     """Return the chance of a correct choice, and the p-value of the truth's `lead`."""
     sizes = np.ravel(plan.n)
-    failing = 1 - survival_of(law, getattr(plan, "limit", np.inf))
-    _, mean, variance = limits(law, rival, failing, sizes / sizes.sum())
+    fraction = 1 - survival_of(law, getattr(plan, "limit", np.inf))
+    _, mean, variance = limits(law, rival, fraction, sizes / sizes.sum())
     mean, sd = sizes.sum() * mean[0], np.sqrt(sizes.sum() * variance[0])
     if np.isnan(mean + sd):
         raise DataError(

@@ -182,12 +182,12 @@ class ExponentialFit(Fit):
         return np.exp(limits)[:, None]
 
 
-def fit(sample: Any) -> ExponentialFit:
+def fit(data: Any) -> ExponentialFit:
     """Fit the two-parameter exponential model by maximum likelihood.
 
     Parameters
     ----------
-    sample : LifeData, sequence or scipy.stats.CensoredData
+    data : LifeData, sequence or scipy.stats.CensoredData
         One sample, with any right censoring.
 
     Returns
@@ -213,7 +213,7 @@ def fit(sample: Any) -> ExponentialFit:
       log-likelihood  -108.08
       data            28 failures of 34 units, time censoring
     """
-    data = one_sample(sample)
+    data = one_sample(data)
     require_exposure(named(data), 1)
     first, exposure = first_and_exposure(Batch.of(data))
     scale = float(exposure[0]) / data.r

@@ -30,12 +30,12 @@ class GammaFit(ShapeScaleFit):
     family = GAMMA
 
 
-def fit(sample: Any) -> GammaFit:
+def fit(data: Any) -> GammaFit:
     """Fit the gamma model by maximum likelihood.
 
     Parameters
     ----------
-    sample : LifeData, sequence or scipy.stats.CensoredData
+    data : LifeData, sequence or scipy.stats.CensoredData
         One sample, with any right censoring.
 
     Returns
@@ -61,4 +61,4 @@ def fit(sample: Any) -> GammaFit:
       log-likelihood  -31.88
       data            5 failures of 10 units, failure censoring
     """
-    return GammaFit.of(sample)
+    return GammaFit.of(data)

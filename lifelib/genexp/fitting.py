@@ -41,12 +41,12 @@ class GenExpFit(ShapeScaleFit):
             )
 
 
-def fit(sample: Any) -> GenExpFit:
+def fit(data: Any) -> GenExpFit:
     """Fit the generalized exponential model by maximum likelihood.
 
     Parameters
     ----------
-    sample : LifeData, sequence or scipy.stats.CensoredData
+    data : LifeData, sequence or scipy.stats.CensoredData
         One sample, with any right censoring.
 
     Returns
@@ -73,4 +73,4 @@ def fit(sample: Any) -> GenExpFit:
       log-likelihood  -112.98
       data            23 failures of 23 units, no censoring
     """
-    return GenExpFit.of(sample)
+    return GenExpFit.of(data)

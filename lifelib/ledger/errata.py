@@ -38,8 +38,9 @@ class Erratum:
             before = len(found)
             for table in wanted.pop("table"):
                 text = printed.transcription(self.source, table)
-                matches = text[list(wanted)].isin(wanted).all(axis=1)
-                found += [(table, row) for row in text.index[matches]]
+                for column, entries in wanted.items():
+                    text = text[text[column].isin(entries)]
+                found += [(table, row) for row in text.index]
             if len(found) == before:
                 raise ValueError(f"erratum {self.id}: no cell matches {selector}")
         return found
@@ -48,11 +49,8 @@ class Erratum:
 @cache
 def load() -> tuple[Erratum, ...]:
     """Read all errata."""
-    return tuple(
-        Erratum(**record)
-        for path in sorted(Path(__file__).parent.glob("errata*.toml"))
-        for record in tomllib.loads(path.read_text(encoding="utf-8"))["erratum"]
-    )
+    text = Path(__file__).with_name("errata.toml").read_text(encoding="utf-8")
+    return tuple(Erratum(**record) for record in tomllib.loads(text)["erratum"])
 
 
 def attach(rows: pd.DataFrame) -> pd.DataFrame:

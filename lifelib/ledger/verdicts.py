@@ -1,5 +1,7 @@
 """Compare one printed number with its rebuilt value, by a rule fixed in advance."""
 
+from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,13 @@ from lifelib.simulation.estimates import Estimate
 VERDICTS = ("agrees", "explained", "differs", "unreadable")
 TOLERANCE = 3.5  # |z| within which a cell agrees
 ERRATUM_BEYOND = 5.0  # |z| that chance will not reach in the whole ledger
+
+
+def tally(verdicts: Iterable[str]) -> str:
+    """Count verdicts in words: "12 agree, 1 differs"."""
+    counts, plural = Counter(verdicts), {"agrees": "agree", "differs": "differ"}
+    words = {v: plural.get(v, v) if counts[v] > 1 else v for v in VERDICTS if counts[v]}
+    return ", ".join(f"{counts[verdict]:,} {word}" for verdict, word in words.items())
 
 
 class Comparison(NamedTuple):

@@ -1,6 +1,6 @@
 """The ledger's tables as HTML. Every verdict has a sign as well as a colour."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from html import escape
 from itertools import groupby
@@ -13,10 +13,9 @@ from lifelib import display
 from lifelib.display import Output
 from lifelib.ledger.errata import Erratum
 from lifelib.ledger.printed import SOURCES, decimals
-from lifelib.ledger.verdicts import ERRATUM_BEYOND, TOLERANCE, VERDICTS
+from lifelib.ledger.verdicts import ERRATUM_BEYOND, TOLERANCE, VERDICTS, tally
 
 _SIGNS = {"agrees": "", "explained": "†", "differs": "≠", "unreadable": "?"}
-_PLURAL = {"agrees": "agree", "differs": "differ"}
 _KEY = {
     "agrees": "",
     "explained": "† agrees under another reading, whose value is in brackets",
@@ -132,11 +131,8 @@ def comparison(
     split: int | None,
 ) -> Output:
     """Show a printed table beside its rebuilt values, under a line that counts them."""
-    counts = Counter(entry.result["verdict"] for entry in entries)
-    present = [verdict for verdict in VERDICTS if counts[verdict]]
-    tally = ", ".join(
-        f"{counts[v]:,} {_PLURAL.get(v, v) if counts[v] > 1 else v}" for v in present
-    )
+    verdicts = [entry.result["verdict"] for entry in entries]
+    present = [verdict for verdict in VERDICTS if verdict in verdicts]
     hints = ["<i>Printed</i> over rebuilt" if entries[0].column else ""]
     key = "; ".join(filter(None, hints + [_KEY[verdict] for verdict in present]))
     parts = defaultdict(list)
@@ -149,10 +145,10 @@ def comparison(
         key += "; 10×5 stands for five 10s"
     html = (
         f'<details class="ledger" id="{_anchor(source, table)}"{"" if folded else " open"}>'
-        f"<summary><b>{_name(table)}.</b> {escape(title)} <small>{tally}</small></summary>"
+        f"<summary><b>{_name(table)}.</b> {escape(title)} <small>{tally(verdicts)}</small></summary>"
         f'<p class="caption">{key}</p>{grid}</details>'
     )
-    return Output(f"{_name(table)}. {title} ({tally})", html)
+    return Output(f"{_name(table)}. {title} ({tally(verdicts)})", html)
 
 
 def counts(rows: pd.DataFrame, by: str | list[str]) -> pd.DataFrame:

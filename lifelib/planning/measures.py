@@ -23,6 +23,7 @@ from lifelib.simulation.engine import (
 from lifelib.simulation.laws import Exponential, Gamma, Law, Weibull
 from lifelib.simulation.plans import Plan
 from lifelib.simulation.studies import NullDistribution, rejection_rate
+from lifelib.weibull.intervals import signed_roots
 
 _NULL_FITS = 256  # samples whose median fit stands for the bootstrap's null laws
 _LIMITS_SHARE = 10  # limits are dear, and a median needs fewer samples than a tail
@@ -237,7 +238,7 @@ def precision(
     name = quantity_name(quantity)
 
     def root(groups: list[Batch]) -> Array:
-        return weibull.signed_roots(groups, [law], [quantity])[quantity]
+        return signed_roots(groups, [law], [quantity])[quantity]
 
     def ratio(groups: list[Batch]) -> Array:
         low, high = weibull.interval_limits(

@@ -167,12 +167,13 @@ def calibrated_coverage(
 
     Examples
     --------
-    >>> from lifelib.exponential import laws_at_scale, scale_root
     >>> from lifelib.simulation import Exponential, FailureCensored
-    >>> design = Design(Exponential(), FailureCensored(10, 4))
-    >>> tails = calibrated_coverage(
-    ...     scale_root, design, lambda groups: laws_at_scale(groups, 1), replications=1000
-    ... )
+    >>> def fit(groups):
+    ...     return [Exponential(groups[0].time.mean(axis=0))]
+    >>> def root(groups, laws):  # any statistic that rises with the truth will do
+    ...     return laws[0].scale / fit(groups)[0].scale
+    >>> design = Design(Exponential(), FailureCensored(4))
+    >>> tails = calibrated_coverage(root, design, fit, replications=1000)
     >>> tails["statistic", "upper"].near(0.025)
     True
     """

@@ -14,10 +14,7 @@ from lifelib.weibull.homogeneity import (
 )
 from lifelib.weibull.information import information_constants
 from lifelib.weibull.intervals import (
-    fitted_laws,
     interval_limits,
-    interval_misses,
-    signed_roots,
 )
 
 __all__ = [
@@ -28,13 +25,10 @@ __all__ = [
     "equal_shape_laws",
     "equal_shapes",
     "fit",
-    "fitted_laws",
     "information_constants",
     "interval_limits",
-    "interval_misses",
     "moment_fit",
     "pairwise_scales",
     "scale_statistics",
     "shape_statistics",
-    "signed_roots",
 ]

@@ -284,14 +284,14 @@ class WeibullFit(Fit):
         return {"shape": self.shape} | rest
 
 
-def fit(sample: Any) -> WeibullFit:
+def fit(data: Any) -> WeibullFit:
     """Fit the Weibull model by maximum likelihood.
 
     With covariates, the log of the scale is linear in them and the shape is common.
 
     Parameters
     ----------
-    sample : LifeData, sequence or scipy.stats.CensoredData
+    data : LifeData, sequence or scipy.stats.CensoredData
         One sample, with any right censoring, counts and covariates.
 
     Returns
@@ -319,7 +319,7 @@ def fit(sample: Any) -> WeibullFit:
       log-likelihood  -113.69
       data            23 failures of 23 units, no censoring
     """
-    data = one_sample(sample, covariates=True)
+    data = one_sample(data, covariates=True)
     batch = Batch.of(data)
     if data.covariates is None:
         require_spread(named(data))

@@ -115,7 +115,7 @@ def test_bad_arguments():
         separation(Weibull(2), "Weibull")
     with pytest.raises(ValueError, match="the law must be"):
         separation(Burr(), "gamma")
-    with pytest.raises(ValueError, match="failing"):
+    with pytest.raises(ValueError, match="fraction"):
         separation(Weibull(2), "gamma", 0)
     with pytest.raises(DataError, match="floating-point"):
         separation(Lognormal(1e-4), "genexp")

@@ -49,7 +49,7 @@ def test_no_law_beyond_the_tolerance_needs_more(families, tolerance):
 def test_a_censored_size_gives_its_protection(scheme):
     law, families = Weibull(2, 50), ("weibull", "lognormal")
     found = sample_size(
-        0.8, families=families, law=law, failing=0.5, scheme=scheme, replications=5000
+        0.8, families=families, law=law, fraction=0.5, scheme=scheme, replications=5000
     )
     plan = FailureCensored(found.n, round(found.n / 2))
     if scheme == "time":
@@ -60,11 +60,11 @@ def test_a_censored_size_gives_its_protection(scheme):
 
 def test_a_law_of_both_families_needs_an_infinite_sample():
     with pytest.warns(LifelibWarning, match="no sample can tell them apart"):
-        assert sample_size(0.7, law=GenExp(1), failing=0.5).n == np.inf
+        assert sample_size(0.7, law=GenExp(1), fraction=0.5).n == np.inf
 
 
 def test_a_huge_censored_size_is_not_simulated():
-    found = sample_size(0.9, law=Weibull(1.05), failing=0.3)
+    found = sample_size(0.9, law=Weibull(1.05), fraction=0.3)
     assert found.reference == "normal law"
     assert [family_of(law) for law in found.needs] == ["weibull"]
 
@@ -77,7 +77,7 @@ def test_a_huge_censored_size_is_not_simulated():
         ({"protection": 0.7, "tolerance": 0}, "tolerance must lie"),
         ({"protection": 0.7, "tolerance": 0.9}, "either will do"),
         ({"protection": 0.7, "law": Gamma(2)}, "family of the law"),
-        ({"protection": 0.7, "tolerance": 0.03, "failing": 2}, "failing"),
+        ({"protection": 0.7, "tolerance": 0.03, "fraction": 2}, "fraction"),
     ],
 )
 def test_bad_arguments(arguments, message):

@@ -14,6 +14,7 @@ from lifelib.simulation import (
 )
 from lifelib.simulation.plans import TimeCensored
 from lifelib.weibull.information import failure_moments, time_moments
+from lifelib.weibull.intervals import fitted_laws
 from lifelib.weibull.procedures import Expectation, Strata
 from lifelib.weibull.regression import Point, Quantity, Regression
 
@@ -106,7 +107,7 @@ def test_the_score_cumulants_against_simulation(plan, w):
         return c[0] * excess.sum(axis=0) + c[1] * ((excess * z).sum(axis=0) - batch.r)
 
     def statistics(groups):
-        (batch,), (law,) = groups, weibull.fitted_laws(groups, design.laws, p)
+        (batch,), (law,) = groups, fitted_laws(groups, design.laws, p)
         profile = scores(batch, law.shape * (batch.log_time - np.log(law.scale)))
         return {"true": scores(batch, batch.log_time), "profile": profile}
 

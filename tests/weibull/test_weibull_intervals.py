@@ -19,6 +19,7 @@ from lifelib.simulation import (
     simulate,
 )
 from lifelib.weibull.experiment import stopped_together
+from lifelib.weibull.intervals import fitted_laws, interval_misses, signed_roots
 
 METHODS = ["AI", "LI", "BI", "DI"]
 TIMES = [5.1, 9.2, 9.3, 11.8, 17.7, 19.4, 22.1]
@@ -84,7 +85,7 @@ def test_the_default_is_exact_when_the_failures_are_fixed(plan, quantity):
     def root(groups, value):
         scale = value / (B10 ** (1 / 1.7) if quantity == 0.1 else 1)
         law = Weibull(value, 40) if quantity == "shape" else Weibull(1.7, scale)
-        return weibull.signed_roots(groups, [law], [quantity])[quantity]
+        return signed_roots(groups, [law], [quantity])[quantity]
 
     # Every sample of this plan is cut at the same two roots as this one.
     low, high = (root([Batch.of(data)], limit)[0] for limit in interval)
@@ -98,9 +99,9 @@ def test_the_default_is_exact_when_the_failures_are_fixed(plan, quantity):
 def test_calibrating_at_the_limit_holds_under_time_censoring(quantity, n, censored):
     design = Design(Weibull(), TimeCensored(n, -np.log(censored)))
     tails = calibrated_coverage(
-        partial(weibull.signed_roots, quantities=[quantity]),
+        partial(signed_roots, quantities=[quantity]),
         design,
-        partial(weibull.fitted_laws, laws=design.laws, held=quantity),
+        partial(fitted_laws, laws=design.laws, held=quantity),
         replications=6000,
     )
     assert 0.015 < tails[quantity, "lower"].value < 0.035
@@ -111,8 +112,8 @@ def test_each_default_limit_is_just_rejected_by_its_own_bootstrap():
     data = LifeData.time_censored(TIMES[:3], 10, 10)
     groups, limits = [Batch.of(data)], weibull.fit(data).quantile_interval(0.1)
     for tail, limit in zip([0.025, 0.975], limits, strict=True):
-        (held,) = weibull.fitted_laws(groups, [Weibull(1, limit / B10)], 0.1)
-        root = partial(weibull.signed_roots, laws=[held], quantities=[0.1])
+        (held,) = fitted_laws(groups, [Weibull(1, limit / B10)], 0.1)
+        root = partial(signed_roots, laws=[held], quantities=[0.1])
         roots = simulate(root, Design(held, TimeCensored(10, 10)))[0.1]
         below = np.mean(roots[~np.isnan(roots)] < root(groups)[0.1])
         assert below == pytest.approx(tail, abs=0.007)
@@ -163,7 +164,7 @@ def test_batched_limits_misses_and_single_fits_agree(plan, quantity, truth):
     options = {"confidence": 0.8, "plans": design.plans, "covariates": {"x": [0, 1]}}
     limits = partial(weibull.interval_limits, quantity=quantity, **options)
     misses = partial(
-        weibull.interval_misses, laws=design.laws, quantities=[quantity], **options
+        interval_misses, laws=design.laws, quantities=[quantity], **options
     )
     solved = coverage(limits, design, truth, replications=300)
     tested = average(misses, design, proportion=True, replications=300)
@@ -226,12 +227,12 @@ def test_a_regression_limit_is_just_rejected_by_a_rerun_of_its_test(
         for t, d in zip(data.time, data.failed, strict=True)
     ]
     trial = [Weibull(1, np.exp(limit * level)) for level in x["x"]]
-    held = weibull.fitted_laws(rows, trial, "x", x)
+    held = fitted_laws(rows, trial, "x", x)
 
     def root(groups):
         if censoring == "together" and groups is not rows:
             groups = stopped_together(groups, data.r)
-        return weibull.signed_roots(groups, held, ["x"], x)["x"]
+        return signed_roots(groups, held, ["x"], x)["x"]
 
     plan = TimeCensored(1, data.limit) if censoring == "limit" else FailureCensored(1)
     roots = simulate(root, Design(held, plan), replications=6000)["statistic"]

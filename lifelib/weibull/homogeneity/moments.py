@@ -66,12 +66,12 @@ def require_moments(groups: Groups, estimator: str, method: str, others: str) ->
             )
 
 
-def moment_fit(sample: Any, method: str = "cr") -> Weibull:
+def moment_fit(data: Any, method: str = "cr") -> Weibull:
     """Estimate a Weibull law from the moments of a complete sample.
 
     Parameters
     ----------
-    sample : LifeData or sequence
+    data : LifeData or sequence
         Complete lifetimes.
     method : {"cr", "tg"}
         Cran's estimator of the shape, or Teimouri and Gupta's as Paul and Alam compute
@@ -100,7 +100,7 @@ def moment_fit(sample: Any, method: str = "cr") -> Weibull:
     [2.4941, 2.0733]
     """
     method = choose("method", method, ESTIMATORS)
-    data = one_sample(sample)
+    data = one_sample(data)
     require_moments(named(data), method, f"the estimator {method}", "weibull.fit")
     shape, log_scale = moment_estimates(Batch.of(data), method)
     return Weibull(float(shape[0]), float(np.exp(log_scale[0])))

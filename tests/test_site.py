@@ -1,0 +1,141 @@
+"""The book as a reader meets it: built with warnings as errors, and seen in a browser."""
+
+import threading
+from functools import partial
+from html.parser import HTMLParser
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import unquote, urlsplit
+
+import pytest
+
+from lifelib.compendium import pdf
+from lifelib.compendium.chapters import ROOT
+from lifelib.compendium.site import OVERVIEW, overview, typeset
+from lifelib.ledger import audit
+
+pytestmark = pytest.mark.xdist_group("site")
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    return typeset(ROOT, tmp_path_factory.mktemp("site"))
+
+
+def pages(site):
+    return sorted([*site.glob("book/**/*.html"), *site.glob("notebooks/*.html")])
+
+
+class Links(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.ids, self.targets = set(), []
+        self.feed(path.read_text("utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        attributes = dict(attributes)
+        self.ids.add(attributes.get("id"))
+        self.targets += filter(None, map(attributes.get, ("href", "src")))
+        assert tag != "img" or attributes.get("alt")
+
+
+def test_no_image_or_internal_link_is_broken(site):
+    parsed = {path: Links(path) for path in pages(site)}
+    broken = []
+    for path, links in parsed.items():
+        for url in map(urlsplit, links.targets):
+            target = (path.parent / unquote(url.path)).resolve() if url.path else path
+            lost = (
+                url.fragment
+                and target in parsed
+                and url.fragment not in parsed[target].ids
+            )
+            if not url.scheme and (lost or not target.exists()):
+                broken.append((path.name, url.geturl()))
+    assert len(parsed) > 25
+    assert broken == []
+
+
+def test_the_ledger_is_a_download(site):
+    assert audit.check(audit.from_csv(site / "ledger.csv")) == []
+
+
+def test_the_opening_picture_is_that_of_the_ledger_chapter():
+    assert (ROOT / OVERVIEW).read_bytes() == overview(ROOT / "notebooks")
+
+
+class Quiet(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def address(site):
+    with ThreadingHTTPServer(
+        ("127.0.0.1", 0), partial(Quiet, directory=site)
+    ) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not pdf.browser_path():
+        pytest.skip("the browser tests need chromium or google-chrome on the PATH")
+    with pdf.browser() as started:
+        yield started
+
+
+@pytest.fixture
+def page(browser, address):
+    """A tab whose requests must all stay on the site, and succeed."""
+    tab, faults = browser.new_page(viewport={"width": 1280, "height": 900}), []
+
+    def stop(route):
+        faults.append(route.request.url)
+        route.abort()
+
+    tab.route(lambda url: not url.startswith(address), stop)
+    tab.on(
+        "response",
+        lambda r: r.status < 400 or "favicon" in r.url or faults.append(r.url),
+    )
+    yield tab
+    tab.close()
+    assert faults == []
+
+
+def test_math_renders_and_nothing_is_clipped(site, address, page):
+    formulas = 0
+    for path in pages(site):
+        page.goto(address + path.relative_to(site).as_posix())
+        if count := page.locator(".math").count():
+            page.evaluate("MathJax.startup.promise.then(() => 0)")
+            assert page.locator(".math mjx-container").count() == count, path.name
+            assert page.locator("mjx-merror").count() == 0, path.name
+        formulas += count
+        clipped = page.evaluate("""() => {
+            document.querySelectorAll("details.ledger").forEach(d => d.open = true);
+            const boxes = `.scroll, div.math, mjx-container[display],
+                .pst-scrollable-table-container`;
+            return [...document.querySelectorAll(boxes)]
+                .filter(e => e.scrollWidth > e.clientWidth + 2)
+                .map(e => e.textContent.slice(0, 40));
+        }""")
+        assert clipped == [], path.name
+    assert formulas > 100
+
+
+def test_the_phone_menu_opens(address, page):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto(address + "book/intro.html")
+    page.locator("button.primary-toggle:visible").first.click()
+    page.locator(".bd-sidebar-primary a:visible", has_text="Notation").click()
+    page.wait_for_url("**/notation.html")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_search_finds_bartlett(address, page):
+    page.goto(address + "search.html?q=Bartlett")
+    found = page.locator("#search-results a[href*='exponential_scales']").first
+    assert "exponential" in found.inner_text()

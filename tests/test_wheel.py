@@ -1,0 +1,74 @@
+"""The package as a stranger installs it: no checkout, no extras, no pins."""
+
+import json
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from lifelib.compendium.chapters import ROOT
+
+pytestmark = pytest.mark.xdist_group("wheel")
+
+
+def run(*command, cwd=None):
+    done = subprocess.run(
+        list(map(str, command)), cwd=cwd, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def uv(*arguments):
+    return run(sys.executable, "-m", "uv", "--quiet", *arguments)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("a path with spaces")
+
+
+@pytest.fixture(scope="module")
+def wheel(folder):
+    uv("build", ROOT, "--python", sys.executable, "--out-dir", folder)
+    return next(folder.glob("*.whl"))
+
+
+@pytest.fixture(scope="module")
+def lifelib(folder, wheel):
+    uv("venv", "--python", sys.executable, folder / "env")
+    uv("pip", "install", "--compile-bytecode", "--python", folder / "env", wheel)
+    (folder / "test.csv").write_text("Hours\n12\n31\n45\n80\n152+\n")
+    return lambda *arguments: run(folder / "env/bin/lifelib", *arguments, cwd=folder)
+
+
+def test_the_wheel_is_typed_and_carries_the_book(wheel):
+    names = zipfile.ZipFile(wheel).namelist()
+    assert {"lifelib/py.typed", "lifelib/_book/notebooks/ledger.ipynb"} <= set(names)
+    assert not [name for name in names if "checkpoint" in name or "__pycache__" in name]
+
+
+def test_analyze_and_run(lifelib, folder):
+    assert json.loads(lifelib("analyze", "test.csv", "--json"))["data"]["failures"] == 4
+    lifelib(
+        "run",
+        "exponential_intervals",
+        "-p",
+        "replications",
+        100,
+        "-p",
+        "data",
+        "test.csv",
+    )
+    assert (
+        "4 failures of 5"
+        in (folder / "_build/run/exponential_intervals.html").read_text()
+    )
+
+
+def test_build_with_another_seed(lifelib, folder):
+    assert "13,164" in lifelib(
+        "build", "--replications", 100, "--seed", 3, "--output", "my book"
+    )
+    assert (folder / "my book/html/notebooks/ledger.html").exists()
