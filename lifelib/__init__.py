@@ -1,7 +1,5 @@
 """Tests and confidence intervals for small, censored life tests.
 
-Examples
---------
 >>> import lifelib
 >>> tyres = lifelib.datasets.load("tyres")
 >>> round(lifelib.exponential.equal_scales(tyres).statistic, 2)

@@ -3,8 +3,6 @@
 `discriminate` chooses on one data set. The other functions say how often such a choice is
 right, and how many units it needs.
 
-Examples
---------
 >>> from lifelib.simulation import Weibull
 >>> round(separation(Weibull(shape=2), "genexp").correct_selection(20), 2)
 0.72

@@ -2,8 +2,6 @@
 
 `distribution` is the law as a `scipy.stats.rv_continuous` instance, with the shape ``a``.
 
-Examples
---------
 >>> from lifelib import genexp
 >>> float(genexp.distribution(a=2, scale=100).mean().round(9))
 150.0

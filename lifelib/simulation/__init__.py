@@ -4,8 +4,6 @@ A `Design` gives each group a lifetime law and a censoring plan. A *statistic* i
 function from a list of `Batch`, one for each group, to an array with one value for
 each replication, or to a dict of such arrays.
 
-Examples
---------
 >>> from scipy import stats
 >>> def ratio_of_means(groups):
 ...     first, second = (group.time.mean(axis=0) for group in groups)
