@@ -130,7 +130,7 @@ class ExponentialFit(Fit):
 
         if method == "auto":
             method = "calibrated"
-            limits = self._calibrated(tail, replications, seed)
+            limits = self._calibrated(tail, side, replications, seed)
             reference = f"parametric bootstrap at each limit ({replications:,} samples)"
         else:
             limit = (data.limit or data.time.max()) if data.scheme == "time" else np.inf
@@ -156,9 +156,12 @@ class ExponentialFit(Fit):
             side,
         )
 
-    def _calibrated(self, tail: float, replications: int, seed: int) -> Array:
+    def _calibrated(
+        self, tail: float, side: str, replications: int, seed: int
+    ) -> Array:
         """Return the scales that a simulated test of the signed root just rejects."""
-        sample, plans = [Batch.of(self.data)], [Plan.of(self.data)]
+        plan: Any = Plan.of(self.data)
+        sample, plans = [Batch.of(self.data)], [plan.given_a_failure()]
 
         def root(log_scale: float) -> float:
             return intervals.scale_root(sample, [Exponential(np.exp(log_scale))])[0]
@@ -174,8 +177,11 @@ class ExponentialFit(Fit):
         start = np.log(
             intervals.limits_at(sample[0], "CI" if r > 1 else "LI", tail, np.inf)
         )
-        if r == 1:  # that failure fixes the location, and nothing bounds the scale
+        # A lone failure fixes the location, and then nothing bounds the scale.
+        if r == 1 or side == "lower":
             start[1] = np.inf
+        if side == "upper":
+            start[0] = -np.inf
         limits = calibration.limits_calibrated_in_place(
             root, roots_at, start[:, 0], r**-0.5, tail
         )

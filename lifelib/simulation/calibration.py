@@ -27,6 +27,7 @@ SIDES = ("both", "lower", "upper")
 LARGE_FOR_TESTS = 250
 LARGE_FOR_INTERVALS = 2000
 
+_FEWEST_USABLE = 0.02  # of the simulated samples; the rest have no statistic
 _MOST_SIMULATED = 5000  # failures in all; more would keep "auto" busy for too long
 
 
@@ -64,6 +65,7 @@ def simulated_values(
     plans: Sequence[Plan],
     replications: int,
     seed: int,
+    least: int = 1,
 ) -> Array:
     """Return a statistic's simulated values in order, less the undefined ones."""
     # The random numbers ignore the fitted values, so that the answer does not jump
@@ -72,7 +74,7 @@ def simulated_values(
     drawn = collect(statistic, design, replications, seed, "calibration", keyed=False)
     values = np.sort(drawn["statistic"])
     values = values[~np.isnan(values)]
-    if not values.size:
+    if values.size < least:
         raise DataError("no simulated sample had an estimate; raise replications")
     return values
 
@@ -114,6 +116,10 @@ def calibrated_test(
     if np.isnan(observed):
         raise DataError(f"the statistic {method} does not exist for these data")
 
+    def referred(reference: Reference) -> TestResult:
+        pvalue = float(np.clip(reference.pvalue(observed), 0, 1))
+        return TestResult(observed, pvalue, method, reference.name, hypothesis, scheme)
+
     reference = None
     if calibration == "asymptotic":
         if not (reference := asymptotic or exact):
@@ -124,13 +130,21 @@ def calibrated_test(
         large = not exact and asymptotic and is_large(failures, enough)
         reference = asymptotic if large else exact
     if reference:
-        pvalue = float(np.clip(reference.pvalue(observed), 0, 1))
-        return TestResult(observed, pvalue, method, reference.name, hypothesis, scheme)
+        return referred(reference)
 
     with np.errstate(all="ignore"):
         laws = null(batches)
     plans = [Plan.of(data) for data in groups.values()]
-    values = simulated_values(statistic, laws, plans, replications, seed)
+    values = simulated_values(statistic, laws, plans, replications, seed, least=0)
+    if values.size <= _FEWEST_USABLE * replications:
+        few = (
+            f"under the hypothesis only {values.size:,} of {replications:,} simulated "
+            f"samples had enough failures for {method}"
+        )
+        if calibration == "simulated" or not asymptotic:
+            raise DataError(f"{few}, too few to give a p-value")
+        warn(f"{few}, so the p-value is from the large-sample law")
+        return referred(asymptotic)
     # The observed sample counts as one more draw, so the p-value is valid and not 0.
     pvalue = (1 + int((values >= observed).sum())) / (1 + values.size)
     pivot = pivot and scheme in FAILURE_SCHEMES
@@ -198,7 +212,7 @@ def keep_side(
     kept = list(space)
     for end, name in enumerate(SIDES[1:]):
         if side in ("both", name):
-            if np.isnan(limits[end]):
+            if np.isnan(limits[end]) or limits[end] == space[1 - end]:
                 raise DataError(f"the {name} limit of {what} could not be computed")
             kept[end] = float(limits[end])
             if kept[end] in space:

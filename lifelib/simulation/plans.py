@@ -238,7 +238,7 @@ class TimeCensored(Plan):
         """Run the test `size` times."""
         n, log_limit, failing = self._strata(law)
         failing = np.broadcast_to(failing, (len(n), size))
-        failed = rng.binomial(n, failing)
+        failed = self._failures(n, failing, rng)
         r = failed.sum(axis=0)
         present = np.arange(max(r.max(), 1))[:, None] < r
         # A failure is uniform on the probability scale, below its stratum's limit.
@@ -256,3 +256,20 @@ class TimeCensored(Plan):
         """Return the expected number of failures, and one row for each limit."""
         n, _, failing = self._strata(law)
         return float((n * failing).sum(axis=0).max()) + len(n)
+
+    def given_a_failure(self) -> "TimeCensored":
+        """Return the plan that draws only those tests in which some unit fails."""
+        return _GivenAFailure(self.n, self.limit)
+
+    def _failures(self, n: np.ndarray, failing: Array, rng: np.random.Generator) -> Any:
+        return rng.binomial(n, failing)
+
+
+class _GivenAFailure(TimeCensored):
+    def _failures(self, n: np.ndarray, failing: Array, rng: np.random.Generator) -> Any:
+        # Lay the units' hazards end to end, and draw where the first failure falls.
+        hazard = -np.log1p(-np.clip(failing, 1e-300, 1 - 1e-15))
+        ends = np.cumsum(n * hazard, axis=0)
+        first = -np.log1p(rng.random(ends.shape[1]) * np.expm1(-ends[-1]))
+        later = np.clip(np.floor((ends - first) / hazard), 0, n).astype(int)
+        return rng.binomial(later, failing) + ((first < ends) & (later < n))

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from lifelib import DataError, LifeData, datasets, exponential
+from lifelib import DataError, LifeData, LifelibWarning, datasets, exponential
 from lifelib.exponential.homogeneity import METHODS
 
 SAMPLES = [[3.0, 9, 4, 30], [12.0, 13, 17], [5.0, 50, 21, 8, 130]]
@@ -125,6 +125,13 @@ def test_a_group_without_an_estimate_is_named(failed, time, message):
     data = LifeData([1, 2, *time], [1, 1, *failed], group=list("AABB"))
     with pytest.raises(DataError, match=message):
         exponential.equal_scales(data)
+
+
+def test_a_small_failing_group_stands_out_beside_a_large_sound_fleet():
+    small = LifeData.time_censored([20, 35, 50, 70, 90], 10, 100)
+    fleet = LifeData.time_censored([30, 60, 80], 5000, 100)
+    with pytest.warns(LifelibWarning, match="large-sample law"):
+        assert exponential.equal_scales(small, fleet).pvalue < 1e-6
 
 
 def test_a_wrong_method_lists_the_right_ones():

@@ -62,6 +62,13 @@ def test_limits_follow_the_unit_of_time(method, unit):
     assert limits(rescaled) == pytest.approx(unit * limits(TIMED), rel=1e-6)
 
 
+def test_two_failures_give_nested_intervals_at_any_confidence():
+    fit = exponential.fit(LifeData.time_censored([30, 60], 10, 100))
+    narrow, wide = fit.interval(confidence=0.9), fit.interval(confidence=0.99)
+    assert 0 < wide.low < narrow.low < narrow.high < wide.high < np.inf
+    assert fit.interval(confidence=0.995, side="lower").low == pytest.approx(wide.low)
+
+
 def test_a_one_sided_bound_spends_the_whole_error_on_one_side():
     fit = exponential.fit(STOPPED)
     bound = fit.interval(confidence=0.95, side="lower")

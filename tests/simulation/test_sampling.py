@@ -77,6 +77,14 @@ def test_time_censoring_matches_cutting_off_every_unit(law, frozen):
     assert stats.ks_2samp(*np.round(on_test, 9)).pvalue > RARE
 
 
+def test_a_plan_given_a_failure_equals_discarding_the_other_tests():
+    plan, law = TimeCensored([6, 3], [0.02, 0.1]), Exponential()
+    free, given = draw(law, plan, 10_000), draw(law, plan.given_a_failure())
+    assert given.r.min() == 1
+    for measure in (lambda b: b.r, lambda b: (b.units * b.time).sum(axis=0)):
+        assert stats.ks_2samp(measure(given), measure(free)[free.r > 0]).pvalue > RARE
+
+
 def test_survivors_of_a_time_limit_are_one_row_however_many():
     assert len(draw(Exponential(), TimeCensored(10**9, 1e-8), 50).time) < 40
 
