@@ -169,7 +169,7 @@ def _add_analysis(command: argparse.ArgumentParser) -> None:
 
 def _add_simulation(command: argparse.ArgumentParser) -> None:
     command.add_argument(
-        "--replications", metavar="N", help="samples to simulate (default: 20000)"
+        "--replications", metavar="N", help="how many samples to simulate"
     )
     command.add_argument(
         "--seed", metavar="S", help="which random numbers to use (default: 1)"

@@ -58,6 +58,17 @@ def test_a_group_without_failures_is_reported_and_the_rest_compared():
     )
     assert "Group B cannot be fitted: group B has no failures" in repr(found)
     assert "the comparisons leave out B" in repr(found)
+    assert (
+        "at least 22.3% of such units outlive 20" in found.groups[1].notes[0]
+    )  # √0.05
+
+
+def test_one_thin_group_does_not_cancel_an_exponential_comparison():
+    data = grouped([3, 5, 9], [7, 20], [4, 8, 30], failed=[1, 1, 1, 1, 0, 1, 1, 1])
+    found = lifelib.analyze(data, "exponential", **QUICK)
+    assert found.tests["scales"] == lifelib.exponential.equal_scales(
+        [3, 5, 9], [4, 8, 30]
+    )
 
 
 def test_data_with_no_fit_at_all_are_refused():

@@ -31,6 +31,10 @@ def folder(tmp_path, monkeypatch):
         ("run exponential_scales -p alpha", "expected 2 arguments"),
         ("run exponential_scales --jobs 0", "--jobs must be a whole number"),
         ("run exponential_scales --output 'my test.csv'", "is a file"),
+        (
+            "run gamma_homogeneity -p data 'my test.csv' -p reading group=none --output .",
+            "compares groups",
+        ),
         ("build --replications 1e12", "from 1 to 100,000,000"),
         ("build --seed x", "seed must be a whole number"),
         ("analyze absent.csv", "cannot read absent.csv"),

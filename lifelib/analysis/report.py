@@ -51,7 +51,7 @@ def the_data(found: Findings) -> Iterator[Output]:
     data = found.data
     if data.reading:
         yield _paragraph(*data.reading)
-    censoring = f"The censoring is of the {data.scheme} kind: {PATTERNS[data.scheme]}."
+    censoring = f"This is {data.scheme} censoring: {PATTERNS[data.scheme]}."
     if len(schemes := {group.data.scheme for group in found.groups}) > 1:
         censoring = ""
     yield _paragraph(
@@ -75,9 +75,11 @@ def _meaning(group: GroupFindings, found: Findings) -> list[str]:
     sentences = []
     if b10 := group.intervals.get("B10"):
         unit = f" {found.data.unit}" if found.data.unit else ""
+        digits = 3 if b10.high > 1.05 * b10.low else 5
+        estimate, low, high = (number(x, digits) for x in (b10.estimate, *b10))
         sentences.append(
-            f"One unit in ten is expected to fail by {number(b10.estimate, 3)}{unit} "
-            f"(B10); the data allow {number(b10.low, 3)} to {number(b10.high, 3)}."
+            f"One unit in ten is expected to fail by {estimate}{unit} (B10); "
+            f"the data allow {low} to {high}."
         )
     shape = group.intervals.get("shape")
     if shape and found.model != "lognormal":
@@ -127,15 +129,17 @@ def the_fits(found: Findings) -> Iterator[Output]:
 
 
 def _verdict(name: str, test: TestResult, found: Findings) -> str:
+    pvalue = f"p = {test.pvalue:.2g}" if test.pvalue > 1e-12 else "p < 1e-12"
     verdict = "differ" if found.rejects(test.pvalue) else "are not shown to differ"
     return (
-        f"The {name} {verdict}: p = {test.pvalue:.2g}. The statistic is {test.method} = "
-        f"{number(test.statistic)}, and its reference is: {test.reference}."
+        f"The {name} {verdict}: {pvalue} "
+        f"[{test.method} = {number(test.statistic)}; {test.reference}]."
     )
 
 
 def the_comparisons(found: Findings) -> Iterator[Output]:
     """Report the tests across groups."""
+    yield from _remarks(found.notes)
     shapes = found.tests.get("shapes")
     for name, test in found.tests.items():
         premise = ""
@@ -163,7 +167,6 @@ def the_comparisons(found: Findings) -> Iterator[Output]:
             f"Tests are at the {100 * (1 - found.confidence):g}% level.",
             "With few failures, a real difference can easily go unseen.",
         )
-    yield from _remarks(found.notes)
 
 
 def _standing(group: GroupFindings, found: Findings) -> str:
@@ -205,7 +208,8 @@ def the_rivals(found: Findings) -> Iterator[Output]:
     if groups := [group for group in groups if group.rivals]:
         chances = {
             _name(group): {
-                k: min(v.correct_selection.values()) for k, v in group.rivals.items()
+                k: sum(v.correct_selection.values()) / 2
+                for k, v in group.rivals.items()
             }
             for group in groups
         }

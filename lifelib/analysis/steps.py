@@ -14,11 +14,12 @@ from lifelib.analysis.findings import Findings, GroupFindings
 from lifelib.data.lifedata import LifeData
 from lifelib.data.reading import read
 from lifelib.data.samples import as_lifedata
+from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.discrimination import discriminate
 from lifelib.discrimination.families import FAMILIES
 from lifelib.display import attempt, together
 from lifelib.errors import DataError, check_probability, choose
-from lifelib.results import Interval
+from lifelib.results import Interval, number
 from lifelib.simulation.engine import REPLICATIONS, SEED, check_simulation
 
 MODELS: dict[str, Callable[[LifeData], Any]] = {
@@ -32,6 +33,7 @@ MODELS: dict[str, Callable[[LifeData], Any]] = {
 
 _MOST_GROUPS = 100
 _MOST_LISTED = 8  # covariate levels with lives of their own; groups compared in pairs
+_BOOTSTRAP_REPLICATIONS = 3000  # their error is about that of the bootstrap itself
 _RIVAL_REPLICATIONS = 500  # enough to say how far two models can be told apart
 
 #: Each estimate by name, with the call that gives its interval, if it has one.
@@ -120,6 +122,12 @@ def _fit(group: GroupFindings, found: Findings) -> None:
     fit = attempt(partial(MODELS[found.model], group.data), group.notes)
     quantities = fit and attempt(partial(_quantities, fit, found.model), group.notes)
     if not fit or not quantities:
+        if not group.data.r and (age := group.data.time.min()):
+            least = (1 - found.confidence) ** (1 / group.data.n)
+            group.notes[0] += (
+                f". Whatever the model, at least {np.floor(1000 * least) / 10:g}% of such "
+                f"units outlive {number(age)}, with {100 * found.confidence:g}% confidence"
+            )
         return
     group.fit, group.loglik[found.model] = fit, fit.loglik
     run: dict[str, Any] = {"replications": found.replications, "seed": found.seed}
@@ -139,17 +147,22 @@ def _weigh_rivals(group: GroupFindings, found: Findings) -> None:
         "seed": found.seed,
     }
     for rival in (name for name in FAMILIES if name != found.model):
-        if found.model not in FAMILIES:
-            if fit := attempt(partial(MODELS[rival], group.data), group.notes):
-                group.loglik[rival] = fit.loglik
-            continue
-        compare = partial(discriminate, group.data, (found.model, rival), **run)
-        if choice := attempt(compare, group.notes):
-            group.rivals[rival], group.loglik[rival] = choice, choice.loglik[rival]
+        notes: list[str] = []
+        if found.model in FAMILIES:
+            compare = partial(discriminate, group.data, (found.model, rival), **run)
+            if choice := attempt(compare, notes):
+                group.rivals[rival], group.loglik[rival] = choice, choice.loglik[rival]
+        elif fit := attempt(partial(MODELS[rival], group.data), notes):
+            group.loglik[rival] = fit.loglik
+        group.notes += [
+            f"in the comparison with other models, {note}" for note in notes
+        ]
 
 
 def _compare(found: Findings) -> None:
-    fitted = [group for group in found.groups if group.fit]
+    least = 2 if found.model == "exponential" else 1
+    usable = {g.label: bool(g.fit and g.data.r >= least) for g in found.groups}
+    fitted = [group for group in found.groups if usable[group.label]]
     if found.model not in ("weibull", "gamma", "exponential"):
         found.notes.append(
             "groups are compared under the Weibull, gamma and exponential models only"
@@ -160,13 +173,13 @@ def _compare(found: Findings) -> None:
             "with covariates each group has its own regression, and none are compared"
         )
         return
-    if len(fitted) < 2:
+    if left_out := [str(label) for label in usable if not usable[label]]:
         found.notes.append(
-            "fewer than two groups could be fitted, so none are compared"
+            f"the comparisons leave out {', '.join(left_out)}, for want of failures; "
+            "a group with few or none may well be the longest-lived"
         )
+    if len(fitted) < 2:
         return
-    if left_out := [str(group.label) for group in found.groups if not group.fit]:
-        found.notes.append(f"the comparisons leave out {', '.join(left_out)}")
     run: dict[str, Any] = {"replications": found.replications, "seed": found.seed}
     data = found.data.select([group.label for group in fitted])
 
@@ -179,14 +192,10 @@ def _compare(found: Findings) -> None:
     if found.model == "exponential":
         test("scales", exponential.equal_scales)
     elif found.model == "gamma":
-        unequal = test("shapes", gamma.equal_shapes)
-        test(
-            *(
-                ("means", gamma.equal_means)
-                if unequal
-                else ("scales", gamma.equal_scales)
-            )
-        )
+        if test("shapes", gamma.equal_shapes):
+            test("means", gamma.equal_means)
+        else:
+            test("scales", gamma.equal_scales)
     else:
         # The marginal likelihood needs two failures in each group.
         method = "ML" if min(group.data.r for group in fitted) > 1 else "LRb"
@@ -203,7 +212,7 @@ def analyze(
     model: str = "weibull",
     *,
     confidence: float = 0.95,
-    replications: int = REPLICATIONS,
+    replications: int | None = None,
     seed: int = SEED,
 ) -> Analysis:
     """Analyse a life test from end to end.
@@ -222,7 +231,8 @@ def analyze(
     confidence : float
         The coverage of the intervals. Tests are judged at one less this.
     replications, seed : int
-        How many samples calibrate each result, and from which random numbers.
+        How many samples calibrate each result, and from which random numbers. By
+        default 20,000 where the result is exact, and 3,000 for a dearer bootstrap.
 
     Returns
     -------
@@ -249,9 +259,13 @@ def analyze(
         if isinstance(data, str | PathLike | pd.DataFrame)
         else as_lifedata(data)
     )
+    model = choose("model", model, MODELS)
+    if replications is None:
+        exact = model in ("weibull", "exponential") and data.scheme in FAILURE_SCHEMES
+        replications = REPLICATIONS if exact else _BOOTSTRAP_REPLICATIONS
     found = Analysis(
         data,
-        choose("model", model, MODELS),
+        model,
         check_probability("confidence", confidence),
         *check_simulation(replications, seed),
     )

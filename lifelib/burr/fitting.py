@@ -144,13 +144,13 @@ def fit(data: Any) -> BurrFit:
         raise DataError(
             f"{name} has no failure before the time 1, so the Burr XII likelihood rises "
             "for ever in c, towards a Pareto law, and no finite estimate exists; the "
-            "model has no scale, so choose a unit of time near the typical life"
+            "model has no scale, so divide by a typical life as the unit of time"
         )
     c, log_k, loglik = (float(value[0]) for value in _estimates(Batch.of(data)))
     if not log_k < np.log(np.finfo(float).max):
         raise DataError(
             f"the Burr XII estimate of k for {name} is too large to represent; the model "
-            "has no scale, so choose a unit of time near the typical life"
+            "has no scale, so divide by a typical life as the unit of time"
         )
     return BurrFit(data, loglik, c, float(np.exp(log_k)))
 

@@ -241,7 +241,7 @@ def shape_interval(
     if low == np.inf and side != "upper":
         raise DataError(
             f"h{j} rejects every c, so no Burr XII law fits these times; the model has "
-            "no scale, so choose a unit of time near the typical life"
+            "no scale, so divide by a typical life as the unit of time"
         )
     what = "the Burr XII shape c"
     low, high = keep_side([low, high], side, (0.0, np.inf), what)

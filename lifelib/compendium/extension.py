@@ -6,9 +6,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from lifelib.analysis.findings import Findings
 from lifelib.compendium import outputs
 from lifelib.data import datasets
+from lifelib.data.lifedata import LifeData
 from lifelib.ledger import audit
+from lifelib.results import Record
 
 #: Whoever publishes the book supplies its repository's address.
 REPOSITORY_VARIABLE = "LIFELIB_REPOSITORY"
@@ -54,6 +57,12 @@ def _configure(app: Any, config: Any) -> None:
     )
 
 
+def _hide_constructor(app: Any, what: str, name: str, found: Any, *_: Any) -> Any:
+    """Results are returned, never built by hand, so their constructors are not shown."""
+    is_result = what == "class" and issubclass(found, Record | Findings)
+    return ("", None) if is_result and found is not LifeData else None
+
+
 def _publish(app: Any, error: Exception | None) -> None:
     """Add the ledger as a download, and list the files that are the site's own."""
     if error or app.builder.format != "html":
@@ -68,5 +77,6 @@ def _publish(app: Any, error: Exception | None) -> None:
 def setup(app: Any) -> dict[str, bool]:
     """Register with Sphinx."""
     app.connect("config-inited", _configure, priority=100)
+    app.connect("autodoc-process-signature", _hide_constructor, priority=100)
     app.connect("build-finished", _publish, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -49,13 +49,16 @@ def _list_of(item: Callable[[str], Any]) -> Callable[[str], list[Any]]:
 
 
 def _mapping(text: str) -> dict[str, Any]:
-    """Accept ``{time: Hours}`` and ``time=Hours, group=Batch`` alike."""
-    found = yaml.safe_load(
-        text if text.startswith("{") else f"{{{text.replace('=', ': ')}}}"
-    )
-    if not isinstance(found, dict) or None in found.values():
+    """Accept ``time=Hours,covariates=kV,Temp``, or YAML in braces."""
+    if text.startswith("{"):
+        return dict(yaml.safe_load(text))
+    before, *parts = re.split(r"(?:^|,)\s*(\w+)=", text)
+    if before or not parts:
         raise ValueError(text)
-    return found
+    found: dict[str, list[str]] = {}
+    for name, value in zip(parts[::2], parts[1::2], strict=True):
+        found.setdefault(name, []).extend([value] if value == "," else value.split(","))
+    return {name: v if v[1:] else v[0] for name, v in found.items()}
 
 
 _KINDS: dict[str, tuple[Callable[[str], Any], str]] = {
@@ -146,7 +149,7 @@ def parse(
     given |= {k: v * max(lengths) for k, v in per_group.items() if len(v) == 1}
     for parameter in parameters.values():
         parameter.check(values)
-    check_simulation(values.get("replications", 1), values.get("seed", 0))
+    check_simulation(values.get("replications") or 1, values.get("seed", 0))
     if given.get("data") is not None:
         given["data"] = str(Path(given["data"]).expanduser())
         if not Path(given["data"]).is_file():

@@ -145,7 +145,8 @@ def comparison(
         key += "; 10×5 stands for five 10s"
     html = (
         f'<details class="ledger" id="{_anchor(source, table)}"{"" if folded else " open"}>'
-        f"<summary><b>{_name(table)}.</b> {escape(title)} <small>{tally(verdicts)}</small></summary>"
+        f"<summary><b>{_name(table)}.</b> {escape(title)} "
+        f"<small>{tally(verdicts)}</small></summary>"
         f'<p class="caption">{key}</p>{grid}</details>'
     )
     return Output(f"{_name(table)}. {title} ({tally(verdicts)})", html)
@@ -197,16 +198,17 @@ def errata_list(
             "Printed": erratum.printed,
             "Right": erratum.right,
             "Evidence": erratum.evidence,
-            "What it changes": erratum.consequence,
         }
         body = "".join(
             f"<p><b>{k}.</b> {escape(v)}</p>" for k, v in fields.items() if v
         )
         cells = int((rows["erratum"] == erratum.id).sum())
         where = f"{source.title}: " if away else ""
+        change = erratum.consequence and f"<span>{escape(erratum.consequence)}</span>"
         items.append(
             f'<details class="erratum"><summary>{escape(erratum.title)} <small>{where}'
-            f"{cells:,} number{'s' * (cells != 1)}, cause {erratum.cause}</small></summary>"
+            f"{cells:,} number{'s' * (cells != 1)}, cause {erratum.cause}</small>"
+            f"{change}</summary>"
             f"{body}<p>{links}. In the ledger: <code>{erratum.id}</code></p></details>\n"
         )
     return Output("\n".join(erratum.title for erratum in records), "".join(items))

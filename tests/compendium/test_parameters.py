@@ -29,6 +29,12 @@ reading: dict = {}  # keywords
         ("n", "30", [30, 30]),
         ("data", "None", None),
         ("reading", "time=Life (h), group=Lot", {"time": "Life (h)", "group": "Lot"}),
+        (
+            "reading",
+            "covariates=kV,T,decimal=,",
+            {"covariates": ["kV", "T"], "decimal": ","},
+        ),
+        ("reading", "covariates=kV,covariates=T", {"covariates": ["kV", "T"]}),
         ("reading", "{covariates: [kV, T]}", {"covariates": ["kV", "T"]}),
     ],
 )

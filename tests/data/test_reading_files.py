@@ -233,3 +233,20 @@ def test_any_text_is_read_or_refused(tmp_path_factory, pieces):
     except DataError:
         return
     assert set(data.rows) <= set(range(1, pieces.count("\n") + 2))
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"Stress (MPa)": [300, 250], "N": [12_000, 45_000]}, 'as in time="N"'),
+        ({"Hours to failure": [1, 2], "Hours at suspension": [5, None]}, "120"),
+        ({"Hours": [1, 2], "Failures": [1, 0], "Suspensions": [3, 20]}, "apart"),
+    ],
+)
+def test_tables_that_would_be_misread_are_refused(columns, message):
+    with pytest.raises(DataError, match=message):
+        read(pd.DataFrame(columns))
+
+
+def test_a_loading_frequency_is_no_count():
+    assert read(pd.DataFrame({"Cycles": [5, 9], "Frequency (Hz)": [10, 20]})).n == 2

@@ -70,6 +70,8 @@ def role(header: str) -> str | None:
     if header == "#":
         return "serial"
     found = next((r for r, names in _ROLES.items() if re.fullmatch(names, words)), None)
+    if found == "count" and re.search(r"hz|rpm|/", key(header)):
+        return None  # a loading frequency
     status = found in ("failed", "censored", "status", "state")
     if not status or "=" not in header or re.search("1 ?= ?yes", key(header)):
         return found
@@ -97,7 +99,7 @@ def suggests_survivors(text: str) -> bool:
     """Tell whether a header or a remark speaks of censoring."""
     pattern = (
         r"\b(?:censor|surviv[eo]|run ?out|still runn|not? fail|suspended|suspensions"
-        rf"|suspension (?:{_TIME}|{_UNIT}))"
+        rf"|suspension (?:{_TIME}|{_UNIT})|(?:at|to|of|until) suspension)"
     )
     return bool(re.search(pattern, _words(text)))
 

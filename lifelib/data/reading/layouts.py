@@ -118,12 +118,16 @@ def _times(columns: list[Column], long: bool) -> list[Column]:
     unknown = _having(numeric, None, "time")
     if len(named) == 1 and (long or len(hinted) < 2):
         return named
-    if len(unknown) == 1 and unknown[0].name and (long or hinted or len(numeric) == 1):
+    # In a fatigue table, N is the life and the other column the stress.
+    cycles = [column for column in numeric if column.name.lower() == "n"]
+    settled = (long and not cycles) or hinted or len(numeric) == 1
+    if len(unknown) == 1 and unknown[0].name and settled:
         return _having(columns, "time")[:1] or unknown
     if long and len(hinted) == 1:
         return hinted
     if not unknown and (faulty := _having(columns, "time")):
         return faulty[:1]  # so that its first bad cell is reported
+    _refuse_two_counts(numeric)
     could_be_wide = not long and len(numeric) > 1
     if could_be_wide and unknown == numeric and numeric[0].name:
         ragged = len({_trimmed(column).rows[-1] for column in numeric}) > 1
@@ -132,7 +136,7 @@ def _times(columns: list[Column], long: bool) -> list[Column]:
             return numeric
     if not columns:
         raise DataError("no column is left for the times")
-    example = (hinted or numeric or columns)[0].option("time")
+    example = (hinted or cycles or numeric or columns)[0].option("time")
     named_at_all = any(column.name for column in columns)
     raise DataError(
         f"it is not clear which of the columns {_names(columns)} holds the times; name "
@@ -140,6 +144,23 @@ def _times(columns: list[Column], long: bool) -> list[Column]:
         + ', or give layout="wide" if each column is a group' * could_be_wide
         + " and the first row names the groups" * (could_be_wide and not named_at_all)
     )
+
+
+def _refuse_two_counts(columns: list[Column]) -> None:
+    """Refuse failures and survivors side by side, where choosing one would lose units."""
+    numeric = _measurements(_having(columns, *_STATUS, "state", "maybe count"))
+    survivors = [c for c in numeric if headers.suggests_survivors(c.name)]
+    plain = {"0", "1", ""}
+    if (
+        survivors
+        and numeric[1:]
+        and any({*map(label, c.cells)} - plain for c in numeric)
+    ):
+        raise DataError(
+            f"the columns {_names(numeric)} keep failures and survivors apart; put them "
+            "in one column of times and mark the survivors as in 120+, with a column "
+            "Count if a row stands for several units"
+        )
 
 
 def _trimmed(column: Column) -> Column:
@@ -184,6 +205,7 @@ def _long(time: Column, free: list[Column], given: dict[str, list[Column]]) -> L
 
 
 def _find_status(layout: Layout, free: list[Column]) -> None:
+    _refuse_two_counts(free)
     named = _having(free, *_STATUS) or _having(free, "state")
     if column := _only(named, "failed", "status"):
         layout.status, layout.polarity = column, headers.role(column.name)

@@ -1,0 +1,21 @@
+"""The user's file, for a chapter that compares groups."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from lifelib.data.lifedata import LifeData
+from lifelib.data.reading import read
+from lifelib.data.samples import require_failures, several_samples
+from lifelib.errors import DataError
+
+
+def read_groups(path: str, reading: Mapping[str, Any], failures: int = 1) -> LifeData:
+    """Read a file, and refuse it before the simulations if it has nothing to compare."""
+    data = read(path, **reading)
+    if len(data.split()) < 2:
+        raise DataError(
+            "this chapter compares groups, but the file has only one; "
+            "if a column holds the groups, name it with -p reading group=COLUMN"
+        )
+    require_failures(several_samples([data]), failures)
+    return data
