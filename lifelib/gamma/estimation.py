@@ -68,7 +68,11 @@ def moments(log_time: Array, weights: Array) -> tuple[Array, Array]:
 
 def rough_spread(batch: Batch) -> Array:
     """Count the survivors as failures, and undo the bunching that this causes."""
-    return moments(batch.log_time, batch.units)[1] * batch.n / batch.r
+    spread = moments(batch.log_time, batch.units)[1] * batch.n / batch.r
+    # That overshoots if a few failures come long after many withdrawals. The spread of
+    # a power law through the failures bounds it.
+    middle = total(batch.failures, batch.log_time) / batch.r
+    return np.minimum(spread, batch.log_time.max(axis=0) - middle)
 
 
 def is_complete(*groups: Batch) -> bool:
@@ -128,7 +132,8 @@ class GammaFamily(Family):
         # Wilson and Hilferty's quantile, or the power law that bounds it from below.
         cube = 1 - 1 / (9 * shape) + special.ndtri(share) / (3 * np.sqrt(shape))
         power = (np.log(share) + special.gammaln(shape + 1)) / shape
-        return middle - np.fmax(np.log(shape * cube**3), power)
+        with np.errstate(invalid="ignore"):
+            return middle - np.fmax(np.log(shape * cube**3), power)
 
     def fit(self, batch: Batch) -> Peak:
         """Fit each replication, by the digamma equation if none is censored."""

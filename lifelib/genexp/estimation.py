@@ -1,6 +1,7 @@
 """The generalized exponential likelihood, and its maximum in every replication at once."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -8,7 +9,15 @@ from scipy import special
 from lifelib.numerics import Array, newton
 from lifelib.simulation.batch import Batch, total
 from lifelib.simulation.laws import GenExp, log1mexp
-from lifelib.simulation.likelihood import Family, Peak, Summary, has_spread, survivors
+from lifelib.simulation.likelihood import (
+    Family,
+    Peak,
+    Profile,
+    Quantity,
+    Summary,
+    has_spread,
+    survivors,
+)
 
 
 def _deficit(log_x: Array) -> tuple[Array, Array]:
@@ -33,6 +42,18 @@ def _loglik(log_shape: Array, log_scale: Array, summary: Sequence[Array]) -> Arr
     power = np.exp(np.minimum(_log_power(log_shape, x, deficit), 700))
     failed = r * (log_shape - log_scale) + total(failures, deficit - power - x)
     return failed + total(left, log_survival(log_shape, log_left - log_scale))
+
+
+def _matched(log_scale: Array, summary: Sequence[Array]) -> Array:
+    """Return a log shape that suits a scale; without censoring it is the best one.
+
+    The failures' mean of -log F should be about 1 + log(n/r). Matching it keeps the
+    first failure off the cliff on the left of the density.
+    """
+    r, log_time, failures, _, left = summary
+    powers = _log_power(np.zeros(1), *_deficit(log_time - log_scale))
+    mean = special.logsumexp(powers, axis=0, b=failures / r)
+    return np.log1p(np.log1p(left.sum(axis=0) / r)) - mean
 
 
 def _complete_fit(batch: Batch) -> Peak:
@@ -89,6 +110,36 @@ class GenExpFamily(Family):
         """Return the log of ``log(1 + shape)``, which is near the mean at scale 1."""
         return np.log(np.log1p(shape))
 
+    def from_log(self, log_shape: Array) -> Array:
+        """Return the shape as this family writes it."""
+        return np.exp(log_shape)
+
+    def shape_at(
+        self, quantity: Quantity, x: Array, peak: Peak, summary: Summary
+    ) -> Array:
+        """Keep off the cliff: in tight data the best shape moves by powers of ten."""
+        if isinstance(quantity, str):
+            return self.from_log(_matched(x, summary))
+        # A later quantile needs a wider law, if that is still to reach the failures.
+        later = np.exp(x) - np.exp(self.log_of(quantity, peak.shape, peak.log_scale))
+        log_scale = np.log(np.exp(peak.log_scale) + np.maximum(later, 0) / 3)
+        power = _log_power(np.zeros(1), *_deficit(x - log_scale))
+        return np.fmin(self.from_log(np.log(-np.log(quantity)) - power), peak.shape)
+
+    def signed_root(
+        self, groups: Sequence[Batch], laws: Sequence[Any], quantity: Quantity
+    ) -> Array:
+        """Return the signed root at the true value, even where a shape overflows."""
+        (batch,), (law,), family = groups, laws, _ByTypicalLife()
+        peak = self.fit(batch)
+        finite = np.isfinite(peak.shape)
+        peak = peak._replace(shape=np.log1p(peak.shape))
+        if not finite.all():
+            log_shape = _matched(peak.log_scale, self.summary(batch))
+            peak = peak._replace(shape=np.where(finite, peak.shape, log_shape))
+        truth = family.log_of(quantity, np.log1p(law.shape), np.log(law.scale))
+        return Profile(family, batch, peak, quantity).root(truth)
+
     def fit(self, batch: Batch) -> Peak:
         """Fit each replication. A shape that overflows still has its log-likelihood."""
         with np.errstate(all="ignore"):
@@ -109,6 +160,15 @@ class _ByTypicalLife(GenExpFamily):
     def centre(self, shape: Array) -> Array:
         return np.log(shape)
 
+    def from_log(self, log_shape: Array) -> Array:
+        return np.logaddexp(0, log_shape)
+
+    def log_of(self, quantity: Quantity, shape: Array, log_scale: Array) -> Array:
+        if isinstance(quantity, str):
+            return super().log_of(quantity, shape, log_scale)
+        power = np.log(-np.log(quantity)) - shape - log1mexp(shape)
+        return log_scale + _log_power(np.zeros(1), *_deficit(power))
+
     def start(self, batch: Batch) -> tuple[Array, Array]:
         """Guess the scale from a rough Weibull shape, and suit the shape to it."""
         middle = total(batch.failures, batch.log_time) / batch.r
@@ -117,11 +177,7 @@ class _ByTypicalLife(GenExpFamily):
         guess = np.log1p(slope) + slope / (1 - np.log(share)) * special.expit(slope - 3)
         quantile = GenExp(np.expm1(np.minimum(guess, 40))).log_time(-np.log1p(-share))
         log_scale = middle - np.logaddexp(quantile, np.log(np.maximum(guess - 40, 0)))
-        # The failures' mean of -log F should be about 1 + log(n/r). Matching it keeps
-        # the first failure off the cliff on the left of the density.
-        powers = _log_power(np.zeros(1), *_deficit(batch.log_time - log_scale))
-        mean = special.logsumexp(powers, axis=0, b=batch.failures / batch.r)
-        return np.logaddexp(0, np.log1p(np.log(batch.n / batch.r)) - mean), log_scale
+        return self.from_log(_matched(log_scale, self.summary(batch))), log_scale
 
 
 GENEXP = GenExpFamily()

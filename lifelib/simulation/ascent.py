@@ -11,12 +11,12 @@ from lifelib.numerics import Array
 Objective = Callable[[Array, Array, np.ndarray], Array]
 
 _GAIN = 1e-7  # for each failure; the step that promises less is the last one
-_ITERATIONS = 1000  # about five are usual; three failures in a million need hundreds
+_ITERATIONS = 1000  # about five are usual; a start far down a slope needs hundreds
 
 
-def _difference(curvature: Array, failures: Array) -> Array:
+def _difference(curvature: Array, size: Array, at: Array) -> Array:
     """Return a step that is small beside the peak's width, but above rounding error."""
-    width = np.sqrt(np.fmin(failures / np.abs(curvature), 1.0))
+    width = np.sqrt(np.fmin(size / np.abs(curvature), 1 + at**2))
     return np.maximum(1e-4 * width, np.cbrt(1e-13 * width**2))
 
 
@@ -39,6 +39,8 @@ def maximise(
         for _ in range(_ITERATIONS):
             up, down = f(x, y + dy, active) - value, f(x, y - dy, active) - value
             slope, bend = (up - down) / (2 * dy), np.abs(up + down) / dy**2 + 1e-12
+            # Far down a slope the value's own size sets the rounding error.
+            size = np.maximum(r, -1e-3 * value)
             # Taking curvatures by their size turns every step uphill.
             move_x, move_y = np.zeros(x.shape), slope / bend
             gain = (slope * move_y).sum(axis=0) / 2
@@ -51,11 +53,13 @@ def maximise(
                 move_x = slope_x / np.abs(bend_x - (cross**2 / bend).sum(axis=0))
                 move_y = move_y + cross / bend * move_x
                 gain = gain + slope_x * move_x / 2
-                dx = _difference(bend_x, r.sum(axis=0))
-            dy = _difference(bend, r)
+                dx = _difference(bend_x, size.sum(axis=0), x)
+            dy = _difference(bend, size, y)
             done = gain < _GAIN * r.sum(axis=0)
             peak = np.vstack([x + move_x, y + move_y, value.sum(axis=0) + gain])
-            found[:, active[done]] = peak[:, done]
+            # Where rounding hides every change, a small gain is no sign of a peak.
+            top = done & (up + down < 0).all(axis=0)
+            found[:, active[top]] = peak[:, top]
             going = ~done & np.isfinite(gain)
             if not going.any():
                 break

@@ -72,6 +72,12 @@ class Family:
         """
         return 0.0
 
+    def shape_at(
+        self, quantity: Quantity, x: Array, peak: Peak, summary: Summary
+    ) -> Array:
+        """Guess the best shape when the scale or a quantile has the logarithm `x`."""
+        return peak.shape
+
     def climb(
         self,
         summaries: Sequence[Summary],
@@ -150,6 +156,8 @@ class Profile:
         x = x + 0 * self.estimate
         if self.quantity == "shape":
             other = log_scale + family.centre(other) - family.centre(np.exp(x))
+        else:
+            other = family.shape_at(self.quantity, x, self.peak, self._summary)
         best = family.climb(
             [self._summary], self._failures, (x, other[None]), self.quantity, held=True
         )

@@ -18,10 +18,11 @@ from lifelib.simulation.engine import REPLICATIONS, SEED, check_simulation
 from lifelib.simulation.fitted import Fit
 from lifelib.simulation.laws import Law
 from lifelib.simulation.likelihood import Family, Peak, Profile, Quantity
-from lifelib.simulation.plans import Plan
+from lifelib.simulation.plans import Plan, TimeCensored
 
 _FEW = 50  # failures below which, unless their number is fixed, each limit is simulated
 _WORK = 1e6  # simulated rows that the default takes on: a second or two
+_RANGE = 700  # logarithms beyond this are out of the range of floating-point numbers
 
 
 def _limits(profile: Profile, targets: Array, failures: int) -> Array:
@@ -29,16 +30,29 @@ def _limits(profile: Profile, targets: Array, failures: int) -> Array:
     # The root is nearly straight, so one point on it gives the standard error.
     probe = failures**-0.5
     spread = np.fmin(probe / profile.root(profile.estimate + probe), 1.0)
-    return invert(
-        profile.root, targets, profile.estimate, spread, reach=1e3, tolerance=1e-7
-    )
+
+    def root(x: Array) -> Array:
+        # Where the ascent fails the search turns back, and does not run on for ever.
+        value = profile.root(x)
+        return np.where(np.isnan(value), np.inf * (x - profile.estimate), value)
+
+    limits = invert(root, targets, profile.estimate, spread, reach=1e3, tolerance=1e-7)
+    met = np.abs(profile.root(limits) - targets) < 0.01
+    return np.where(met | (np.abs(limits) > _RANGE), limits, np.nan)
 
 
 def _calibrated(
-    profile: Profile, data: LifeData, tail: float, replications: int, seed: int
+    profile: Profile,
+    data: LifeData,
+    tail: float,
+    asked: Array,
+    replications: int,
+    seed: int,
 ) -> tuple[Array, str]:
     """Return the log limits from the simulated signed root, and say how they came."""
     family, plan = profile.family, Plan.of(data)
+    if isinstance(plan, TimeCensored):  # at a far limit, few tests would see a failure
+        plan = plan.given_a_failure()
 
     def roots(peak: Peak, size: int) -> Array:
         laws = [family.law_at(peak)]
@@ -48,7 +62,7 @@ def _calibrated(
     def roots_at(x: float, size: int) -> Array:
         peak = profile.at(x)
         # Nothing can be drawn where a limit takes the scale out of range.
-        return roots(peak if abs(peak.log_scale[0]) < 700 else profile.peak, size)
+        return roots(peak if abs(peak.log_scale[0]) < _RANGE else profile.peak, size)
 
     enough = int(50 / tail)  # samples that place a limit roughly
     if replications == REPLICATIONS:
@@ -57,11 +71,11 @@ def _calibrated(
     in_place = data.scheme not in FAILURE_SCHEMES and data.r < _FEW
     few = min(replications, enough)
     drawn = roots(profile.peak, few if in_place else replications)
-    limits = _limits(profile, calibration.root_targets(drawn, tail), data.r)
+    limits = _limits(profile, asked * calibration.root_targets(drawn, tail), data.r)
     if not in_place:
         return limits, calibration.simulation_name(drawn.size, replications, False)
     unit = _limits(profile, np.array([-1.0, 1.0]), data.r)
-    spread = np.abs(unit - profile.estimate).min()
+    spread = np.fmin.reduce(np.abs(unit - profile.estimate))
     limits = calibration.limits_calibrated_in_place(
         lambda x: profile.root(x)[0], partial(roots_at, size=few), limits, spread, tail
     )
@@ -187,14 +201,20 @@ class ShapeScaleFit(Fit):
         replications, seed = check_simulation(replications, seed)
         family, data = self.family, self.data
         peak = Peak(*np.array([[self.shape], [np.log(self.scale)], [self.loglik]]))
+        # A limit that is not asked for gets a target of NaN, which is not searched for.
+        asked = np.where([side == "upper", side == "lower"], np.nan, 1.0)
         with np.errstate(all="ignore"):
             profile = Profile(family, Batch.of(data), peak, quantity)
             if method == "LI" or data.r >= calibration.LARGE_FOR_INTERVALS:
                 method, reference = "LI", "likelihood ratio, chi-square law"
-                limits = _limits(profile, calibration.root_targets(None, tail), data.r)
+                limits = _limits(
+                    profile, asked * calibration.root_targets(None, tail), data.r
+                )
             else:
                 method = "calibrated"
-                limits, reference = _calibrated(profile, data, tail, replications, seed)
+                limits, reference = _calibrated(
+                    profile, data, tail, asked, replications, seed
+                )
             limits, estimate = np.exp(limits), float(np.exp(profile.estimate[0]))
         name = quantity if isinstance(quantity, str) else f"{quantity:g} quantile"
         what = f"the {family.name} {name}"

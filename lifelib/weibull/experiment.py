@@ -144,8 +144,10 @@ class Experiment:
         last = np.zeros(len(self.levels))
         np.maximum.at(last, self.level, self.time)
         # A level that ran out of units gets the median of the later censoring times.
-        left = np.sort(self.time[~self.failed])
-        later = (np.searchsorted(left, last) + left.size) // 2
+        left, which = np.unique(self.time[~self.failed], return_inverse=True)
+        before = np.append(0, np.bincount(which, self.count[~self.failed]).cumsum())
+        middle = (before[np.searchsorted(left, last)] + before[-1]) // 2
+        later = np.searchsorted(before, middle, side="right") - 1
         censored = np.bincount(self.level, ~self.failed) > 0
         return np.where(censored, last, np.append(left, last.max())[later])
 

@@ -131,7 +131,8 @@ class WeibullFit(Fit):
             simulated law, which is exact if the numbers of failures are fixed. Otherwise
             it is a parametric bootstrap, run at each limit below about 50 failures.
             ``"auto"`` does so too, but in a large problem it draws fewer samples, or
-            takes DI (fixed failures) or LI. BI does not take multiple censoring.
+            takes DI (fixed failures) or LI. BI does not take multiple censoring, and
+            DI needs more failures than `coef` has entries.
         at : mapping, optional
             The covariates' values for the scale; by default all are 0.
         side : {"both", "lower", "upper"}

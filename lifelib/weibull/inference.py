@@ -53,6 +53,11 @@ class Request:
             others = ["auto", "AI", "LI", "DI"]
             require_scheme(named(experiment.data), SCHEMES[:-1], method, others)
         spare = experiment.data.r - self.model.m
+        if method == "DI" and spare < 1:
+            raise DataError(
+                f"DI needs at least {self.model.m + 1} failures, but the data have "
+                f"{experiment.data.r}; use auto or LI"
+            )
         self.in_place = not experiment.fixed and spare < _FEW
         self.method = self._default(spare) if method == "auto" else method
         self.procedure = "LI" if self.method == "calibrated" else self.method
@@ -64,7 +69,7 @@ class Request:
     def _default(self, spare: int) -> str:
         """Calibrate, within a bounded amount of work, unless a limiting law will do."""
         experiment, m = self.experiment, self.model.m
-        limiting = "DI" if experiment.fixed else "LI"
+        limiting = "DI" if experiment.fixed and spare > 0 else "LI"
         if experiment.data.r >= calibration.LARGE_FOR_INTERVALS:
             return limiting
         affordable = int(_WORK / (experiment.rows * (m + 1) * (1 + self.in_place)))

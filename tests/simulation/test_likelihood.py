@@ -2,14 +2,17 @@ from functools import partial
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
-from lifelib import LifeData, gamma, lognormal
+from lifelib import DataError, LifeData, gamma, genexp, lognormal, weibull
 from lifelib.gamma.estimation import GAMMA
+from lifelib.genexp.estimation import GENEXP
 from lifelib.simulation import (
     Batch,
     Design,
+    FailureCensored,
     Gamma,
+    GenExp,
     Plan,
     TimeCensored,
     calibrated_coverage,
@@ -153,3 +156,94 @@ def test_lognormal_limits_are_the_exact_normal_ones():
     assert list(fit.interval("shape")) == pytest.approx(deviation, rel=0.03)
     median = stats.t(4, logs.mean(), stats.sem(logs)).interval(0.95)
     assert np.log(list(fit.interval("scale"))) == pytest.approx(median, abs=0.05)
+
+
+def test_ascent_comes_down_a_cliff_but_takes_no_plateau_for_a_peak():
+    def f(x, y, _):
+        return y - np.exp(np.minimum(y, 700))
+
+    own = np.array([[50.0, 300.0, 800.0]])
+    _, _, top = maximise(f, np.zeros(3), own, np.ones(1), held=True)
+    np.testing.assert_allclose(top, [-1, -1, np.nan], atol=1e-6)
+
+
+def test_ascent_crosses_a_very_wide_slope():
+    def f(x, y, _):
+        return -300 - np.hypot(1, y / 1e4) - (x - 1) ** 2
+
+    x, y, top = maximise(f, np.zeros(1), np.full((1, 1), 5e4), np.ones(1))
+    assert [x[0], y[0, 0] / 1e4, top[0]] == pytest.approx([1, 0, -301], abs=1e-4)
+
+
+def tight_loglik(t, scale, quantile=None):
+    """The generalized exponential likelihood where it is Gumbel's, to within e^-30."""
+    location = -scale * (special.logsumexp(-t / scale) - np.log(len(t)))
+    if quantile:
+        location = quantile + scale * np.log(-np.log(0.1))
+    return stats.gumbel_r.logpdf(t, location, scale).sum()
+
+
+@pytest.mark.parametrize("t", [[1000, 1005, 1010, 1020, 1012], range(100, 105)])
+def test_limits_for_tight_data_are_those_of_the_gumbel_law(t):
+    t, fit = np.array(t), genexp.fit(list(t))
+    tops = [tight_loglik(t, scale) for scale in fit.interval("scale", method="LI")]
+    for limit in fit.quantile_interval(0.1, method="LI"):
+        best = optimize.minimize_scalar(
+            lambda scale, q: -tight_loglik(t, scale, q), bounds=(0.3, 50), args=(limit,)
+        )
+        tops.append(-best.fun)
+    assert tops == pytest.approx([fit.loglik - stats.chi2(1).ppf(0.95) / 2] * 4)
+
+
+def test_calibrated_limits_for_tight_data_are_the_exact_gumbel_ones():
+    # Gumbel's law of t is Weibull's of exp(-t), whose calibrated limits are exact.
+    t = np.array([1000, 1005, 1010, 1020, 1012])
+    low, high = weibull.fit(np.exp(1000 - t)).interval("shape")
+    found = genexp.fit(t).interval("scale")
+    assert list(found) == pytest.approx([1 / high, 1 / low], rel=0.05)
+    assert "no estimate" not in found.reference
+
+
+@pytest.mark.parametrize("quantity", ["shape", "scale", 0.1])
+def test_signed_roots_survive_a_shape_that_overflows(quantity):
+    law = GenExp(1e70)
+    batch = FailureCensored(6, 3).draw(law, np.random.default_rng(1), 500)
+    assert np.isinf(GENEXP.fit(batch).shape).any()
+    with np.errstate(all="ignore"):
+        assert (np.abs(GENEXP.signed_root([batch], [law], quantity)) < 8).all()
+
+
+def test_a_limit_that_cannot_be_reached_is_refused_and_spares_the_other_side():
+    t = np.array([1000, 1002, 1004, 1006, 1008])
+    fit = genexp.fit(t)
+    with pytest.raises(DataError, match=r"lower limit .* could not be computed"):
+        fit.interval("scale", 0.99, "LI")  # the shape would overflow there
+    high = fit.interval("scale", 0.995, "LI", side="upper").high
+    drop = fit.loglik - tight_loglik(t, high)
+    assert 2 * drop == pytest.approx(stats.chi2(1).ppf(0.99))
+
+
+def test_a_far_limit_is_calibrated_with_two_failures():
+    fit = gamma.fit(LifeData.time_censored([30, 60], 10, 100))
+    low, high = fit.quantile_interval(0.001, 0.99, replications=4000)
+    assert 0 < low < fit.quantile(0.001) < high < 100
+
+
+def test_late_failures_after_a_million_withdrawals():
+    failures = [14, 44, 59, 63, 70, 87, 3e5, 3e5, 5e5, 5e5]
+    fit = gamma.fit(LifeData([*failures, 100], [1] * 10 + [0], [1] * 10 + [10**6]))
+
+    def loss(logs):
+        law = stats.gamma(np.exp(logs[0]), scale=np.exp(logs[1]))
+        return -law.logpdf(failures).sum() - 1e6 * np.log1p(-law.cdf(100))
+
+    best = optimize.minimize(loss, [0, 14], method="Nelder-Mead")
+    assert [fit.shape, fit.scale] == pytest.approx(np.exp(best.x), rel=1e-3)
+    assert fit.loglik == pytest.approx(-best.fun)
+
+
+def test_the_null_law_of_equal_scales_has_no_stray_values_under_heavy_censoring():
+    law, rng = Gamma(1.3, 4e5), np.random.default_rng(1)
+    plans = TimeCensored(10**6, 100), FailureCensored(8)
+    ratio = gamma.scale_statistics([p.draw(law, rng, 4000) for p in plans])["LR"]
+    assert ratio.max() < stats.chi2(1).isf(1e-8)

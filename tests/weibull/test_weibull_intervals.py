@@ -312,3 +312,24 @@ def test_bad_requests():
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+def test_the_adjusted_root_is_refused_with_one_failure():
+    fit = weibull.fit(LifeData.time_censored([30], 10, 100))
+    with pytest.raises(DataError, match=r"at least 2 failures.*auto or LI"):
+        fit.interval("shape", method="DI")
+    assert fit.shape in fit.interval("shape", method="LI")
+
+
+def test_counts_give_the_interval_of_repeated_rows():
+    time, failed = np.array([[10, 20, 30, 50, 80, 90], [1, 0, 1, 0, 1, 1]])
+    count, x = [1, 3, 1, 1, 1, 1], np.arange(6)
+    rows = x.repeat(count)
+    counted, repeated = (
+        list(weibull.fit(data).interval("x", replications=500))
+        for data in (
+            LifeData(time, failed, count, covariates={"x": x}),
+            LifeData(time[rows], failed[rows], covariates={"x": rows}),
+        )
+    )
+    assert counted == pytest.approx(repeated, rel=1e-5)
