@@ -60,10 +60,17 @@ def agree(name: str, theirs: object, ours: object) -> None:
     np.testing.assert_allclose(theirs, ours, rtol=2e-3, err_msg=f"{name} disagrees")
 
 
+def exp_passes() -> tuple[float, float]:
+    """Time a batched fit, and one pass of exp over the same array."""
+    batch = FailureCensored(20, 10).draw(LAW, np.random.default_rng(1), BLOCK)
+    works = (lambda: profile_fit([batch]), lambda: np.exp(batch.log_time))
+    return tuple(seconds(work) / BLOCK for work in works)
+
+
 def batched_fits() -> Iterator[Row]:
     """Time the fits inside a study."""
     batch = FailureCensored(20, 10).draw(LAW, np.random.default_rng(1), BLOCK)
-    ours = seconds(lambda: profile_fit([batch])) / BLOCK
+    ours, floor = exp_passes()
     work = f"Batched fit, n = 20, r = 10: {span(ours)}"
     if found := peers.survreg(batch.time[np.minimum(np.arange(20), 9)], 10):
         agree("R", np.exp(-found[1][:, 1]), profile_fit([batch]).shape)
@@ -74,13 +81,20 @@ def batched_fits() -> Iterator[Row]:
             "300 times",
             ratio >= 300,
         )
-    floor = seconds(lambda: np.exp(batch.log_time)) / BLOCK
-    yield (
-        work,
-        f"{ours / floor:.0f} `exp` passes ({span(floor)} each)",
-        "at most 8",
-        ours <= 8 * floor,
+    # NumPy's exp is several times quicker with AVX-512, which moves this yardstick.
+    plain = subprocess.check_output(
+        [sys.executable, "-c", "import run; print(*run.exp_passes())"],
+        cwd=Path(__file__).parent,
+        env=os.environ | {"NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR"},
     )
+    slow, slow_floor = map(float, plain.split())
+    cases = {
+        work: (ours, floor),
+        f"The same without AVX-512: {span(slow)}": (slow, slow_floor),
+    }
+    for work, (fit, one_pass) in cases.items():
+        measured = f"{fit / one_pass:.1f} `exp` passes ({span(one_pass)} each)"
+        yield work, measured, "at most 8", fit <= 8 * one_pass
 
 
 def single_fits(n: int, r: int) -> tuple[float, dict[str, float]]:

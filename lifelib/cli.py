@@ -1,6 +1,7 @@
 """The ``lifelib`` command."""
 
 import argparse
+import io
 import json
 import os
 import re
@@ -248,6 +249,8 @@ def _parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and turn whatever stops it into one line and an exit status."""
     arguments = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a label may not suit the terminal
+        sys.stdout.reconfigure(errors="backslashreplace")
     # Being told to end should tidy up as an interrupt does.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -169,9 +169,12 @@ def summary(rows: pd.DataFrame, by: str) -> Output:
     z = free["z"].abs()
     marginal = free[(free["verdict"] != "agrees") & (z <= ERRATUM_BEYOND)]
     expected = 2 * special.ndtr(-TOLERANCE) * z.count()
+    off = rows["verdict"].isin(["differs", "explained"])
+    covered = (off & (rows["z"].abs() <= ERRATUM_BEYOND)).sum() - len(marginal)
     sentence = (
         f"Cells with no erratum and {TOLERANCE:g} < |z| ≤ {ERRATUM_BEYOND:g}: "
-        f"{len(marginal)}. Chance alone would give about {expected:.1f}."
+        f"{len(marginal)}. Chance alone would give about {expected:.1f}. "
+        f"Cells in that range that an erratum covers: {covered}."
     )
     html = f'{shown.html}<p class="caption">{escape(sentence)}</p>'
     if len(marginal):

@@ -199,7 +199,7 @@ def limits_calibrated_in_place(
 
         # The curve carries simulation error, so a finer root would mean nothing.
         return invert(
-            curve, np.array(0.0), start[end], spread / 4, reach=40, tolerance=0.03
+            curve, np.array(0.0), start[end], spread / 4, reach=1000, tolerance=0.03
         )
 
     return np.array([limit(e) if np.isfinite(start[e]) else start[e] for e in (0, 1)])
