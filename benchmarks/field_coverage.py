@@ -35,6 +35,8 @@ def misses(shape: float, ages: Ages, seed: int, replications: int) -> dict:
         fit = weibull.fit(lifelib.LifeData(np.minimum(life, age), failed=life <= age))
     except lifelib.DataError:
         return {}
+    if fit.data.r < 2:  # DI refuses these, and every method should see the same samples
+        return {}
     quantities = {
         "shape": (partial(fit.interval, "shape"), shape),
         "B10": (partial(fit.quantile_interval, 0.1), (-np.log(0.9)) ** (1 / shape)),

@@ -9,6 +9,7 @@ from scipy import stats
 
 from lifelib.cli import main
 from lifelib.compendium.chapters import ROOT, chapters
+from lifelib.ledger import collect
 
 LABELS = ["<b>A</b>", "$x_$", "=1+1"]
 
@@ -107,6 +108,12 @@ def test_json_and_a_self_contained_report_keep_labels_as_text(capsys, folder):
     assert all(label in unescape(page) for label in LABELS)
     assert page.count('src="data:image/png') == 3
     assert not re.search(r"<script|<link|(src|href)=\"(?!data:|#)", page)
+
+
+def test_the_readmes_counts_are_the_ledgers():
+    readme = (ROOT / "README.md").read_text()
+    counts = collect(ROOT / "notebooks")["verdict"].value_counts()
+    assert all(f" {count:,}" in readme for count in counts)
 
 
 def test_the_readmes_examples_work_as_written(capsys, folder):

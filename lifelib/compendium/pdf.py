@@ -52,7 +52,7 @@ def write(target: Path) -> None:
         printed = page.pdf(
             format="A4",
             margin=dict.fromkeys(["top", "bottom", "left", "right"], "16mm"),
-            scale=0.85,
+            scale=0.75,
             print_background=True,
             display_header_footer=True,
             header_template="<p></p>",

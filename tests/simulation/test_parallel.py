@@ -7,6 +7,7 @@ import pytest
 from distributed import LocalCluster
 from numpy.testing import assert_array_equal
 
+from lifelib.cli import main
 from lifelib.exponential import scale_statistics
 from lifelib.simulation import (
     Design,
@@ -59,6 +60,21 @@ def test_dask_gives_the_same_bits(cluster):
         assert os.getpid() not in processes()
         spread = study()
     assert spread == study()
+
+
+def test_a_chapter_on_a_cluster_is_the_same_file(cluster, tmp_path):
+    command = ["run", "exponential_bayes", "-p", "replications", "200", "--output"]
+    before = cluster.scheduler.n_tasks
+    assert (
+        main([*command, f"{tmp_path}/far", "--scheduler", cluster.scheduler_address])
+        == 0
+    )
+    assert cluster.scheduler.n_tasks > before
+    assert main([*command, f"{tmp_path}/near"]) == 0
+    far, near = (
+        tmp_path / name / "exponential_bayes.ipynb" for name in ("far", "near")
+    )
+    assert far.read_bytes() == near.read_bytes()
 
 
 def test_a_worker_killed_in_mid_study_changes_nothing(cluster, tmp_path):
