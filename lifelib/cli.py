@@ -102,7 +102,7 @@ def _list(arguments: argparse.Namespace) -> int:
     for chapter in wanted:
         print(f"{chapter.name}: {chapter.title}")
         for name, parameter in chapter.parameters.items():
-            print(f"  {f'{name} = {parameter.default}':28}  {parameter.help}")
+            print(f"  {f'{name} = {parameter.default!r}':28}  {parameter.help}")
         print()
     return 0
 

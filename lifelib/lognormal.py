@@ -78,6 +78,10 @@ class LognormalFit(ShapeScaleFit):
     data : LifeData
         What was fitted.
 
+    References
+    ----------
+    Lawless (1982).
+
     Examples
     --------
     >>> round(fit([1, 10, 100]).scale, 6)

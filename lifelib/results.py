@@ -56,6 +56,10 @@ class TestResult(Record):
     replications : int
         Simulated null samples behind the p-value; 0 if none were needed.
 
+    References
+    ----------
+    Thiagarajah (1992), section 2.15.
+
     Examples
     --------
     >>> from lifelib import datasets, exponential
@@ -121,6 +125,10 @@ class Interval(Record):
         The censoring scheme of the data.
     side : {"both", "lower", "upper"}
         Which limits were asked for.
+
+    References
+    ----------
+    Thiagarajah (1992), section 2.16.
 
     Examples
     --------

@@ -47,6 +47,6 @@ def test_it_is_in_the_contents_and_its_defaults_are_valid(chapter):
     )
     for name, parameter in chapter.parameters.items():
         assert parameter.help
-        if parameter.default not in (None, {}):
+        if parameter.default != {}:
             parsed = parse(chapter.parameters, [(name, str(parameter.default))])
             assert parsed[name] == parameter.default

@@ -82,6 +82,10 @@ class BurrFit(Fit):
     data : LifeData
         What was fitted.
 
+    References
+    ----------
+    The unidentified paper on the Burr XII shape.
+
     Examples
     --------
     >>> round(fit([0.2, 0.5, 0.9, 1.4, 3.0]).survival(1), 2)
@@ -166,6 +170,10 @@ class RemovalFit(Record):
     binomial_loglik, uniform_loglik : float
         The log probability of the removals under each law. Adding either to a fit's
         `loglik` gives the joint log-likelihood, but for a constant.
+
+    References
+    ----------
+    The unidentified paper on the Burr XII shape.
 
     Examples
     --------

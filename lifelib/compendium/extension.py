@@ -51,10 +51,7 @@ def _configure(app: Any, config: Any) -> None:
                 "notebook_interface": "jupyterlab",
             },
         }
-    site = Path(app.outdir)
-    app.foreign_files = (
-        outputs.foreign_files(site) if (site / outputs.MANIFEST).exists() else set()
-    )
+    app.foreign_files = outputs.foreign_files(Path(app.outdir))
 
 
 def _hide_constructor(app: Any, what: str, name: str, found: Any, *_: Any) -> Any:

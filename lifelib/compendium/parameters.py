@@ -82,10 +82,7 @@ class Parameter:
 
     def parse(self, text: str) -> Any:
         """Return the value that `text` means for this parameter."""
-        kind = self.kind.removesuffix(" | None")
-        if kind != self.kind and text.lower() == "none":
-            return None
-        convert, expected = _KINDS[kind]
+        convert, expected = _KINDS[self.kind]
         try:
             return convert(text.strip())
         except (ValueError, yaml.YAMLError):
@@ -101,8 +98,6 @@ class Parameter:
             words[::2], words[1::2], words[2::2], strict=False
         ):
             sides = [values[w] if w in values else float(w) for w in (left, right)]
-            if None in sides:
-                continue
             given = " and ".join(
                 f"{w} is {values[w]}" for w in (left, right) if w in values
             )
@@ -149,8 +144,9 @@ def parse(
     given |= {k: v * max(lengths) for k, v in per_group.items() if len(v) == 1}
     for parameter in parameters.values():
         parameter.check(values)
+    # Where a chapter allows 0 replications, that asks for its default.
     check_simulation(values.get("replications") or 1, values.get("seed", 0))
-    if given.get("data") is not None:
+    if given.get("data"):
         given["data"] = str(Path(given["data"]).expanduser())
         if not Path(given["data"]).is_file():
             raise CompendiumError(f"data: there is no file {given['data']}")

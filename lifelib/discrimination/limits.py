@@ -122,6 +122,10 @@ class Separation(Record):
     distance : float
         The Kolmogorov-Smirnov distance between the two laws.
 
+    References
+    ----------
+    Gupta and Kundu (2003).
+
     Examples
     --------
     >>> from lifelib.simulation import Weibull

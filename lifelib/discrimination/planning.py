@@ -150,6 +150,10 @@ class SampleSize(Record):
     reference : str
         How the sizes were found.
 
+    References
+    ----------
+    Gupta and Kundu (2003).
+
     Examples
     --------
     >>> [round(law.shape, 2) for law in sample_size(0.7, 0.036).needs]

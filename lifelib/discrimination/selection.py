@@ -66,6 +66,10 @@ class Discrimination(Record):
     replications : int
         The usable samples simulated from each fit, at the least; 0 if none were drawn.
 
+    References
+    ----------
+    Gupta and Kundu (2003).
+
     Examples
     --------
     >>> from lifelib import datasets

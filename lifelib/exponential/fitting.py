@@ -49,6 +49,10 @@ class ExponentialFit(Fit):
     data : LifeData
         What was fitted.
 
+    References
+    ----------
+    Thiagarajah (1992), chapters 4 and 6.
+
     Examples
     --------
     >>> fit([10, 12, 20]).quantile(0.5)

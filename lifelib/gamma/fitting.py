@@ -20,6 +20,10 @@ class GammaFit(ShapeScaleFit):
     data : LifeData
         What was fitted.
 
+    References
+    ----------
+    Thiagarajah (1992), section 3.2.
+
     Examples
     --------
     >>> fitted = fit([12, 31, 45, 80, 152])

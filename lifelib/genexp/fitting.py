@@ -24,6 +24,10 @@ class GenExpFit(ShapeScaleFit):
     data : LifeData
         What was fitted.
 
+    References
+    ----------
+    Gupta and Kundu (2003).
+
     Examples
     --------
     >>> round(fit([12, 31, 45, 80, 152]).quantile(0.5))

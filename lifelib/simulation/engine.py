@@ -40,6 +40,10 @@ class Design:
     plans : Plan or sequence of Plan
         The groups' plans. A single one serves every group.
 
+    References
+    ----------
+    Morris, White and Crowther (2019).
+
     Examples
     --------
     >>> from lifelib.simulation import FailureCensored, Weibull
@@ -173,6 +177,10 @@ def simulate(
     -------
     dict of ndarray
         The values by name; a bare array is named ``"statistic"``.
+
+    References
+    ----------
+    Morris, White and Crowther (2019).
 
     Examples
     --------

@@ -81,6 +81,10 @@ class Estimate:
 class Estimates(dict[Any, Estimate]):
     """The results of a study: a dict of `Estimate` that prints as a table.
 
+    References
+    ----------
+    Morris, White and Crowther (2019).
+
     Examples
     --------
     >>> Estimates({("LR", 0.05): Estimate.of_proportion(0.08, 400)}).to_frame()

@@ -27,6 +27,10 @@ def log1mexp(x: Array) -> Array:
 class Law:
     """A lifetime law; subclass it as a frozen dataclass to add your own.
 
+    References
+    ----------
+    Thiagarajah (1992), section 2.13.
+
     Examples
     --------
     >>> law = Weibull(shape=2, scale=10)
@@ -72,6 +76,10 @@ class Law:
 class Exponential(Law):
     """The exponential law, with survival ``exp(-(t - location) / scale)``.
 
+    References
+    ----------
+    Thiagarajah (1992), section 2.13.2.
+
     Examples
     --------
     >>> float(np.exp(Exponential(scale=2, location=1).log_time(1.5)))
@@ -94,6 +102,10 @@ class Exponential(Law):
 class Weibull(Law):
     """The Weibull law, with survival ``exp(-(t / scale)**shape)``.
 
+    References
+    ----------
+    Thiagarajah (1992), section 2.13.3.
+
     Examples
     --------
     >>> float(Weibull(shape=2).hazard(np.log(3)).round(9))
@@ -115,6 +127,10 @@ class Weibull(Law):
 @dataclass(frozen=True)
 class Gamma(Law):
     """The gamma law, with mean ``shape * scale``.
+
+    References
+    ----------
+    Thiagarajah (1992), section 2.13.1.
 
     Examples
     --------
@@ -154,6 +170,10 @@ class Gamma(Law):
 class Burr(Law):
     """The Burr XII law, with survival ``(1 + t**c)**-k``.
 
+    References
+    ----------
+    Burr (1942).
+
     Examples
     --------
     >>> float(np.exp(-Burr(c=2, k=1).hazard(np.log(2))).round(9))
@@ -175,6 +195,10 @@ class Burr(Law):
 @dataclass(frozen=True)
 class GenExp(Law):
     """The generalized exponential law, with distribution ``(1 - exp(-t/scale))**shape``.
+
+    References
+    ----------
+    Gupta and Kundu (1999).
 
     Examples
     --------
@@ -200,6 +224,10 @@ class GenExp(Law):
 @dataclass(frozen=True)
 class Lognormal(Law):
     """The lognormal law: `shape` is the deviation of log life and `scale` the median.
+
+    References
+    ----------
+    Lawless (1982).
 
     Examples
     --------

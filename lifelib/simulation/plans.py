@@ -21,6 +21,10 @@ _MOST_LIMITS = 50  # about so many distinct censoring times stand in for field d
 class Plan:
     """How the units of one group are censored.
 
+    References
+    ----------
+    Thiagarajah (1992), section 2.12.
+
     Examples
     --------
     >>> from lifelib import LifeData
@@ -89,6 +93,10 @@ def _stopped_at_failures(
 class FailureCensored(Plan):
     """Test `n` units until `r` have failed (Type II); by default, until all have.
 
+    References
+    ----------
+    Thiagarajah (1992), section 2.12.1.
+
     Examples
     --------
     >>> FailureCensored(10)
@@ -116,6 +124,10 @@ class FailureCensored(Plan):
 @dataclass(frozen=True)
 class Progressive(Plan):
     """Withdraw ``removals[i]`` survivors at failure i (progressive Type II).
+
+    References
+    ----------
+    The unidentified paper on the Burr XII shape.
 
     Examples
     --------
@@ -155,6 +167,10 @@ class RandomRemovals(Plan):
 
     With ``removal="binomial"`` each unit that can be spared goes with probability `p`;
     with ``"uniform"`` every possible number is equally likely, and `p` is not used.
+
+    References
+    ----------
+    The unidentified paper on the Burr XII shape.
 
     Examples
     --------
@@ -203,6 +219,10 @@ class TimeCensored(Plan):
 
     With sequences, ``n[i]`` units have ``limit[i]``, as in staggered field data. The
     cost of a draw follows the number of failures, not the number of units.
+
+    References
+    ----------
+    Thiagarajah (1992), section 2.12.2.
 
     Examples
     --------

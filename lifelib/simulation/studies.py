@@ -83,6 +83,10 @@ def average(
     Estimates
         By the quantity's names.
 
+    References
+    ----------
+    Morris, White and Crowther (2019).
+
     Examples
     --------
     >>> from lifelib.simulation import Exponential, TimeCensored
@@ -115,6 +119,10 @@ class NullDistribution:
     ----------
     values : dict of ndarray
         Each statistic's values in increasing order, less the undefined ones.
+
+    References
+    ----------
+    Thiagarajah (1992), section 4.4.
 
     Examples
     --------

@@ -52,6 +52,10 @@ class WeibullFit(Fit):
     data : LifeData
         What was fitted.
 
+    References
+    ----------
+    Thiagarajah (1992), chapters 7 and 8.
+
     Examples
     --------
     >>> round(fit([12, 31, 45, 80, 152]).quantile(0.1), 2)

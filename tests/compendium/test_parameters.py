@@ -9,7 +9,7 @@ seed: int = 1  # which random numbers
 alpha: float = 0.05  # level (0 < alpha < 0.5)
 n: list[int] = [10, 10]  # units in each group (2 ≤ n)
 r: list[int] = [4, 6]  # failures in each group (2 ≤ r ≤ n)
-data: str | None = None  # a file
+data: str = ""  # a file
 reading: dict = {}  # keywords
 """)
 
@@ -27,7 +27,6 @@ reading: dict = {}  # keywords
         ("n", "10 200", [10, 200]),
         ("n", "10,200", [10, 200]),
         ("n", "30", [30, 30]),
-        ("data", "None", None),
         ("reading", "time=Life (h), group=Lot", {"time": "Life (h)", "group": "Lot"}),
         (
             "reading",

@@ -38,6 +38,10 @@ class PairwiseResult(Record):
     adjusted : mapping
         Each pair's p-value after Holm's adjustment.
 
+    References
+    ----------
+    Holm (1979).
+
     Examples
     --------
     >>> a, b, c = [9, 11, 12, 14], [10, 11, 13, 15], [31, 36, 40, 47]
