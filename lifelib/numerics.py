@@ -10,6 +10,11 @@ Array = NDArray[np.float64]
 _UNGUARDED_STEPS = 5  # most batches converge sooner, and need no brackets
 
 
+def at_least(values: Array, observed: Array | float) -> NDArray[np.bool_]:
+    """Compare simulated values with an observed one; a tie is a tie despite rounding."""
+    return values >= observed - 1e-9 * (1 + np.minimum(np.abs(observed), 1e9))
+
+
 def newton(
     step: Callable[[Array], Array],
     start: ArrayLike,

@@ -20,6 +20,7 @@ from lifelib.discrimination.families import (
 )
 from lifelib.discrimination.limits import distance, limits
 from lifelib.errors import DataError, choose
+from lifelib.numerics import at_least
 from lifelib.results import Record, number
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.calibration import (
@@ -231,7 +232,7 @@ def discriminate(
                 statistic, [laws[name]], [Plan.of(data)], replications, seed
             )
             chance[name] = float((leads > 0).mean())
-            pvalue[name] = (1 + int((leads <= lead).sum())) / (1 + leads.size)
+            pvalue[name] = (1 + int(at_least(-leads, -lead).sum())) / (1 + leads.size)
             sizes.append(leads.size)
     reference = "normal law, with limits by quadrature"
     if simulate:

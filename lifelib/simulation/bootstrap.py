@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lifelib.errors import check_probability
-from lifelib.numerics import Array
+from lifelib.numerics import Array, at_least
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.engine import (
     REPLICATIONS,
@@ -61,7 +61,7 @@ def _extremes(
         values = values.reshape(len(outer), copies, active.size).swapaxes(0, 1)
         counted = ~np.isnan(values)
         counted &= usable[:, active] + counted.cumsum(axis=0) <= inner
-        as_extreme = sign * (values - outer[:, active])[:, None] >= 0
+        as_extreme = at_least(sign * values[:, None], sign * outer[:, active])
         beyond[..., active] += (as_extreme & counted[:, None]).sum(axis=0)
         usable[:, active] += counted.sum(axis=0)
         tried += copies

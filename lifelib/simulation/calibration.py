@@ -10,7 +10,7 @@ from scipy import special
 from lifelib.data.samples import Groups, scheme_of
 from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.errors import DataError, check_probability, choose, warn
-from lifelib.numerics import Array, invert
+from lifelib.numerics import Array, at_least, invert
 from lifelib.results import TestResult
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.bootstrap import Fitter
@@ -146,7 +146,7 @@ def calibrated_test(
         warn(f"{few}, so the p-value is from the large-sample law")
         return referred(asymptotic)
     # The observed sample counts as one more draw, so the p-value is valid and not 0.
-    pvalue = (1 + int((values >= observed).sum())) / (1 + values.size)
+    pvalue = (1 + int(at_least(values, observed).sum())) / (1 + values.size)
     pivot = pivot and scheme in FAILURE_SCHEMES
     name = simulation_name(values.size, replications, pivot)
     return TestResult(observed, pvalue, method, name, hypothesis, scheme, values.size)

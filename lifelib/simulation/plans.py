@@ -257,6 +257,8 @@ class TimeCensored(Plan):
     def draw(self, law: Law, rng: np.random.Generator, size: int) -> Batch:
         """Run the test `size` times."""
         n, log_limit, failing = self._strata(law)
+        # NumPy draws differently on either side of 1/2; rounding must not pick the side.
+        failing = np.where(np.abs(failing - 0.5) < 1e-9, 0.5, failing)
         failing = np.broadcast_to(failing, (len(n), size))
         failed = self._failures(n, failing, rng)
         r = failed.sum(axis=0)

@@ -106,3 +106,9 @@ def test_refusals():
         discriminate([4, 4, 4])
     with pytest.raises(DataError, match="generalized exponential estimates"):
         discriminate([1000.0, 1000.1, 1000.3])
+
+
+def test_a_statistic_that_cannot_vary_gives_no_evidence():
+    # Between two location-scale families, any two distinct log times fit alike.
+    found = discriminate([3, 8], ("weibull", "lognormal"), replications=200)
+    assert found.pvalue == {"weibull": 1, "lognormal": 1}
