@@ -7,10 +7,11 @@ READY := .venv/ready
 book: $(READY)  ## run every notebook and build the site
 	$(BIN)/lifelib build
 
+# A worker takes a whole file, since the cells of a notebook share a kernel.
 test: lint  ## everything that CI checks
-	$(BIN)/pytest -q -n auto --dist loadgroup
 	$(BIN)/lifelib check
-	$(BIN)/pytest -q -n auto --dist loadscope --nbval notebooks
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile --no-loadscope-reorder \
+		--nbval notebooks tests lifelib
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -13,8 +13,6 @@ from lifelib.compendium.chapters import ROOT
 from lifelib.compendium.site import OVERVIEW, overview, typeset
 from lifelib.ledger import audit
 
-pytestmark = pytest.mark.xdist_group("site")
-
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):

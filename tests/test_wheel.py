@@ -9,8 +9,6 @@ import pytest
 
 from lifelib.compendium.chapters import ROOT
 
-pytestmark = pytest.mark.xdist_group("wheel")
-
 
 def run(*command, cwd=None):
     done = subprocess.run(
