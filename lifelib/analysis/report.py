@@ -20,7 +20,7 @@ NAMES = {
 
 _CAVEATS = {
     "exponential": "No unit fails before the location, and the scale is the mean "
-    "life after it. Only the scale has an interval.",
+    "life after it.",
     "burr": "This model has no scale, so the fit depends on the unit of time. Only c "
     "has an interval, which is exact and need not centre on the estimate.",
 }

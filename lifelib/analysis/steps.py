@@ -87,11 +87,10 @@ def levels(data: LifeData) -> list[dict[str, float]]:
 
 def _quantities(fit: Any, model: str) -> Quantities:
     if model == "exponential":
-        scale = fit.scale, partial(fit.interval, "scale")
         return {
             "location": (fit.location, None),
-            "scale": scale,
-            "B10": (fit.quantile(0.1), None),
+            "scale": (fit.scale, partial(fit.interval, "scale")),
+            "B10": (fit.quantile(0.1), partial(fit.quantile_interval, 0.1)),
         }
     if model == "burr":
 

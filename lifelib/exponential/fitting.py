@@ -9,8 +9,8 @@ from scipy import special
 
 from lifelib.data.samples import named, one_sample, require_scheme
 from lifelib.data.schemes import FAILURE_SCHEMES
-from lifelib.errors import choose, warn
-from lifelib.exponential import intervals
+from lifelib.errors import check_probability, choose, warn
+from lifelib.exponential import intervals, quantiles
 from lifelib.exponential.estimation import (
     first_and_exposure,
     laws_at_scale,
@@ -33,6 +33,10 @@ _REFERENCES = {
     "SI": "cube root of the estimate, normal law",
     "exact": "exact chi-square law",
 }
+_IN_PLACE = "parametric bootstrap at each limit ({:,} samples)"
+_PIVOT_SUFFICES = (
+    250  # failures, from which a time limit moves a 2.5% tail by under 0.3
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -135,7 +139,7 @@ class ExponentialFit(Fit):
         if method == "auto":
             method = "calibrated"
             limits = self._calibrated(tail, side, replications, seed)
-            reference = f"parametric bootstrap at each limit ({replications:,} samples)"
+            reference = _IN_PLACE.format(replications)
         else:
             limit = (data.limit or data.time.max()) if data.scheme == "time" else np.inf
             limits = intervals.limits_at(Batch.of(data), method, tail, limit)
@@ -158,6 +162,66 @@ class ExponentialFit(Fit):
             reference,
             data.scheme,
             side,
+        )
+
+    def quantile_interval(
+        self,
+        p: float,
+        confidence: float = 0.95,
+        method: str = "auto",
+        *,
+        side: str = "both",
+        replications: int = REPLICATIONS,
+        seed: int = SEED,
+    ) -> Interval:
+        """Compute a confidence interval for the time by which the fraction `p` fails.
+
+        The methods are ``"exact"``, which needs a fixed number of two or more failures,
+        and ``"auto"``: exact where it can be, and otherwise the signed root, calibrated
+        by simulation at each limit. From 250 failures on, ``"auto"`` treats their
+        number as fixed. The other arguments are those of `interval`.
+
+        References
+        ----------
+        Thiagarajah (1992), sections 4.2.1 and 6.3.1, for the model and its estimates.
+
+        Examples
+        --------
+        >>> from lifelib import LifeData
+        >>> test = LifeData.failure_censored([241, 258, 290, 333, 410], n=12)
+        >>> fit(test).quantile_interval(0.1, side="lower")
+        95% confidence lower bound for the exponential 0.1 quantile
+          estimate   272.8
+          limits     172.8 to inf
+          method     exact
+          reference  exact law of the pivot
+          censoring  failure
+        """
+        hazard = -np.log1p(-check_probability("p", p))
+        method = choose("method", method, ["auto", "exact"])
+        tail, side = calibration.tail_probability(confidence, side)
+        replications, seed = check_simulation(replications, seed)
+        data, batch, estimate = self.data, Batch.of(self.data), self.quantile(p)
+        if method == "exact":
+            require_scheme(named(data), FAILURE_SCHEMES, method, ["auto"])
+        if data.scheme in FAILURE_SCHEMES or data.r >= _PIVOT_SUFFICES:
+            require_exposure(named(data), 2)
+            limits = quantiles.exact_limits(batch, hazard, tail)[:, 0]
+            method, reference = "exact", "exact law of the pivot"
+            if data.scheme not in FAILURE_SCHEMES:
+                method, reference = "pivot", "its law for a fixed number of failures"
+        else:
+            plan: Any = Plan.of(data)
+            limits = quantiles.calibrated_limits(
+                batch, plan, hazard, tail, side, replications, seed
+            )
+            method, reference = "calibrated", _IN_PLACE.format(replications)
+        # The limits allow for a negative location, which no lifetime has.
+        limits = np.where(limits <= 0, [0.0, estimate], limits)
+        what = f"the exponential {p:g} quantile"
+        low, high = calibration.keep_side(limits, side, (0.0, np.inf), what)
+        return Interval(
+            low, high, estimate, confidence, method, what, reference, data.scheme, side
         )
 
     def _calibrated(
