@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 from itertools import zip_longest
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -97,6 +98,14 @@ def test_a_table_anywhere_on_its_sheet(path):
         ["28", 850.5, False, 1],
     ]
     assert data.rows.tolist() == [4, 5]
+
+
+@pytest.mark.parametrize("name", ["lots.xls", "lots.ods"])
+def test_other_kinds_of_workbook(name):
+    data = read(Path(__file__).parent / "workbooks" / name)
+    assert data.time.tolist() == [412, 608.5, 735, 950, 1120, 1300]
+    assert data.failed.tolist() == [True, True, False] * 2
+    assert list(data.group) == list("AAABBB")
 
 
 def test_one_of_several_sheets_must_be_chosen(path):
