@@ -1,13 +1,15 @@
 """Measure the Weibull intervals' tail errors on multiply censored field data.
 
 Every interval comes from `weibull.fit`, as a user would get it, so the plan behind the
-calibration is estimated from each sample. Run ``python benchmarks/field_coverage.py``.
+calibration is estimated from each sample. Run ``python benchmarks/field_coverage.py``;
+each regression takes about a quarter of an hour.
 """
 
 import argparse
 import warnings
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,31 +18,56 @@ import lifelib
 from lifelib import weibull
 
 METHODS = ["AI", "LI", "DI", "calibrated"]
-Ages = Callable[[np.random.Generator], np.ndarray]
+SLOPE = -0.5  # of the log scale on the load; the scale is 1 at no load
 
-#: The true shape (the scale is 1), and how long each unit would be watched.
-DESIGNS: dict[str, tuple[float, Ages]] = {
-    "15 units, random withdrawals": (1.5, lambda rng: rng.exponential(1.0, 15)),
-    "60 units, steady sales": (2.0, lambda rng: rng.uniform(0, 0.6, 60)),
-    "600 units, six cohorts": (1.2, lambda rng: np.arange(1, 7).repeat(100) / 160),
+
+class Field(NamedTuple):
+    """The true shape, how long each unit would be watched, and each unit's load."""
+
+    shape: float
+    ages: Callable[[np.random.Generator], np.ndarray]
+    load: np.ndarray | None = None
+
+
+DESIGNS = {
+    "15 units, random withdrawals": Field(1.5, lambda rng: rng.exponential(1.0, 15)),
+    "60 units, steady sales": Field(2.0, lambda rng: rng.uniform(0, 0.6, 60)),
+    "600 units, six cohorts": Field(1.2, lambda rng: np.arange(1, 7).repeat(100) / 160),
+    "24 units at three loads": Field(
+        1.5, lambda rng: rng.exponential(0.5, 24), np.arange(3.0).repeat(8)
+    ),
+    "24 units, each at its own load": Field(
+        1.5, lambda rng: rng.exponential(0.5, 24), np.linspace(0, 2, 24)
+    ),
 }
 
 
-def misses(shape: float, ages: Ages, seed: int, replications: int) -> dict:
+def misses(field: Field, seed: int, replications: int) -> dict:
     """Draw one sample, and tell on which side each 95% interval misses."""
-    rng = np.random.default_rng(seed)
+    rng, (shape, ages, load) = np.random.default_rng(seed), field
     age = ages(rng)
-    life = rng.weibull(shape, age.size)
+    life, covariates, at = rng.weibull(shape, age.size), None, None
+    if load is not None:
+        life, covariates, at = life * np.exp(SLOPE * load), {"load": load}, {"load": 0}
     try:
-        fit = weibull.fit(lifelib.LifeData(np.minimum(life, age), failed=life <= age))
+        fit = weibull.fit(
+            lifelib.LifeData(np.minimum(life, age), life <= age, covariates=covariates)
+        )
     except lifelib.DataError:
         return {}
-    if fit.data.r < 2:  # DI refuses these, and every method should see the same samples
+    if fit.data.r < 2 + bool(
+        at
+    ):  # DI refuses these, and all should see the same samples
         return {}
     quantities = {
         "shape": (partial(fit.interval, "shape"), shape),
-        "B10": (partial(fit.quantile_interval, 0.1), (-np.log(0.9)) ** (1 / shape)),
+        "B10": (
+            partial(fit.quantile_interval, 0.1, at=at),
+            (-np.log(0.9)) ** (1 / shape),
+        ),
     }
+    if at:
+        quantities["slope"] = partial(fit.interval, "load"), SLOPE
     found = {("failures", "", ""): fit.data.r}
     for name, (interval, truth) in quantities.items():
         for method in METHODS:
@@ -59,10 +86,8 @@ def main() -> None:
     warnings.simplefilter(
         "ignore", lifelib.LifelibWarning
     )  # infinite limits still count
-    for title, (shape, ages) in DESIGNS.items():
-        rows = [
-            misses(shape, ages, s, options.replications) for s in range(options.samples)
-        ]
+    for title, field in DESIGNS.items():
+        rows = [misses(field, s, options.replications) for s in range(options.samples)]
         frame = pd.DataFrame([row for row in rows if row])
         means = pd.Series(frame.mean().to_dict()).sort_index()
         error = 100 * np.sqrt(0.025 * 0.975 / len(frame))
