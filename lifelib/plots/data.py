@@ -56,12 +56,16 @@ def probability_plot(
         grid = -np.expm1(-np.exp(np.linspace(_height(span[0]), _height(span[-1]), 60)))
         ax.plot(quantile(grid), _height(grid), color=colour)
     if band:
-        # A limit far from the data would squeeze them into a corner.
+        # A far or missing limit would squeeze the data into a corner.
         limits = np.array([tuple(band[fraction]) for fraction in span])
-        low, high = np.clip(limits, times[0] / 1e3, data.time.max() * 1e3).T
-        ax.fill_betweenx(
+        seen = np.append(limits[np.isfinite(limits) & (limits > 0)], times)
+        least = max(seen.min() / 2, times[0] / 1e3)
+        most = min(2 * seen.max(), data.time.max() * 1e3)
+        low, high = np.clip(limits, least, most).T
+        shade = ax.fill_betweenx(
             _height(span), low, high, color=colour, alpha=0.15, linewidth=0
         )
+        shade.sticky_edges.x[:] = [least, most]  # a band that was cut runs off the plot
     log_axis(ax.xaxis)
     ax.yaxis.set_major_locator(ticker.FixedLocator(_height(_PERCENTS / 100).tolist()))
     ax.yaxis.set_major_formatter(lambda y, _: f"{-100 * np.expm1(-np.exp(y)):.3g}")

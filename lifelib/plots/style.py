@@ -65,9 +65,10 @@ def log_axis(axis: Axis, ticks: Sequence[float] | None = None) -> None:
     if ticks is None:
         low, high = sorted(axis.get_view_interval())
         decades = np.log10(high / low)
-        steps = (1, 2, 5) if decades < 2.2 else (1,)
+        steps = (1, 2, 5) if decades < 1.5 else (1, 3) if decades < 2.2 else (1,)
         locator = ticker.LogLocator(subs=steps, numticks=7)
-        axis.set_major_locator(locator if decades > 0.8 else ticker.MaxNLocator(5))
+        even = ticker.MaxNLocator(5 if decades < 0.3 else 4)  # they crowd at the top
+        axis.set_major_locator(locator if decades > 0.8 else even)
     else:
         axis.set_major_locator(ticker.FixedLocator(list(ticks)))
     axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: number(value, 5)))
