@@ -55,9 +55,8 @@ def misses(field: Field, seed: int, replications: int) -> dict:
         )
     except lifelib.DataError:
         return {}
-    if fit.data.r < 2 + bool(
-        at
-    ):  # DI refuses these, and all should see the same samples
+    # DI refuses these, and every method should see the same samples.
+    if fit.data.r < (3 if at else 2):
         return {}
     quantities = {
         "shape": (partial(fit.interval, "shape"), shape),

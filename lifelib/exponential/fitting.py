@@ -33,10 +33,9 @@ _REFERENCES = {
     "SI": "cube root of the estimate, normal law",
     "exact": "exact chi-square law",
 }
-_IN_PLACE = "parametric bootstrap at each limit ({:,} samples)"
-_PIVOT_SUFFICES = (
-    250  # failures, from which a time limit moves a 2.5% tail by under 0.3
-)
+
+# From this many failures on, a time limit moves a 2.5% tail by under 0.3 points.
+_PIVOT_SUFFICES = 250
 
 
 @dataclass(frozen=True, repr=False)
@@ -139,7 +138,9 @@ class ExponentialFit(Fit):
         if method == "auto":
             method = "calibrated"
             limits = self._calibrated(tail, side, replications, seed)
-            reference = _IN_PLACE.format(replications)
+            reference = calibration.simulation_name(
+                replications, replications, False, in_place=True
+            )
         else:
             limit = (data.limit or data.time.max()) if data.scheme == "time" else np.inf
             limits = intervals.limits_at(Batch.of(data), method, tail, limit)
@@ -215,7 +216,10 @@ class ExponentialFit(Fit):
             limits = quantiles.calibrated_limits(
                 batch, plan, hazard, tail, side, replications, seed
             )
-            method, reference = "calibrated", _IN_PLACE.format(replications)
+            method = "calibrated"
+            reference = calibration.simulation_name(
+                replications, replications, False, in_place=True
+            )
         # The limits allow for a negative location, which no lifetime has.
         limits = np.where(limits <= 0, [0.0, estimate], limits)
         what = f"the exponential {p:g} quantile"
@@ -246,12 +250,10 @@ class ExponentialFit(Fit):
             intervals.limits_at(sample[0], "CI" if r > 1 else "LI", tail, np.inf)
         )
         # A lone failure fixes the location, and then nothing bounds the scale.
-        if r == 1 or side == "lower":
+        if r == 1:
             start[1] = np.inf
-        if side == "upper":
-            start[0] = -np.inf
         limits = calibration.limits_calibrated_in_place(
-            root, roots_at, start[:, 0], r**-0.5, tail
+            root, roots_at, start[:, 0], r**-0.5, tail, side
         )
         return np.exp(limits)[:, None]
 

@@ -113,7 +113,8 @@ def calibrated_limits(
         start = np.arcsinh((exact_limits(batch, hazard, tail)[:, 0] - first) / gap)
     else:  # a lone failure fixes the location, and then nothing bounds the scale
         start = np.array([0.0, np.inf])
-    start = np.where([side == "upper", side == "lower"], [-np.inf, np.inf], start)
     return life_at(
-        calibration.limits_calibrated_in_place(root, roots_at, start, r**-0.5, tail)
+        calibration.limits_calibrated_in_place(
+            root, roots_at, start, r**-0.5, tail, side
+        )
     )

@@ -79,12 +79,15 @@ def simulated_values(
     return values
 
 
-def simulation_name(usable: int, replications: int, exact: bool) -> str:
+def simulation_name(
+    usable: int, replications: int, exact: bool, *, in_place: bool = False
+) -> str:
     """Say what a simulated reference was, and how many samples had no estimate."""
     kind = "exact by simulation" if exact else "parametric bootstrap"
+    where = " at each limit" if in_place else ""
     left_out = replications - usable
     note = f"; {left_out:,} more had no estimate" if left_out else ""
-    return f"{kind} ({usable:,} samples{note})"
+    return f"{kind}{where} ({usable:,} samples{note})"
 
 
 def calibrated_test(
@@ -181,13 +184,16 @@ def limits_calibrated_in_place(
     start: Array,
     spread: float,
     tail: float,
+    side: str = "both",
 ) -> Array:
     """Return the values at which the signed root meets the quantiles simulated there.
 
     With few failures before a time limit, the root's law at the estimate is a poor guide
     to its law at a limit. `roots_at` gives the ordered roots simulated at a trial value.
     The search begins at the rough limits `start`, and keeps one that is infinite.
+    A limit that `side` does not ask for is infinite too.
     """
+    start = np.where([side == "upper", side == "lower"], [-np.inf, np.inf], start)
 
     def limit(end: int) -> Array:
         @cache

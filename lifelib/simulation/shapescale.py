@@ -83,8 +83,8 @@ def _calibrated(
         drawn = roots_at(limits[end], replications)
         target = calibration.root_targets(drawn, tail)[[end]]
         limits[end] = _limits(profile, target, data.r)[0]
-    name = calibration.simulation_name(drawn.size, replications, False)
-    return limits, name.replace(" (", " at each limit (")
+    name = calibration.simulation_name(drawn.size, replications, False, in_place=True)
+    return limits, name
 
 
 @dataclass(frozen=True, repr=False)

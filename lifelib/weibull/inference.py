@@ -98,10 +98,9 @@ class Request:
             roots = self.experiment.roots(quantity, replications, self.seed, None)
         if not roots.size:
             raise DataError("no simulated sample had an estimate; raise replications")
-        name = calibration.simulation_name(
-            roots.size, replications, self.experiment.fixed
+        self.reference = calibration.simulation_name(
+            roots.size, replications, self.experiment.fixed, in_place=self.in_place
         )
-        self.reference = name.replace(" (", " at each limit (") if point else name
         return roots
 
     def _warn_of_retreat(self, quantity: Quantity, target: float) -> None:
