@@ -16,6 +16,7 @@ True
 
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.bootstrap import calibrated_coverage, calibrated_rejection_rate
+from lifelib.simulation.designs import Survey, hard_designs
 from lifelib.simulation.engine import Design, simulate
 from lifelib.simulation.estimates import Estimate, Estimates
 from lifelib.simulation.laws import (
@@ -58,12 +59,14 @@ __all__ = [
     "Plan",
     "Progressive",
     "RandomRemovals",
+    "Survey",
     "TimeCensored",
     "Weibull",
     "average",
     "calibrated_coverage",
     "calibrated_rejection_rate",
     "coverage",
+    "hard_designs",
     "rejection_rate",
     "simulate",
     "workers",
