@@ -34,7 +34,7 @@ def _column(values: Any, what: str, size: int | None = None) -> NDArray:
     return column
 
 
-def _numbers(values: Any, what: str, rows: NDArray) -> Array:
+def _numbers(values: Any, what: str, rows: NDArray, finite: bool = True) -> Array:
     column = _column(values, what, rows.size)
     if column.dtype.kind in "mMc":
         raise DataError(f"the {what} values must be plain numbers, not {column.dtype}")
@@ -45,7 +45,7 @@ def _numbers(values: Any, what: str, rows: NDArray) -> Array:
         text = np.isnan(numbers) & ~pd.isna(column)
         refuse(text, what, "'{}', which is not a number", column, rows)
     refuse(np.isnan(numbers), what, "missing", numbers, rows)
-    refuse(np.isinf(numbers), what, "infinite", numbers, rows)
+    refuse(np.isinf(numbers) & finite, what, "infinite", numbers, rows)
     return numbers
 
 
@@ -55,11 +55,39 @@ def row_numbers(time: Any, rows: Any) -> NDArray:
     return np.arange(1, size + 1) if rows is None else _column(rows, "row", size)
 
 
-def times(values: Any, rows: NDArray) -> Array:
+def times(values: Any, rows: NDArray, what: str = "time") -> Array:
     """Return finite times that are not negative."""
-    time = _numbers(values, "time", rows)
-    refuse(time < 0, "time", "{:g}; times cannot be negative", time, rows)
+    time = _numbers(values, what, rows)
+    refuse(time < 0, what, "{:g}; times cannot be negative", time, rows)
     return time
+
+
+def entries(values: Any, time: Array, failed: NDArray, rows: NDArray) -> Array:
+    """Return the ages at entry, none of them after its unit left."""
+    if values is None:
+        return np.zeros(rows.size)
+    entry = times(values, rows, "entry age")
+    late = (entry > time) | (failed & (entry == time) & (entry > 0))
+    refuse(late, "entry age", "{:g}, which is not before the time", entry, rows)
+    return entry
+
+
+def lows(
+    values: Any, time: Array, failed: NDArray, entry: Array, rows: NDArray
+) -> Array:
+    """Return when each unit was last seen working, which is at its entry or later."""
+    if values is None:
+        return time
+    low = times(values, rows, "lower bound")
+    refuse(low > time, "lower bound", "{:g}, above the upper bound", low, rows)
+    return np.where(failed, np.maximum(low, entry), time)
+
+
+def from_bounds(low: Any, high: Any, rows: NDArray) -> tuple[Array, NDArray]:
+    """Return the time and status of lives that lie between two bounds."""
+    high = _numbers(high, "upper bound", rows, finite=False)
+    failed = high < np.inf
+    return np.where(failed, high, times(low, rows, "lower bound")), failed
 
 
 def statuses(values: Any, rows: NDArray) -> NDArray:
@@ -91,8 +119,30 @@ def labels(values: Any, rows: NDArray) -> NDArray | None:
     return group
 
 
+def modes(values: Any, failed: NDArray, rows: NDArray) -> NDArray | None:
+    """Return a label for each failure, and None for each survivor."""
+    if values is None:
+        return None
+    mode = _column(np.asarray(values, dtype=object), "mode", rows.size).copy()
+    refuse(pd.isna(mode) & failed, "failure mode", "missing", mode, rows)
+    mode[~failed] = None
+    return mode
+
+
+def _covariate(values: Any, what: str, rows: NDArray) -> NDArray:
+    """Return numbers, or a factor's labels; text amid mostly numbers is a slip."""
+    column = _column(values, what, rows.size)
+    if getattr(values, "dtype", None) != "category" and (
+        column.dtype.kind not in "OSUT"
+        or pd.to_numeric(pd.Series(column), errors="coerce").notna().mean() >= 0.5
+    ):
+        return _numbers(values, what, rows)
+    refuse(pd.isna(np.asarray(values, dtype=object)), what, "missing", column, rows)
+    return column.astype(str).astype(object)
+
+
 def covariates(table: Any, rows: NDArray) -> pd.DataFrame | None:
-    """Return named numeric columns."""
+    """Return named columns of numbers or of labels."""
     if table is None:
         return None
     if isinstance(table, pd.Series) or not hasattr(table, "items"):
@@ -100,7 +150,7 @@ def covariates(table: Any, rows: NDArray) -> pd.DataFrame | None:
     named = [(str(name), values) for name, values in table.items()]
     if len(dict(named)) < len(named):
         raise DataError("two covariates have the same name")
-    checked = {k: _numbers(v, f"covariate {k!r}", rows) for k, v in named}
+    checked = {k: _covariate(v, f"covariate {k!r}", rows) for k, v in named}
     return pd.DataFrame(checked) if checked else None
 
 

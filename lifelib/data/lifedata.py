@@ -13,14 +13,16 @@ from lifelib.data import columns, schemes
 from lifelib.errors import DataError, choose
 from lifelib.results import Record
 
+_COLUMNS = ("time", "failed", "count", "group", "rows", "low", "entry", "mode")
+
 
 class LifeData(Record):
-    """Right-censored lifetimes, with optional counts, groups and covariates.
+    """Censored lifetimes, with optional counts, groups and covariates.
 
     Parameters
     ----------
     time : array_like
-        When each row's units failed or were last seen working.
+        When each row's units failed, were found failed, or were last seen working.
     failed : array_like of bool, optional
         True or 1 for a failure, False or 0 for a survivor. By default all failed.
     count : array_like of int, optional
@@ -28,10 +30,11 @@ class LifeData(Record):
     group : array_like, optional
         The label of each row's group.
     covariates : DataFrame or mapping, optional
-        Numeric columns for a regression.
+        Columns for a regression: numbers, or text for a factor.
     scheme : {"complete", "failure", "progressive", "time", "multiple"}, optional
         How each group or covariate level was censored. By default it is the first of
-        these that can have given the data.
+        these that can have given the data. Data with a `low` or an `entry` of their own
+        have the scheme ``"interval"`` or ``"late entry"``.
     limit : float, optional
         When a time-censored test ended; needed only if no unit survived.
     unit : str, optional
@@ -42,11 +45,19 @@ class LifeData(Record):
         The row numbers that errors quote; 1, 2, ... by default.
     reading : sequence of str, optional
         How the data were read from a file, in sentences; `read` supplies them.
+    low : array_like, optional
+        When each row's units were last seen working, if a failure was only found at
+        `time`. See `interval_censored`.
+    entry : array_like, optional
+        The age at which each row's units came under observation. Units that failed
+        younger would not be in the data.
+    mode : array_like, optional
+        The label of each failure's mode; that of a survivor is not used.
 
     Attributes
     ----------
-    time, failed, count, group, rows : ndarray
-        Read-only columns; `group` is None without groups.
+    time, failed, count, group, rows, low, entry, mode : ndarray
+        Read-only columns; `group` and `mode` are None if they were not given.
     covariates : DataFrame or None
         The covariates, one row for each row of the data.
 
@@ -82,6 +93,9 @@ class LifeData(Record):
         citation: str | None = None,
         rows: ArrayLike | None = None,
         reading: Sequence[str] = (),
+        low: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
+        mode: ArrayLike | None = None,
     ) -> None:
         self.rows = columns.row_numbers(time, rows)
         self.time = columns.times(time, self.rows)
@@ -89,6 +103,9 @@ class LifeData(Record):
         self.count = columns.counts(count, self.rows)
         self.group = columns.labels(group, self.rows)
         self.covariates = columns.covariates(covariates, self.rows)
+        self.entry = columns.entries(entry, self.time, self.failed, self.rows)
+        self.low = columns.lows(low, self.time, self.failed, self.entry, self.rows)
+        self.mode = columns.modes(mode, self.failed, self.rows)
         self.unit, self.citation, self.reading = unit, citation, tuple(reading)
         self._stated_limit = limit
         self._stated_scheme = None
@@ -97,9 +114,9 @@ class LifeData(Record):
             raise DataError("the data hold no units")
         if limit is not None:
             self._check_limit(limit)
-            scheme = scheme or "time"
+            scheme = scheme or ("time" if self.right_censored else None)
         if scheme is not None:
-            self._stated_scheme = scheme = choose("scheme", scheme, schemes.SCHEMES)
+            self._stated_scheme = scheme = choose("scheme", scheme, schemes.PATTERNS)
             if not self._fits(scheme):
                 raise DataError(
                     f"scheme={scheme!r} means that {schemes.PATTERNS[scheme]}, "
@@ -148,6 +165,40 @@ class LifeData(Record):
             rows=np.tile(failures.rows, 2),
         )
 
+    @classmethod
+    def interval_censored(
+        cls,
+        low: ArrayLike,
+        high: ArrayLike,
+        count: ArrayLike | None = None,
+        group: ArrayLike | None = None,
+        covariates: pd.DataFrame | Mapping[str, ArrayLike] | None = None,
+        **keywords: Any,
+    ) -> "LifeData":
+        """Make the data of units that failed after `low` and no later than `high`.
+
+        A `low` of 0 is a failure before the first look, an infinite `high` a survivor,
+        and ``low == high`` an exact time. Other keywords are those of `LifeData`.
+
+        Examples
+        --------
+        >>> LifeData.interval_censored([0, 7, 14], [7, 14, np.inf], [1, 3, 6]).scheme
+        'interval'
+        """
+        rows = columns.row_numbers(low, keywords.get("rows"))
+        time, failed = columns.from_bounds(low, high, rows)
+        return cls(time, failed, count, group, covariates, low=low, **keywords)
+
+    @property
+    def high(self) -> NDArray:
+        """The time by which each row's units had failed; infinite for survivors."""
+        return np.where(self.failed, self.time, np.inf)
+
+    @property
+    def right_censored(self) -> bool:
+        """Whether every unit was watched from new, and every failure time is known."""
+        return self._general_scheme() is None
+
     @property
     def n(self) -> int:
         """The number of units."""
@@ -161,7 +212,7 @@ class LifeData(Record):
     @cached_property
     def scheme(self) -> str:
         """The censoring scheme, as stated or inferred."""
-        return self._stated_scheme or next(filter(self._fits, schemes.SCHEMES))
+        return self._stated_scheme or next(filter(self._fits, schemes.PATTERNS))
 
     @property
     def limit(self) -> float | None:
@@ -187,20 +238,42 @@ class LifeData(Record):
             label: self._subset(positions[label]) for label in pd.unique(self.group)
         }
 
-    def select(self, labels: Iterable[Hashable]) -> "LifeData":
-        """Return the rows of some groups only.
+    def select(self, labels: Hashable | Iterable[Hashable]) -> "LifeData":
+        """Return the rows of one group, or of some.
 
         Examples
         --------
-        >>> LifeData([5, 8, 3], group=["A", "B", "C"]).select(["A", "C"]).time
-        array([5., 3.])
+        >>> data = LifeData([5, 8, 3], group=["Acme", "Bolt", "Core"])
+        >>> data.select("Acme").time, data.select(["Acme", "Core"]).time
+        (array([5.]), array([5., 3.]))
         """
-        wanted = set(labels)
-        if self.group is None or not wanted or not wanted <= set(pd.unique(self.group)):
-            raise DataError(
-                f"not all of {sorted(map(str, wanted))} are groups of these data"
-            )
+        known = set() if self.group is None else set(pd.unique(self.group))
+        several = isinstance(labels, Iterable) and not (
+            isinstance(labels, str | tuple) and labels in known
+        )
+        wanted = set(labels) if several else {labels}  # type: ignore[arg-type]
+        if not wanted or not wanted <= known:
+            asked = [labels] if isinstance(labels, str) else sorted(map(str, wanted))
+            raise DataError(f"not all of {asked} are groups of these data")
         return self._subset(pd.Series(self.group).isin(wanted).to_numpy())
+
+    def by_mode(self) -> dict[Hashable, "LifeData"]:
+        """Return the data of each failure mode, in which the other modes are survivors.
+
+        Examples
+        --------
+        >>> LifeData([5, 8, 3], mode=["seal", "shaft", "seal"]).by_mode()["shaft"].r
+        1
+        """
+        parts: dict[Hashable, LifeData] = {}
+        for mode in () if self.mode is None else pd.unique(self.mode[self.failed]):
+            parts[mode] = part = copy.copy(self)
+            part.failed = self.failed & (self.mode == mode)
+            # A unit that failed otherwise was free of this mode when last seen working.
+            part.time = np.where(part.failed, self.time, self.low)
+            part.mode = part._stated_limit = part._stated_scheme = None
+            part._keep(slice(None))
+        return parts
 
     def pooled(self) -> "LifeData":
         """Return the same rows as one sample, without their group labels.
@@ -231,20 +304,26 @@ class LifeData(Record):
         )
         if self.group is not None:
             frame.insert(0, "group", self.group)
+        if not self.right_censored:
+            frame = frame.assign(low=self.low, entry=self.entry)
+        if self.mode is not None:
+            frame["mode"] = self.mode
         return pd.concat([frame, self.covariates], axis=1)
 
     def _subset(self, rows: Any) -> "LifeData":
         """Return some rows, with the stated scheme and the original row numbers."""
         part = copy.copy(self)
-        part.__dict__.pop("scheme", None)
         # A part in which every unit failed was still under the common time limit.
         part._stated_limit = self.limit
         part._stated_scheme = "time" if self.limit else self._stated_scheme
         part._keep(rows)
+        if not self.right_censored:
+            part._stated_scheme = None
         return part
 
     def _keep(self, rows: Any) -> None:
-        for name in ("time", "failed", "count", "group", "rows"):
+        self.__dict__.pop("scheme", None)
+        for name in _COLUMNS:
             if (column := getattr(self, name)) is not None:
                 column = column[rows]
                 column.flags.writeable = False
@@ -256,12 +335,19 @@ class LifeData(Record):
         """Give each row the number of its group and covariate level."""
         keys = [] if self.group is None else [self.group]
         if self.covariates is not None:
-            keys += list(self.covariates.to_numpy().T)
+            keys += [column.to_numpy() for _, column in self.covariates.items()]
         if not keys:
             return np.zeros(self.time.size, dtype=int)
         return pd.Series(self.time).groupby(keys, sort=False).ngroup().to_numpy()
 
+    def _general_scheme(self) -> str | None:
+        if (self.low < self.time).any():
+            return "interval"
+        return "late entry" if self.entry.any() else None
+
     def _fits(self, scheme: str) -> bool:
+        if (general := self._general_scheme()) or scheme not in schemes.SCHEMES:
+            return scheme == general
         tested = self.failed | (self.time > 0)  # a unit withdrawn at 0 never ran
         time, failed = self.time[tested], self.failed[tested]
         return schemes.fits(scheme, time, failed, self._cells()[tested])

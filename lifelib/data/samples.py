@@ -1,12 +1,15 @@
 """Turn what a user passes as samples into `LifeData`, and check what a method needs."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from lifelib.data import columns, schemes
 from lifelib.data.lifedata import LifeData
+from lifelib.data.reading import read
 from lifelib.errors import DataError
 
 #: Samples by the name that an error calls them: "group B", "sample 2", "the sample".
@@ -14,17 +17,18 @@ Groups = Mapping[str, LifeData]
 
 
 def as_lifedata(sample: Any) -> LifeData:
-    """Accept `LifeData`, complete lifetimes, or `scipy.stats.CensoredData`."""
+    """Accept `LifeData`, lifetimes, what `read` takes, or SciPy's `CensoredData`."""
     if isinstance(sample, LifeData):
         return sample
+    if isinstance(sample, str | PathLike | pd.DataFrame):
+        return read(sample)
     if type(sample).__name__ != "CensoredData":
         return LifeData(sample)
     # SciPy offers no public view of these four arrays.
-    if sample._left.size or sample._interval.size:
-        raise DataError("left- and interval-censored data are not supported")
-    sizes = [sample._uncensored.size, sample._right.size]
-    time = np.concatenate([sample._uncensored, sample._right])
-    return LifeData(time, failed=np.repeat([True, False], sizes))
+    exact, left, right = sample._uncensored, sample._left, sample._right
+    low = np.r_[exact, right, np.zeros(left.size), sample._interval[:, 0]]
+    high = np.r_[exact, np.full(right.size, np.inf), left, sample._interval[:, 1]]
+    return LifeData.interval_censored(low, high)
 
 
 def one_sample(sample: Any, *, covariates: bool = False) -> LifeData:
@@ -36,7 +40,10 @@ def one_sample(sample: Any, *, covariates: bool = False) -> LifeData:
             "fit each of data.split().values(), or all together as data.pooled()"
         )
     if data.covariates is not None and not covariates:
-        raise DataError("the data have covariates, which only weibull.fit can use")
+        raise DataError(
+            "the data have covariates, which this method cannot use; the fit of any "
+            "family with a shape and a scale can, such as weibull.fit"
+        )
     return data
 
 
@@ -45,16 +52,16 @@ def named(data: LifeData) -> Groups:
     return {"the sample" if data.group is None else f"group {data.group[0]}": data}
 
 
-def several_samples(samples: Sequence[Any]) -> Groups:
+def several_samples(samples: Sequence[Any], *, covariates: bool = False) -> Groups:
     """Return the groups of a test: several samples, or one `LifeData` with groups."""
     groups: dict[str, LifeData] = {}
     if len(samples) == 1:
         for part in as_lifedata(samples[0]).split().values():
-            groups |= named(one_sample(part))
+            groups |= named(one_sample(part, covariates=covariates))
     else:
         for position, sample in enumerate(samples, start=1):
             try:
-                groups[f"sample {position}"] = one_sample(sample)
+                groups[f"sample {position}"] = one_sample(sample, covariates=covariates)
             except DataError as error:
                 raise DataError(f"sample {position}: {error}") from None
     if len(groups) < 2:
@@ -89,16 +96,39 @@ def require_positive(groups: Groups) -> None:
         columns.refuse(bad, "failure", problem, data.time, data.rows)
 
 
+def has_spread(data: LifeData) -> bool:
+    """Tell whether some unit failed before another was last seen working."""
+    return bool(data.high.min() < data.low.max())
+
+
 def require_spread(groups: Groups) -> None:
-    """Refuse a group whose likelihood grows without limit in its shape."""
+    """Refuse a group whose likelihood has no maximum in its shape."""
     require_failures(groups)
     require_positive(groups)
     for name, data in groups.items():
-        if not (data.failed & (data.time < data.time.max())).any():
+        if has_spread(data):
+            continue
+        if data.scheme == "interval":
             raise DataError(
-                f"every failure of {name} is at its largest time, so the likelihood "
-                "grows without limit in the shape and no finite estimate exists"
+                f"every failure of {name} may have come at one time, "
+                f"{data.high.min():g}, and no unit was seen working later, so no "
+                "estimate of the shape exists; inspect more often, or assume a shape"
             )
+        raise DataError(
+            f"every failure of {name} is at its largest time, so the likelihood "
+            "grows without limit in the shape and no finite estimate exists"
+        )
+
+
+def require_right_censored(data: LifeData) -> None:
+    """Keep inspections and late entry from a method derived for right censoring."""
+    if not data.right_censored:
+        raise DataError(
+            f"this method needs right-censored data, but here "
+            f"{schemes.PATTERNS[data.scheme]}; "
+            "use the default methods of a family with a shape and a scale, such as "
+            "weibull.fit and weibull.equal_scales, or exponential.fit(data, location=0)"
+        )
 
 
 def require_scheme(
@@ -109,5 +139,5 @@ def require_scheme(
         if data.scheme not in allowed:
             raise DataError(
                 f"{method} needs {' or '.join(allowed)} censoring, but {name} has "
-                f"{data.scheme} censoring; use {', '.join(others)}"
+                f"{schemes.in_words(data.scheme)}; use {', '.join(others)}"
             )

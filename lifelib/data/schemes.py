@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from lifelib.numerics import Array
 
+#: The schemes of right-censored data.
 SCHEMES = ("complete", "failure", "progressive", "time", "multiple")
 
 #: Schemes that fix the number of failures, and so keep a pivot a pivot.
@@ -18,6 +19,8 @@ PATTERNS = {
     "progressive": "every survivor leaves at a failure",
     "time": "every survivor leaves at one time, with no failure after it",
     "multiple": "units leave at any time",
+    "late entry": "some units came under observation after they had been in use",
+    "interval": "some failures are known only to lie between two times",
 }
 
 
@@ -42,5 +45,10 @@ def combined(schemes: Iterable[str]) -> str:
     """Name the simplest scheme that covers those of several samples."""
     present = set(schemes)
     if "time" in present and present & {"failure", "progressive"}:
-        return "multiple"
-    return max(present, key=SCHEMES.index)
+        present.add("multiple")
+    return max(present, key=list(PATTERNS).index)
+
+
+def in_words(scheme: str) -> str:
+    """Name a scheme as it reads after "the sample has"."""
+    return scheme if scheme == "late entry" else f"{scheme} censoring"

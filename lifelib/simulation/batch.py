@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from lifelib.data.lifedata import LifeData
+from lifelib.data.samples import require_right_censored
 from lifelib.numerics import Array
 
 
@@ -45,6 +46,7 @@ class Batch:
     @classmethod
     def of(cls, data: LifeData) -> "Batch":
         """Make a batch of one from real data, less any units withdrawn at time 0."""
+        require_right_censored(data)
         time, failed, count = data.time, data.failed, data.count
         if not (tested := failed | (time > 0)).all():
             time, failed, count = time[tested], failed[tested], count[tested]

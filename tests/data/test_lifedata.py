@@ -67,7 +67,13 @@ def test_a_time_limit_is_kept_where_no_unit_reached_it():
         (lambda: LifeData([1, 2], [1, 2]), "status in row 2 is 2"),
         (lambda: LifeData([1, 2], count=[1, 0.5]), "count in row 2 is 0.5"),
         (lambda: LifeData([1, 2], group=["a", None]), "group in row 2 is missing"),
-        (lambda: LifeData([1], covariates={"kV": ["hi"]}), "covariate 'kV' in row 1"),
+        (lambda: LifeData([1, 2], covariates={"kV": ["3o", 4]}), "'kV' in row 1"),
+        (lambda: LifeData([1, 2], covariates={"a": ["x", None]}), "row 2 is missing"),
+        (lambda: LifeData([1, 2], entry=[0, 3]), "entry age in row 2 is 3"),
+        (lambda: LifeData([1, 2], entry=[0, 2]), "entry age in row 2 is 2"),
+        (lambda: LifeData([1, 2], mode=["a", None]), "mode in row 2 is missing"),
+        (lambda: LifeData.interval_censored([1, 5], [2, 4]), "bound in row 2 is 5"),
+        (lambda: LifeData([1, 2], low=[0, 1], scheme="complete"), "not so here"),
         (lambda: LifeData.failure_censored([1, 2, 3], n=2), "at least 3"),
         (lambda: LifeData.time_censored([1, 12], 5, limit=10), "row 2 is 12"),
         (lambda: LifeData.progressive([1, 2], [0, -1]), "removal in row 2"),
@@ -99,11 +105,28 @@ def test_labels_stay_text_in_html():
     assert "<b>" not in html
 
 
-def test_scipy_censored_data_are_samples_if_right_censored():
-    data = as_lifedata(stats.CensoredData(uncensored=[1, 2], right=[3]))
-    assert (data.n, data.r) == (3, 2)
-    with pytest.raises(DataError, match="left- and interval"):
-        as_lifedata(stats.CensoredData(uncensored=[1], left=[3]))
+def test_scipy_censored_data_of_any_kind_are_samples():
+    data = as_lifedata(stats.CensoredData([1], left=[3], right=[4], interval=[[5, 6]]))
+    bounds = sorted(zip(data.low, data.high, strict=True))
+    assert bounds == [(0, 3), (1, 1), (4, np.inf), (5, 6)]
+
+
+def test_a_table_is_a_sample():
+    assert as_lifedata(pd.DataFrame({"Hours": [3, 5], "Failed": [1, 0]})).r == 1
+
+
+def test_one_group_is_selected_by_its_bare_label():
+    data = LifeData([5, 8, 3], group=["Acme", "A", 7])
+    assert [data.select(label).time[0] for label in ("Acme", "A", 7)] == [5, 8, 3]
+    with pytest.raises(DataError, match="Bolt"):
+        data.select("Bolt")
+
+
+def test_other_modes_survive_until_they_were_last_seen_working():
+    data = LifeData([5, 8, 9], [1, 1, 0], low=[2, 6, 9], mode=["seal", "shaft", ""])
+    seal = data.by_mode()["seal"]
+    assert list(data.by_mode()) == ["seal", "shaft"]
+    assert (list(seal.low), list(seal.high)) == ([2, 6, 9], [5, np.inf, np.inf])
 
 
 def test_a_fit_refuses_groups_and_a_test_needs_them():
