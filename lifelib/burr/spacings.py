@@ -1,7 +1,8 @@
 """Exact tests and intervals for the Burr XII shape c, from normalised spacings."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from lifelib.data.samples import (
     require_scheme,
 )
 from lifelib.data.schemes import FAILURE_SCHEMES
-from lifelib.errors import DataError, check_positive, check_whole
+from lifelib.errors import DataError, check_positive, check_whole, choose
 from lifelib.numerics import Array, invert
 from lifelib.results import Interval, TestResult
 from lifelib.simulation.batch import Batch
@@ -39,18 +40,68 @@ def _in_order(batch: Batch) -> Batch:
     return Batch(batch.log_time[order], batch.failures[order], batch.units[order])
 
 
-def _ratios(batch: Batch, c: Array | float, j: Any) -> Array:
-    """Return h_j(c) for ordered rows, with a leading axis if `j` is an array."""
+def _spacings(batch: Batch, c: Array | float) -> Array:
+    """Return the normalised spacings of ordered rows."""
     y, _ = exponential_times(c * batch.log_time)
     at_risk = np.cumsum(batch.units[::-1], axis=0)[::-1]
-    spacings = at_risk * np.diff(y, axis=0, prepend=0)
+    return at_risk * np.diff(y, axis=0, prepend=0)
+
+
+def _ratios(batch: Batch, c: Array | float, j: Any) -> Array:
+    """Return h_j(c) for ordered rows, with a leading axis if `j` is an array."""
+    spacings = _spacings(batch, c)
     row = np.searchsorted(np.cumsum(batch.failures[:, 0]), j)
     early = np.cumsum(spacings, axis=0)[row]
     late = np.cumsum(spacings[::-1], axis=0)[::-1][row + 1]
     return late / early * (j / (batch.r[0] - j))[..., None]
 
 
-def shape_statistics(groups: Sequence[Batch], c: float) -> dict[str, Array]:
+def _every_split(batch: Batch, c: Array | float) -> Array:
+    """Return h_all(c) for ordered rows."""
+    running = np.cumsum(_spacings(batch, c), axis=0)
+    # Under the hypothesis the shares before the last are an ordered uniform sample.
+    return 2 * special.xlogy(-batch.failures, running / running[-1]).sum(axis=0)
+
+
+@dataclass(frozen=True)
+class _Pivot:
+    """A statistic that rises with the trial c, and its exact law at the true c."""
+
+    name: str
+    value: Callable[[Batch, Array | float], Array]
+    law: str
+    cdf: Callable[[Array], Array]
+    sf: Callable[[Array], Array]
+    quantile: Callable[[Array], Array]
+
+
+def _pivot(r: int, j: int | str) -> _Pivot:
+    if isinstance(j, str):
+        choose("name for j", j, ["all"])
+        df = 2 * (r - 1)
+        return _Pivot(
+            "h_all",
+            _every_split,
+            f"exact chi-square law on {df:,} degrees of freedom",
+            partial(special.chdtr, df),
+            partial(special.chdtrc, df),
+            lambda p: special.chdtri(df, 1 - p),
+        )
+    j = check_whole("j", j, 1, r - 1)
+    late, early = 2 * (r - j), 2 * j
+    return _Pivot(
+        f"h{j}",
+        partial(_ratios, j=j),
+        f"exact F law on {late:,} and {early:,} degrees of freedom",
+        partial(special.fdtr, late, early),
+        partial(special.fdtrc, late, early),
+        partial(special.fdtri, late, early),
+    )
+
+
+def shape_statistics(
+    groups: Sequence[Batch], c: float, j: int | str | None = None
+) -> dict[str, Array]:
     """Compute the statistics of `shape_test` for every replication.
 
     Parameters
@@ -59,12 +110,15 @@ def shape_statistics(groups: Sequence[Batch], c: float) -> dict[str, Array]:
         One sample with a fixed number r of failures.
     c : float
         The shape under the hypothesis.
+    j : int or "all", optional
+        The one statistic wanted, as for `shape_test`.
 
     Returns
     -------
     dict of ndarray
-        ``"h1"``, ``"h2"`` and so on, up to r - 1. Under the hypothesis h_j follows the
-        law F(2(r - j), 2j). Large values speak for a smaller shape, and small ones for a
+        Without `j`, ``"h1"``, ``"h2"`` and so on, up to r - 1. Under the hypothesis h_j
+        follows the law F(2(r - j), 2j), and ``"h_all"`` the chi-square law on 2r - 2
+        degrees of freedom. Large values speak for a smaller shape, and small ones for a
         larger.
 
     References
@@ -79,34 +133,37 @@ def shape_statistics(groups: Sequence[Batch], c: float) -> dict[str, Array]:
     """
     if len(groups) != 1 or groups[0].r.size != 1:
         raise ValueError("h_j needs one group, with a fixed number of failures")
-    batch = _in_order(groups[0])
-    j = np.arange(1, int(batch.r[0]))
-    ratios = _ratios(batch, check_positive("c", c), j)
-    return {f"h{i}": h for i, h in zip(j, ratios, strict=True)}
+    batch, c = _in_order(groups[0]), check_positive("c", c)
+    if j is not None:
+        pivot = _pivot(int(batch.r[0]), j)
+        return {pivot.name: pivot.value(batch, c)}
+    splits = np.arange(1, int(batch.r[0]))
+    return {f"h{i}": h for i, h in zip(splits, _ratios(batch, c, splits), strict=True)}
 
 
-def _checked(sample: Any, j: int | None) -> tuple[LifeData, int, str]:
-    """Return the data, the j to use, and the name of the law of h_j."""
+def _checked(sample: Any, j: int | str | None) -> tuple[LifeData, _Pivot]:
+    """Return the data, and the statistic to use on them."""
     data = one_sample(sample)
     groups = named(data)
     require_failures(groups, 2)
     require_positive(groups)
     require_scheme(groups, FAILURE_SCHEMES, "h_j", ["burr.fit"])
-    # Power peaks near a quarter of the failures, whatever the removals.
-    j = (data.r + 2) // 4 if j is None else check_whole("j", j, 1, data.r - 1)
-    if data.count[data.failed & (data.time < data.time.max())].sum() < j:
+    # Unless k is small, the best single split is near a quarter of the failures.
+    j = (data.r + 2) // 4 if j is None else j
+    pivot = _pivot(data.r, j)
+    split = 1 if isinstance(j, str) else int(j)
+    if data.count[data.failed & (data.time < data.time.max())].sum() < split:
         raise DataError(
-            f"failure {j} of {next(iter(groups))} is tied with the last, "
-            f"so h{j} is 0 whatever the shape"
+            f"failure {split} of {next(iter(groups))} is tied with the last, "
+            f"so {pivot.name} is 0 whatever the shape"
         )
-    law = f"exact F law on {2 * (data.r - j):,} and {2 * j:,} degrees of freedom"
-    return data, j, law
+    return data, pivot
 
 
 def shape_test(
     data: Any,
     c: float,
-    j: int | None = None,
+    j: int | str | None = None,
     *,
     calibration: str = "auto",
     replications: int = REPLICATIONS,
@@ -123,12 +180,15 @@ def shape_test(
         have been fixed or random.
     c : float
         The shape under the hypothesis.
-    j : int, optional
-        The statistic h_j compares the spacings after failure j with those up to it.
-        Choose j before seeing the times. The default is the whole number nearest to a
-        quarter of the failures (halves go up), where the power is greatest or nearly so.
+    j : int or "all", optional
+        The statistic h_j compares the spacings after failure j with those up to it. The
+        default j is the whole number nearest to a quarter of the failures (halves go
+        up). ``"all"`` combines every split: with Z_j for the sum of the first j of the r
+        spacings, h_all is -2 times the sum of log(Z_j / Z_r). Prefer it, since it is
+        usually the more powerful, and by far when k is small. Choose before seeing the
+        times.
     calibration : {"auto", "asymptotic", "simulated"}
-        The first two both take the exact F law.
+        The first two both take the exact law.
     replications, seed : int
         How many null samples ``"simulated"`` draws, and from which random numbers.
 
@@ -154,34 +214,34 @@ def shape_test(
       p-value    0.956
       reference  exact F law on 12 and 4 degrees of freedom
       censoring  progressive
+    >>> shape_test(datasets.load("burr-example"), c=1, j="all").reference
+    'exact chi-square law on 14 degrees of freedom'
     """
     c = check_positive("c", c)
-    data, split, law = _checked(data, j)
-    degrees = 2 * (data.r - split), 2 * split
+    data, pivot = _checked(data, j)
 
-    def ratio(batch: Batch) -> Array:
+    def statistic(batch: Batch) -> Array:
         with np.errstate(all="ignore"):
-            return _ratios(_in_order(batch), c, split)
+            return pivot.value(_in_order(batch), c)
 
     def minus_log_p(groups: list[Batch]) -> Array:
-        h = ratio(groups[0])
-        tail = np.minimum(special.fdtr(*degrees, h), special.fdtrc(*degrees, h))
-        return -np.log(2 * tail)
+        h = statistic(groups[0])
+        return -np.log(2 * np.minimum(pivot.cdf(h), pivot.sf(h)))
 
     result = calibrated_test(
         minus_log_p,
         named(data),
         lambda _: [Burr(c)],
-        method=f"h{split}",
+        method=pivot.name,
         hypothesis=f"the Burr XII shape c = {c:g}, {_caveat(data)}",
         pivot=True,
         asymptotic=None,
-        exact=Reference(law, lambda value: np.exp(-value)),
+        exact=Reference(pivot.law, lambda value: np.exp(-value)),
         calibration=calibration,
         replications=replications,
         seed=seed,
     )
-    return replace(result, statistic=float(ratio(Batch.of(data))[0]))
+    return replace(result, statistic=float(statistic(Batch.of(data))[0]))
 
 
 def _caveat(data: LifeData) -> str:
@@ -189,7 +249,11 @@ def _caveat(data: LifeData) -> str:
 
 
 def shape_interval(
-    data: Any, j: int | None = None, confidence: float = 0.95, *, side: str = "both"
+    data: Any,
+    j: int | str | None = None,
+    confidence: float = 0.95,
+    *,
+    side: str = "both",
 ) -> Interval:
     """Compute the exact interval for the Burr XII shape: every c that h_j accepts.
 
@@ -199,7 +263,7 @@ def shape_interval(
     ----------
     data : LifeData, sequence or scipy.stats.CensoredData
         One sample with complete, failure or progressive censoring.
-    j : int, optional
+    j : int or "all", optional
         As for `shape_test`.
     confidence : float
         The coverage.
@@ -210,8 +274,9 @@ def shape_interval(
     -------
     Interval
         Its estimate is the c at which h_j equals its median, which is too high as often
-        as too low. If failure j comes after the time 1, then h_j is bounded, and the
-        estimate and the upper limit can be infinite, with a `LifelibWarning`.
+        as too low. If failure j (for h_all, the first) comes after the time 1, then h_j
+        is bounded, and the estimate and the upper limit can be infinite, with a
+        `LifelibWarning`.
 
     Raises
     ------
@@ -230,23 +295,31 @@ def shape_interval(
     (0.561, 1.712)
     """
     tail, side = tail_probability(confidence, side)
-    data, j, law = _checked(data, j)
+    data, pivot = _checked(data, j)
     batch = _in_order(Batch.of(data))
-    points = special.fdtri(2 * (data.r - j), 2 * j, [tail, 0.5, 1 - tail])
+    points = pivot.quantile(np.array([tail, 0.5, 1 - tail]))
 
     def curve(log_c: Array) -> Array:
-        return np.log(_ratios(batch, np.exp(log_c), j))
+        return np.log(pivot.value(batch, np.exp(log_c)))
 
     low, estimate, high = np.exp(invert(curve, np.log(points), 0.0, 1.0, reach=40))
     if low == np.inf and side != "upper":
         raise DataError(
-            f"h{j} rejects every c, so no Burr XII law fits these times; the model has "
-            "no scale, so divide by a typical life as the unit of time"
+            f"{pivot.name} rejects every c, so no Burr XII law fits these times; the "
+            "model has no scale, so divide by a typical life as the unit of time"
         )
     what = "the Burr XII shape c"
     low, high = keep_side([low, high], side, (0.0, np.inf), what)
     what += f", {_caveat(data)}"
-    method = f"h{j}, with its median-unbiased estimate"
+    method = f"{pivot.name}, with its median-unbiased estimate"
     return Interval(
-        low, high, float(estimate), confidence, method, what, law, data.scheme, side
+        low,
+        high,
+        float(estimate),
+        confidence,
+        method,
+        what,
+        pivot.law,
+        data.scheme,
+        side,
     )

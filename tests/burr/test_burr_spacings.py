@@ -44,10 +44,24 @@ def test_statistic_and_pvalue_match_the_closed_form(sample, c):
     assert result.pvalue == pytest.approx(2 * min(law.cdf(h), law.sf(h)))
 
 
-@given(progressive_samples())
-def test_interval_is_what_the_test_accepts(sample):
+@given(progressive_samples(), st.floats(0.1, 6))
+def test_all_splits_are_fishers_combination_of_shares_of_the_time_on_test(sample, c):
+    times, removals, _ = sample
+    y = np.log1p(times**c)
+    on_test = np.array([(removals + 1) @ np.minimum(y, moment) for moment in y])
+    fisher = stats.combine_pvalues(on_test[:-1] / on_test[-1])
+    data = LifeData.progressive(times[::-1], removals[::-1])
+    result = burr.shape_test(data, c, "all")
+    assert result.statistic == pytest.approx(fisher.statistic)
+    tail = min(fisher.pvalue, 1 - fisher.pvalue)
+    assert result.pvalue == pytest.approx(2 * tail, abs=1e-9)
+
+
+@given(progressive_samples(), st.booleans())
+def test_interval_is_what_the_test_accepts(sample, every_split):
     times, removals, j = sample
     data = LifeData.progressive(times / times[j], removals)
+    j = "all" if every_split else j
     interval = burr.shape_interval(data, j, 0.9)
     at = [interval.low, interval.estimate, interval.high]
     assert at == sorted(at)
@@ -65,15 +79,20 @@ def test_interval_is_what_the_test_accepts(sample):
         RandomRemovals(12, 5, "uniform"),
     ],
 )
-def test_every_statistic_follows_its_f_law(plan, c, k):
+def test_every_statistic_follows_its_law(plan, c, k):
     drawn = simulate(lambda g: burr.shape_statistics(g, c), Design(Burr(c, k), plan))
     assert list(drawn) == ["h1", "h2", "h3", "h4"]
     for j, values in enumerate(drawn.values(), start=1):
         assert stats.kstest(values, stats.f(2 * (5 - j), 2 * j).cdf).pvalue > 1e-4
+    drawn = simulate(
+        lambda g: burr.shape_statistics(g, c, "all"), Design(Burr(c, k), plan)
+    )
+    assert stats.kstest(drawn["h_all"], stats.chi2(8).cdf).pvalue > 1e-4
 
 
+@pytest.mark.parametrize("j", [None, "all"])
 @pytest.mark.parametrize("removal", ["binomial", "uniform"])
-def test_f_law_holds_when_the_test_is_acted_out_unit_by_unit(removal):
+def test_the_law_holds_when_the_test_is_acted_out_unit_by_unit(removal, j):
     rng, pvalues = np.random.default_rng(1), []
     for lives in stats.burr12(1.5, 2).rvs((400, 9), random_state=rng):
         running, times, removals = list(lives), [], []
@@ -88,7 +107,7 @@ def test_f_law_holds_when_the_test_is_acted_out_unit_by_unit(removal):
             removals.append(chance if awaited else spare)
             running = running[removals[-1] :]
         pvalues.append(
-            burr.shape_test(LifeData.progressive(times, removals), 1.5).pvalue
+            burr.shape_test(LifeData.progressive(times, removals), 1.5, j).pvalue
         )
     assert stats.kstest(pvalues, "uniform").pvalue > 1e-3
 
@@ -104,7 +123,7 @@ def test_f_law_holds_when_the_test_is_acted_out_unit_by_unit(removal):
         Progressive([2] * 10),
     ],
 )
-def test_default_j_is_within_three_points_of_the_best_power(plan):
+def test_default_j_is_within_three_points_of_the_best_split_when_k_is_2(plan):
     j = np.arange(1, plan.r)[:, None]
     law, power = stats.f(2 * (plan.r - j), 2 * j), 0
     for c in np.exp(np.array([-2, 2]) / np.sqrt(plan.r)):
@@ -115,6 +134,16 @@ def test_default_j_is_within_three_points_of_the_best_power(plan):
         power += ((h < law.ppf(0.025)) | (h > law.isf(0.025))).mean(axis=1) / 2
     default = burr.shape_test(np.arange(1, plan.r + 1), 1).method
     assert power[list(drawn).index(default)] > power.max() - 0.03
+
+
+def test_all_splits_have_far_more_power_than_the_default_when_k_is_small():
+    def both(groups):
+        every = burr.shape_statistics(groups, 1, "all")
+        return every | burr.shape_statistics(groups, 1, 10)
+
+    drawn = simulate(both, Design(Burr(2, 0.2), FailureCensored(40)), replications=2000)
+    default = (drawn["h10"] < stats.f(60, 20).ppf(0.05)).mean()
+    assert (drawn["h_all"] < stats.chi2(78).ppf(0.05)).mean() > default + 0.1
 
 
 def test_default_j_ignores_the_times_and_the_seed():
@@ -136,13 +165,17 @@ def test_counts_stand_for_repeated_rows():
     for j in range(1, 6):
         expected = closed_form(listed, np.zeros(6), 2, j)
         assert burr.shape_test(counted, 2, j).statistic == pytest.approx(expected)
+    apart = listed * (1 + 1e-10 * np.arange(6))
+    expected = burr.shape_test(apart, 2, "all").statistic
+    assert burr.shape_test(counted, 2, "all").statistic == pytest.approx(expected)
 
 
-def test_extreme_shapes_neither_underflow_nor_overflow():
+@pytest.mark.parametrize("j", [None, "all"])
+def test_extreme_shapes_neither_underflow_nor_overflow(j):
     small = EXAMPLE.time[EXAMPLE.failed] / 100
-    assert burr.shape_test(small, 1e4).pvalue == 0
-    weibull_limit = burr.shape_interval(small * 1e-20).low
-    assert burr.shape_interval(small * 1e-200).low == pytest.approx(weibull_limit)
+    assert burr.shape_test(small, 1e4, j).pvalue == 0
+    weibull_limit = burr.shape_interval(small * 1e-20, j).low
+    assert burr.shape_interval(small * 1e-200, j).low == pytest.approx(weibull_limit)
 
 
 def test_one_sided_bound_is_one_end_of_a_wider_interval():
@@ -150,11 +183,12 @@ def test_one_sided_bound_is_one_end_of_a_wider_interval():
     assert tuple(bound) == (burr.shape_interval(EXAMPLE, confidence=0.9).low, np.inf)
 
 
-def test_times_above_one_can_leave_no_upper_limit_or_no_shape_at_all():
+@pytest.mark.parametrize("j", [None, "all"])
+def test_times_above_one_can_leave_no_upper_limit_or_no_shape_at_all(j):
     with pytest.warns(LifelibWarning, match="no upper limit"):
-        assert burr.shape_interval([1.5, 2, 4, 9, 30]).high == np.inf
+        assert burr.shape_interval([1.5, 2, 4, 9, 30], j).high == np.inf
     with pytest.raises(DataError, match="rejects every c"):
-        burr.shape_interval([1000, 1100, 1250, 1400, 1600])
+        burr.shape_interval([1000, 1100, 1250, 1400, 1600], j)
 
 
 def test_results_name_the_unit_that_they_depend_on():
@@ -172,6 +206,8 @@ def test_results_name_the_unit_that_they_depend_on():
         (LifeData.time_censored([1, 2], 5, 3), {}, DataError, "use burr.fit"),
         (datasets.load("tyres"), {}, DataError, "3 groups"),
         (EXAMPLE, {"j": 8}, ValueError, "from 1 to 7"),
+        ([0.5, 0.5], {"j": "all"}, DataError, "h_all is 0"),
+        (EXAMPLE, {"j": "best"}, ValueError, "choose from all"),
         (EXAMPLE, {"c": 0}, ValueError, "positive"),
     ],
 )
