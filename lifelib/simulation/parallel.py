@@ -1,12 +1,19 @@
 """Where the blocks of a study run: here, on local cores, or on a Dask cluster."""
 
 import atexit
+import hashlib
 import os
+import pickle
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
-from functools import cache
+from functools import cache, partial
+from pathlib import Path
 from typing import Any, TypeVar
+
+import numpy as np
+import scipy
 
 from lifelib.errors import check_whole
 from lifelib.simulation.progress import with_progress
@@ -18,8 +25,23 @@ JOBS_VARIABLE, SCHEDULER_VARIABLE = "LIFELIB_JOBS", "LIFELIB_SCHEDULER"
 
 _TASK_BLOCKS = 16  # one block is over too soon to be worth sending anywhere
 _CONNECT_SECONDS = 5
+_CHECK_SECONDS = 15  # between looks at a cluster that keeps us waiting
 
 _setting: ContextVar[tuple[int, Any] | None] = ContextVar("workers", default=None)
+
+
+def _versions() -> str:
+    """Name all the code on which the last bit of a result depends."""
+    files = sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix)
+    code = b"".join(path.read_bytes() for path in files).replace(b"\r", b"")
+    return (
+        f"lifelib {hashlib.sha256(code).hexdigest()[:8]}, "
+        f"NumPy {np.__version__} and SciPy {scipy.__version__}"
+    )
+
+
+#: Taken at import, since a running worker keeps its code when the files change.
+VERSIONS = _versions()
 
 
 def connect(scheduler: str) -> Any:
@@ -46,19 +68,21 @@ def connect(scheduler: str) -> Any:
 def workers(jobs: int = 1, scheduler: str | None = None) -> Iterator[None]:
     """Run the studies inside a ``with`` block on several cores, or on a Dask cluster.
 
-    The results are the same to the last bit, wherever they are computed.
+    On one kind of processor the results are the same to the last bit, wherever they
+    are computed.
 
     Parameters
     ----------
     jobs : int
         The number of local processes.
     scheduler : str, optional
-        The address of a Dask scheduler, whose workers have lifelib installed.
+        The address of a Dask scheduler, whose workers have the same lifelib, NumPy
+        and SciPy as this process.
 
     Raises
     ------
     ConnectionError
-        If the scheduler does not answer, or has no workers.
+        If the scheduler does not answer, has no workers, or has one with other code.
 
     Examples
     --------
@@ -90,13 +114,55 @@ def _task(block: Callable[[int], T], numbers: range) -> list[T]:
         return [block(number) for number in numbers]
 
 
+def _on_cluster(
+    client: Any, block: Callable[[int], T], tasks: list[range]
+) -> Iterator[list[T]]:
+    """Yield each task's results, from workers that have the same code as we have."""
+    from distributed.protocol.pickle import dumps
+
+    # Dask hangs on a task that it cannot unpickle. So it gets plain bytes, and a local
+    # function, which travels whole. Nor does the scheduler then need lifelib.
+    def checked(versions: str, task: bytes, numbers: range) -> Any:
+        try:
+            from lifelib.simulation.parallel import VERSIONS as theirs
+        except ImportError:
+            theirs = "no lifelib, or an older one"
+        if theirs != versions:
+            raise ConnectionError(
+                f"a Dask worker has {theirs}, but needs {versions}; "
+                "install the same on every worker, and restart them"
+            )
+        return pickle.loads(task)(numbers)
+
+    task = dumps(partial(_task, block))
+    futures = [client.submit(checked, VERSIONS, task, n, pure=False) for n in tasks]
+    while futures:
+        yield _awaited(client, futures.pop(0))
+
+
+def _awaited(client: Any, future: Any) -> Any:
+    """Return a task's result, however long it takes, unless nobody is left to do it."""
+    checks_without_workers = 0
+    with suppress(CancelledError):  # the scheduler has gone
+        while checks_without_workers < 2:  # a worker may be restarting
+            try:
+                return future.result(timeout=_CHECK_SECONDS)
+            except TimeoutError:
+                if future.status == "error":  # the statistic's own
+                    raise
+            checks_without_workers += 1
+            with suppress(OSError):
+                if client.nthreads(callback_timeout=_CONNECT_SECONDS):
+                    checks_without_workers = 0
+    raise ConnectionError("the Dask cluster has lost its scheduler or all its workers")
+
+
 def _results(block: Callable[[int], T], count: int) -> Iterator[T]:
     jobs, client = _setting.get() or _inherited()
     tasks = [range(count)[i : i + _TASK_BLOCKS] for i in range(0, count, _TASK_BLOCKS)]
     if client:
-        futures = [client.submit(_task, block, task, pure=False) for task in tasks]
-        while futures:
-            yield from futures.pop(0).result()
+        for results in _on_cluster(client, block, tasks):
+            yield from results
     elif jobs > 1 and len(tasks) > 1:
         from joblib import Parallel, delayed
 

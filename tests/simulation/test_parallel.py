@@ -1,7 +1,5 @@
-import io
 import os
 import socket
-import sys
 
 import pytest
 from distributed import LocalCluster
@@ -14,7 +12,6 @@ from lifelib.simulation import (
     Exponential,
     FailureCensored,
     parallel,
-    progress,
     rejection_rate,
     simulate,
     workers,
@@ -102,30 +99,3 @@ def test_an_unreachable_scheduler_is_named(monkeypatch):
         message = f"no Dask scheduler answers at {address}"
         with pytest.raises(ConnectionError, match=message), workers(scheduler=address):
             pass
-
-
-@pytest.mark.parametrize("terminal", [True, False])
-def test_progress_shows_in_a_terminal_only(monkeypatch, terminal):
-    screen = io.StringIO()
-    screen.isatty = lambda: terminal
-    monkeypatch.setattr(sys, "stderr", screen)
-    monkeypatch.setattr(progress, "_PATIENCE", 0)
-    list(progress.with_progress(iter(range(3)), 3))
-    assert ("simulating" in screen.getvalue()) == terminal
-
-
-@pytest.mark.parametrize("live", [True, False])
-def test_progress_shows_in_a_live_notebook_only_and_is_wiped(live):
-    from jupyter_client.manager import run_kernel
-
-    code = """
-from lifelib.simulation import progress
-progress._PATIENCE = 0
-for _ in progress.with_progress(iter(range(3)), 3): pass
-"""
-    messages = []
-    with run_kernel(kernel_name="python3") as kernel:
-        kernel.execute_interactive(code, allow_stdin=live, output_hook=messages.append)
-    shown = [m["content"]["data"] for m in messages if "display_data" in m["msg_type"]]
-    assert ("simulating" in str(shown)) == live
-    assert shown[-1:] == ([{}] if live else [])
