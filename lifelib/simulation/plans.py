@@ -82,6 +82,16 @@ class Plan:
             object.__setattr__(self, name, value)
 
 
+def _binomial(rng: np.random.Generator, n: np.ndarray, p: Array | float) -> np.ndarray:
+    """Draw binomial counts, with the same random numbers before and after NumPy 2.5.
+
+    That release changed a step that only a variance above 44 reaches, so a larger count
+    is drawn as a sum of smaller ones.
+    """
+    parts = int(np.max(n * p * (1 - p)) // 43) + 1
+    return rng.binomial(np.add.outer(np.arange(parts), n) // parts, p).sum(axis=0)
+
+
 def _stopped_at_failures(
     law: Law, rng: np.random.Generator, units: Array, size: int
 ) -> Batch:
@@ -201,7 +211,7 @@ class RandomRemovals(Plan):
         for row in units[:-1]:
             binomial = self.removal == "binomial"
             removed = (
-                rng.binomial(spare, self.p) if binomial else rng.integers(spare + 1)
+                _binomial(rng, spare, self.p) if binomial else rng.integers(spare + 1)
             )
             row += removed
             spare -= removed
@@ -284,7 +294,7 @@ class TimeCensored(Plan):
         return _GivenAFailure(self.n, self.limit)
 
     def _failures(self, n: np.ndarray, failing: Array, rng: np.random.Generator) -> Any:
-        return rng.binomial(n, failing)
+        return _binomial(rng, n, failing)
 
 
 class _GivenAFailure(TimeCensored):
@@ -294,4 +304,4 @@ class _GivenAFailure(TimeCensored):
         ends = np.cumsum(n * hazard, axis=0)
         first = -np.log1p(rng.random(ends.shape[1]) * np.expm1(-ends[-1]))
         later = np.clip(np.floor((ends - first) / hazard), 0, n).astype(int)
-        return rng.binomial(later, failing) + ((first < ends) & (later < n))
+        return _binomial(rng, later, failing) + ((first < ends) & (later < n))
