@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -15,6 +15,7 @@ from typing import IO, Any
 from lifelib.compendium import CompendiumError
 from lifelib.compendium.chapters import LEDGER, Chapter
 from lifelib.simulation.parallel import JOBS_VARIABLE, SCHEDULER_VARIABLE, connect
+from lifelib.simulation.progress import working
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -60,7 +61,7 @@ def execute(
         JOBS_VARIABLE: str(jobs // lanes),
         SCHEDULER_VARIABLE: scheduler or "",
     }
-    environment |= {"JUPYTER_PREFER_ENV_PATH": "1", "PYTHONUTF8": "1"}
+    environment |= {"PYTHONSAFEPATH": "1", "PYTHONSTARTUP": "", "PYTHONUTF8": "1"}
     by_cell = len(chapters) == 1 and sys.stderr.isatty()
 
     def start(chapter: Chapter, stack: ExitStack) -> _Running:
@@ -85,12 +86,18 @@ def execute(
     waiting = sorted(chapters, key=lambda c: (c.name == LEDGER, -c.path.stat().st_size))
     running: list[_Running] = []
     with ExitStack() as stack:
+        # An empty profile keeps the user's IPython settings and start-up files out.
+        profile = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        environment["IPYTHONDIR"] = stack.enter_context(profile)
         while waiting or running:
             while waiting and len(running) < (
                 1 if waiting[0].name == LEDGER else lanes
             ):
                 running.append(start(waiting.pop(0), stack))
-            time.sleep(0.05)
+            names = ", ".join(run.chapter.name for run in running)
+            with nullcontext() if by_cell else working(f"running {names}"):
+                while all(run.process.poll() is None for run in running):
+                    time.sleep(0.05)
             for run in [run for run in running if run.process.poll() is not None]:
                 if run.process.returncode:
                     raise CompendiumError(run.failure())

@@ -8,12 +8,23 @@ from typing import Any
 
 import nbformat
 import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
+_OPTIONS = ["--log-level=ERROR", "--HistoryManager.enabled=False", "--ignore-cwd"]
 _METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
+
+
+class _OwnKernel(AsyncKernelManager):
+    """A kernel in the Python that runs us, whichever kernels the user has installed."""
+
+    kernel_spec = KernelSpec(
+        argv=[sys.executable, "-m", "ipykernel", "-f", "{connection_file}"]
+    )
 
 
 def _tidy(notebook: Any) -> None:
@@ -49,7 +60,8 @@ def main(source: str, target: str, parameters: str, progress: str) -> int:
             values,
             kernel_name="python3",
             progress_bar=bool(progress) and {"desc": progress, "leave": False},
-            extra_arguments=["--log-level=ERROR", "--HistoryManager.enabled=False"],
+            kernel_manager_class=_OwnKernel,
+            extra_arguments=_OPTIONS,
         )
     except papermill.PapermillExecutionError as error:
         print(_failure(error, injected=bool(values)))

@@ -3,10 +3,10 @@
 import hashlib
 import re
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from uuid import uuid4
 
 from lifelib.compendium import CompendiumError
 
@@ -23,11 +23,13 @@ def scratch(beside: Path) -> Iterator[Path]:
     """Yield a temporary folder inside `beside`, from which a rename is atomic."""
     if beside.exists() and not beside.is_dir():
         raise CompendiumError(f"{beside} is a file, but the output needs a folder")
-    beside.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(
-        prefix=".lifelib-", dir=beside, ignore_cleanup_errors=True
-    ) as folder:
-        yield Path(folder).resolve()
+    # Not from tempfile: on Windows, what is renamed out of its folders stays private.
+    folder = beside.resolve() / f".lifelib-{uuid4().hex[:12]}"
+    folder.mkdir(parents=True)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def write(path: Path, content: bytes) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 from lifelib.compendium import outputs
 from lifelib.compendium.chapters import ROOT, Chapter
 from lifelib.compendium.execution import execute
+from lifelib.simulation.progress import working
 
 _MATH_SETTINGS = """MathJax = {
   tex: {inlineMath: [["$", "$"]], processEscapes: true}, options: {enableMenu: false}
@@ -33,6 +34,7 @@ def _parameter_list(values: Mapping[str, Any]) -> str:
     )
 
 
+@working("writing the page")
 def render(notebook: Any, title: str, values: Mapping[str, Any], code: bool) -> str:
     """Return an executed notebook as a page, with or without its visible `code`."""
     from nbconvert import HTMLExporter

@@ -1,5 +1,6 @@
 """Print the book as one PDF from its stored outputs: ``make pdf``."""
 
+import os
 import shutil
 import sys
 from collections.abc import Iterator
@@ -9,8 +10,17 @@ from typing import Any
 
 from lifelib.compendium import CompendiumError, outputs, site
 from lifelib.compendium.chapters import ROOT
+from lifelib.simulation.progress import working
 
-_BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
+# Where macOS and Windows keep them, off the PATH.
+_PLACES = (
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+    "/Applications/Chromium.app/Contents/MacOS/Chromium",
+    "${PROGRAMFILES}/Google/Chrome/Application/chrome.exe",
+    "${PROGRAMFILES(X86)}/Google/Chrome/Application/chrome.exe",
+    "${LOCALAPPDATA}/Google/Chrome/Application/chrome.exe",
+)
 _FOOTER = (
     '<p style="width:100%;text-align:center;font-size:8pt" class="pageNumber"></p>'
 )
@@ -19,7 +29,8 @@ _UNFOLD = "document.querySelectorAll('.ledger, .erratum').forEach(d => d.open = 
 
 def browser_path() -> str | None:
     """Find Chromium or Chrome."""
-    return next(filter(None, map(shutil.which, _BROWSERS)), None)
+    candidates = map(os.path.expandvars, _BROWSERS + _PLACES)
+    return next(filter(None, map(shutil.which, candidates)), None)
 
 
 @contextmanager
@@ -28,20 +39,19 @@ def browser() -> Iterator[Any]:
     from playwright.sync_api import sync_playwright
 
     if not (path := browser_path()):
-        raise CompendiumError(
-            f"this needs a browser on the PATH: {' or '.join(_BROWSERS)}"
-        )
+        raise CompendiumError("this needs Chromium or Chrome on the PATH")
     with sync_playwright() as driver:
         quiet = ["--disable-background-networking", "--disable-component-update"]
         yield driver.chromium.launch(executable_path=path, args=quiet)
 
 
+@working("making the PDF")
 def write(target: Path) -> None:
     """Typeset the book as a single page, unfold its tables, and print it."""
     with outputs.scratch(target.parent) as stage, browser() as chromium:
         single = site.typeset(ROOT, stage, "singlehtml")
         for assets in ("_static", "_images"):  # the page expects to be at the top
-            (single / "book" / assets).symlink_to(single / assets)
+            shutil.copytree(single / assets, single / "book" / assets)
         page = chromium.new_page(color_scheme="light")
         page.set_default_timeout(300_000)
         page.goto((single / "book" / "intro.html").as_uri())

@@ -12,6 +12,7 @@ from pathlib import Path
 from lifelib.compendium import CompendiumError, outputs, parameters
 from lifelib.compendium.chapters import LEDGER, ROOT, chapters
 from lifelib.compendium.execution import execute
+from lifelib.simulation.progress import working
 
 #: The ledger chapter's figure, as a file for the opening page and the README.
 OVERVIEW = Path("book", "_static", "ledger.png")
@@ -24,6 +25,7 @@ def overview(notebooks: Path) -> bytes:
     return b64decode(next(data["image/png"] for data in shown if "image/png" in data))
 
 
+@working("typesetting")
 def typeset(root: Path, output: Path, builder: str = "html") -> Path:
     """Run jupyter-book on `root` with warnings as errors, and return the site."""
     program = "from jupyter_book.cli.main import main; main()"
@@ -61,12 +63,13 @@ def build(
     with outputs.scratch(site.parent) as stage:
         copy = stage / "source"
         shutil.copytree(root / "book", copy / "book", copy_function=shutil.copyfile)
+        for folder in copy.glob("**/"):  # a read-only copy could not be cleared away
+            folder.chmod(0o755)
         for name in ("_config.yml", "_toc.yml"):
             shutil.copyfile(root / name, copy / name)
         (copy / "notebooks").mkdir()
         execute(book, copy / "notebooks", values, jobs=jobs, scheduler=scheduler)
         if (copy / OVERVIEW).exists():
             (copy / OVERVIEW).write_bytes(overview(copy / "notebooks"))
-        print("typesetting", file=sys.stderr, flush=True)
         outputs.replace_site(typeset(copy, stage), site)
     return site

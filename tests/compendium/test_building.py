@@ -82,6 +82,7 @@ def test_a_warning_of_the_typesetter_fails_the_build(tmp_path, output):
     assert_untouched(output)
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot send SIGINT")
 def test_an_interrupt_leaves_the_site(tmp_path, output):
     started = tmp_path / "started"
     code = f"import time; open({str(started)!r}, 'w').close(); time.sleep(100)"
@@ -136,7 +137,7 @@ def test_one_changed_digit_in_a_stored_table_fails_nbval(tmp_path):
     table["text/html"] = before + mark + after[:3] + str(9 - int(after[3])) + after[4:]
     nbformat.write(notebook, path)
     done = subprocess.run(
-        [sys.executable, "-m", "pytest", "-q", "--nbval", path],
+        [sys.executable, "-m", "pytest", "-q", "--nbval", "--nbval-current-env", path],
         cwd=tmp_path,
         env=os.environ | {"PYTEST_ADDOPTS": ""},
         capture_output=True,
