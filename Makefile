@@ -1,17 +1,39 @@
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+SCRIPTS := Scripts
+else
 PYTHON ?= python3
-BIN := .venv/bin
+SCRIPTS := bin
+endif
+BIN := .venv/$(SCRIPTS)
 READY := .venv/ready
+TESTS ?= tests lifelib
 
-.PHONY: book test lint refresh lab pdf benchmark pins
+# A worker takes a whole file, since the cells of a notebook share a kernel. The user's
+# IPython start-up files stay out of it.
+PYTEST := pytest -q -n auto --dist loadfile --no-loadscope-reorder
+ALONE := OPENBLAS_NUM_THREADS=1 IPYTHONDIR="$(CURDIR)/_build/ipython" PYTHONSTARTUP=
+
+.PHONY: book test quick lowest lint refresh lab pdf benchmark pins
 
 book: $(READY)  ## run every notebook and build the site
 	$(BIN)/lifelib build
 
-# A worker takes a whole file, since the cells of a notebook share a kernel.
 test: lint  ## everything that CI checks
 	$(BIN)/lifelib check
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile --no-loadscope-reorder \
-		--nbval notebooks tests lifelib
+	$(ALONE) $(BIN)/$(PYTEST) --nbval --nbval-current-env notebooks $(TESTS)
+
+quick: lint  ## the checks to run before a commit: no notebook, browser or cluster
+	$(ALONE) $(BIN)/$(PYTEST) -m "not slow" $(TESTS)
+
+# The wheel's test is left out, since it installs the newest versions.
+lowest: $(READY)  ## test with the oldest versions that pyproject.toml allows
+	$(BIN)/uv venv --quiet --clear --python .venv _build/lowest
+	$(BIN)/uv pip install --quiet --python _build/lowest --resolution lowest-direct \
+		-r pyproject.toml --extra dask -e .
+	$(BIN)/uv pip install --quiet --python _build/lowest \
+		hypothesis nbval playwright pytest pytest-xdist
+	$(ALONE) _build/lowest/$(SCRIPTS)/$(PYTEST) --ignore tests/test_wheel.py $(TESTS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -28,10 +50,10 @@ pdf: $(READY)  ## print the stored outputs as one PDF; needs Chromium
 	$(BIN)/python -m lifelib.compendium.pdf
 
 benchmark: $(READY)  ## measure speed and coverage beside the peers, in an environment of their own
-	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python _build/peers
+	$(BIN)/uv venv --quiet --allow-existing --python .venv _build/peers
 	$(BIN)/uv pip install --quiet --compile-bytecode --python _build/peers -e . \
 		psutil lifelines reliability surpyval predictr
-	MPLBACKEND=agg _build/peers/bin/python benchmarks/run.py
+	MPLBACKEND=agg _build/peers/$(SCRIPTS)/python benchmarks/run.py
 
 pins: $(READY)  ## bring requirements.txt into line with pyproject.toml
 	$(BIN)/uv pip compile pyproject.toml --quiet --all-extras --universal --no-annotate \
@@ -41,5 +63,5 @@ $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --constraint requirements.txt uv
-	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -r requirements.txt -e .
+	$(BIN)/uv pip install --quiet --compile-bytecode --python .venv -r requirements.txt -e .
 	touch $@

@@ -1,6 +1,7 @@
 """The package as a stranger installs it: no checkout, no extras, no pins."""
 
 import json
+import os
 import subprocess
 import sys
 import zipfile
@@ -38,7 +39,8 @@ def lifelib(folder, wheel):
     uv("venv", "--python", sys.executable, folder / "env")
     uv("pip", "install", "--compile-bytecode", "--python", folder / "env", wheel)
     (folder / "test.csv").write_text("Hours\n12\n31\n45\n80\n152+\n")
-    return lambda *arguments: run(folder / "env/bin/lifelib", *arguments, cwd=folder)
+    command = folder / "env" / ("Scripts" if os.name == "nt" else "bin") / "lifelib"
+    return lambda *arguments: run(command, *arguments, cwd=folder)
 
 
 def test_the_wheel_is_typed_and_carries_the_book(wheel):
@@ -59,10 +61,9 @@ def test_analyze_and_run(lifelib, folder):
         "data",
         "test.csv",
     )
-    assert (
-        "4 failures of 5"
-        in (folder / "_build/run/exponential_intervals.html").read_text()
-    )
+    assert "4 failures of 5" in (
+        folder / "_build/run/exponential_intervals.html"
+    ).read_text("utf-8")
 
 
 def test_build_with_another_seed(lifelib, folder):
