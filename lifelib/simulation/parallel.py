@@ -4,6 +4,7 @@ import atexit
 import hashlib
 import os
 import pickle
+import pkgutil
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
@@ -124,8 +125,8 @@ def _on_cluster(
     # function, which travels whole. Nor does the scheduler then need lifelib.
     def checked(versions: str, task: bytes, numbers: range) -> Any:
         try:
-            from lifelib.simulation.parallel import VERSIONS as theirs
-        except ImportError:
+            theirs = pkgutil.resolve_name(f"{__name__}:VERSIONS")
+        except (ImportError, AttributeError):
             theirs = "no lifelib, or an older one"
         if theirs != versions:
             raise ConnectionError(
