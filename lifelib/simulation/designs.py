@@ -60,7 +60,7 @@ def hard_designs(
         makes each group a complete sample, of as many units as would have failed.
     scale_shift, shape_shift : float
         How far to move the logarithm of the first group's scale or shape, in rough
-        standard errors, so that 3 and -3 give a middling power in every design. The
+        standard errors, so that 3 and -3 give a middling power in most designs. The
         names and the plans stay those of the unshifted designs.
     wrong_family : bool
         Whether to replace each law by the lognormal with the same quartiles, or a
@@ -200,3 +200,10 @@ class Survey:
         found = {n: e.value for n, e in self.rates[key].items() if e.replications}
         name = max(found, key=lambda name: badness(found[name]))
         return name, self._again(name)[key]
+
+    def worst_in_words(
+        self, key: Any, badness: Callable[[float], float] = float
+    ) -> str:
+        """Put `worst` as a phrase for a sentence, with its standard error."""
+        name, rate = self.worst(key, badness)
+        return f"{rate.value:.1%} ± {100 * rate.se:.1f} ({name})"

@@ -67,3 +67,8 @@ def test_badness_chooses_the_design():
     survey = Survey(lambda p, _: {"power": Estimate.of_proportion(p)}, [0.4, 0.1, 0.9])
     assert survey.worst("power")[0] == 0.9
     assert survey.worst("power", lambda power: -power)[0] == 0.1
+
+
+def test_the_phrase_gives_the_rate_its_error_and_the_design():
+    survey = Survey(lambda *_: {"level": Estimate.of_proportion(0.1, 900)}, ["2 × 3"])
+    assert survey.worst_in_words("level") == "10.0% ± 1.0 (2 × 3)"
