@@ -7,6 +7,7 @@ import os
 import re
 import signal
 import sys
+import warnings
 from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -20,13 +21,22 @@ from lifelib.compendium import (
     parameters,
     site,
 )
-from lifelib.errors import DataError, check_whole
+from lifelib.errors import DataError, LifelibWarning, check_whole
 
 _READING = {
     "time": ("COLUMN", "the times"),
+    "low": ("COLUMN", "when each unit was last seen working"),
+    "high": ("COLUMN", "when each unit was found failed; empty for a survivor"),
+    "inspected": ("STEP", "the time between inspections, which found the failures"),
+    "rounded": ("STEP", "the step to which the times were rounded"),
+    "entry": ("COLUMN", "the age at which observation of each unit began"),
+    "start": ("COLUMN", "the date on which each life began"),
+    "end": ("COLUMN", "the date on which each life ended"),
+    "as_of": ("DATE", "when the units with no end date were last known to work"),
     "failed": ("COLUMN", "the status, if 1 or yes means a failure"),
     "censored": ("COLUMN", "the status, if 1 or yes means a survivor"),
-    "event": ("VALUE", "a status that means a failure"),
+    "mode": ("COLUMN", "the failure modes"),
+    "event": ("VALUE", "a status or a failure mode that means a failure"),
     "count": ("COLUMN", "the number of units in each row"),
     "group": ("COLUMN", "the group labels, or none"),
     "covariates": ("COLUMN", "a covariate of the regression"),
@@ -107,6 +117,16 @@ def _list(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _flag(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
+
+
+def _as_flags(message: str) -> str:
+    """Rewrite the keywords of `read` in a message as this command's flags."""
+    keyword = rf'\b({"|".join(_READING)})=(?=["\'\d])'
+    return re.sub(keyword, lambda match: _flag(match[1]) + " ", message)
+
+
 def _analyze(arguments: argparse.Namespace) -> int:
     from lifelib import analyze, read
 
@@ -119,11 +139,13 @@ def _analyze(arguments: argparse.Namespace) -> int:
     if arguments.report:
         outputs.require_ours(arguments.report)
     try:
-        found = analyze(read(arguments.file, **reading), **options)
-    except DataError as error:  # it names keywords, which are flags here
-        raise DataError(
-            re.sub(rf'\b({"|".join(_READING)})=(?=["\'])', r"--\1 ", str(error))
-        ) from None
+        # The report begins with the reading, which has the reader's warnings.
+        with warnings.catch_warnings(action="ignore", category=LifelibWarning):
+            data = read(arguments.file, **reading)
+        data.reading = tuple(map(_as_flags, data.reading))
+        found = analyze(data, **options)
+    except DataError as error:
+        raise DataError(_as_flags(str(error))) from None
     print(
         json.dumps(found.to_dict(), indent=2, allow_nan=False)
         if arguments.json
@@ -161,8 +183,9 @@ def _add_analysis(command: argparse.ArgumentParser) -> None:
     for name, (metavar, summary) in _READING.items():
         several = name in ("time", "event", "group", "covariates")
         reading.add_argument(
-            f"--{name}",
+            _flag(name),
             metavar=metavar,
+            type=float if metavar == "STEP" else str,
             action="append" if several else "store",
             help=summary + "; may be repeated" * several,
         )

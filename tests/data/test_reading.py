@@ -178,7 +178,7 @@ AMBIGUOUS = [
     ("time,Status (1=A) / 12,0 / 30,1 / 40,0", 'censored="Status (1=A)"'),
     ("time,Ausfall / 12,ja / 30,nein", 'failed="Ausfall"'),
     ("time,Notes / 12, / 30,still running", 'failed="none"'),
-    ("time,Failure mode / 12,seal / 30,none", 'failed="Failure mode"'),
+    ("time,Failure mode / 12,seal / 30,", 'failed="Failure mode"'),
     ("time,Runout / 12, / 30,yes", 'event=""'),
     ("time,Number failed / 12,2 / 30,5", 'count="Number failed"'),
     ("A,a,B,b / 1,F,2,S / 3,S,4,F / 5,F,,", "mark the survivors"),
@@ -194,7 +194,7 @@ AMBIGUOUS = [
     ("Hours,Cycles / 12,400", 'time="Hours"'),
     ("time,time / 12,400", "time="),
     ("Old,New / 12,40 / 30,50", 'layout="wide"'),
-    ("Voltage,Breakdown / 26,40 / 28,50+", 'time="Voltage"'),
+    ("Voltage,Breakdown / 26,40 / 28,50+", 'give time="Breakdown"'),
     ("26;28 / 12;40 / 30;", "the first row names the groups"),
     ("12,1 / 30,0", 'separator="none"'),
     ("time;status / 1,200;F / 850;S", 'row 2, column "time", is 1200 with decimal="."'),
@@ -210,7 +210,7 @@ FAULTY = [
     ("12x / 30 / 45", '"12x"'),
     ("12 / oops / 30", 'row 2, column 1: "oops"'),
     ("time,status / ,F / 30,S", 'row 2, column "time": the cell is empty'),
-    ("time,status / 12 h,F / 30 h,S", 'row 2, column "time": "12 h"'),
+    ("time,status / 12 h,F / 30 min,S", 'row 3, column "time": "30 min"'),
     ("time,status / 12,F / 30", 'row 3, column "status": the cell is empty'),
     ("time,status / 12,F / 20,F / 30,Z", 'row 4, column "status": "Z"'),
     ("time,failed / 12,1 / 20,0 / 30,F", 'row 4, column "failed": "F"'),
@@ -242,17 +242,7 @@ FAULTY = [
     ("time / 12", "needs a status column", {"event": "D"}),
     ("time / 12", "only one role", {"time": "time", "count": "time"}),
     ("time / 12.5", "with a decimal comma", {"decimal": ","}),
-    ("time,kV / 12,high", 'row 2, column "kV"', {"covariates": "kV"}),
-]
-NOT_RIGHT_CENSORED = [
-    "left,right / 10,20 / 30,",
-    "Start time,End time,Count / 0,20,3",
-    "Last Inspected,State,State End Time / 10,F,20",
-    "time / 12 / <50",
-    "time / 12 / 100-200",
-    'time,count / 12,1 / "(100,200]",2',
-    "time,status / 12,F / 30,left-censored",
-    "time,status / 12,F / 30,I",
+    ("time,kV / 12,26 / 30,2B", 'row 3, column "kV"', {"covariates": "kV"}),
 ]
 
 
@@ -261,12 +251,6 @@ def test_refusals_name_the_place_or_the_option(load, case):
     text, message, *options = case
     with pytest.raises(DataError, match=re.escape(message)):
         load(text, **dict(*options))
-
-
-@pytest.mark.parametrize("text", NOT_RIGHT_CENSORED)
-def test_other_censoring_is_refused(load, text):
-    with pytest.raises(DataError, match="left- or interval-censored"):
-        load(text)
 
 
 @pytest.mark.parametrize(

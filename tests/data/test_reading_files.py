@@ -247,7 +247,7 @@ def test_any_text_is_read_or_refused(tmp_path_factory, pieces):
 @pytest.mark.parametrize(
     ("columns", "message"),
     [
-        ({"Stress (MPa)": [300, 250], "N": [12_000, 45_000]}, 'as in time="N"'),
+        ({"Stress (MPa)": [300, 250], "N": [12_000, 45_000]}, 'give time="N"'),
         ({"Hours to failure": [1, 2], "Hours at suspension": [5, None]}, "120"),
         ({"Hours": [1, 2], "Failures": [1, 0], "Suspensions": [3, 20]}, "apart"),
     ],

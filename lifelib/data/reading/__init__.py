@@ -1,10 +1,13 @@
 """Read lifetimes from a text file, a workbook or a DataFrame.
 
 `text` and `workbooks` make a `grid` of cells, and `table` finds its columns. `layouts`
-gives them roles by their `headers`; `assembly` then reads their `numbers` and `status`.
+and `lives` give them roles, by their `headers` and the `evidence` of their values.
+`assembly` then reads their `numbers`, `dates` and `status`.
 """
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,6 +17,7 @@ import pandas as pd
 from lifelib.data.lifedata import LifeData
 from lifelib.data.reading import (
     assembly,
+    evidence,
     grid,
     layouts,
     numbers,
@@ -22,7 +26,7 @@ from lifelib.data.reading import (
     workbooks,
 )
 from lifelib.data.reading.headers import key
-from lifelib.errors import DataError, choose
+from lifelib.errors import DataError, check_positive, choose, warn
 
 __all__ = ["read"]
 
@@ -45,6 +49,15 @@ def read(
     separator: str | None = None,
     decimal: str | None = None,
     scheme: str | None = None,
+    low: str | None = None,
+    high: str | None = None,
+    entry: str | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    as_of: str | date | None = None,
+    mode: str | None = None,
+    inspected: float | None = None,
+    rounded: float | None = None,
 ) -> LifeData:
     r"""Read lifetimes from a text file, a workbook or a DataFrame.
 
@@ -56,20 +69,21 @@ def read(
     ----------
     source : path or DataFrame
         CSV, TSV or other text, or an Excel or OpenDocument workbook, of at most
-        2,000,000 rows.
+        2,000,000 rows and 16,384 columns.
     time : str or list of str, optional
-        The column of times, or in the wide layout the columns. ``120+`` is a survivor.
+        The column of times, or in the wide layout the columns. ``120+`` is a survivor,
+        and ``<50`` and ``100-200`` are failures somewhere in those ranges.
     failed, censored : str, optional
         The status column: `failed` if 1, yes or true means a failure, and `censored`
         if it means a survivor.
     event : str or list of str, optional
-        The values in the status column that mean a failure; the others are survivors.
+        The statuses or failure modes that mean a failure; the others are survivors.
     count : str, optional
         The column that gives the number of units in each row.
     group : str or list of str, optional
         The column of group labels. Each combination of several columns is a group.
     covariates : str or list of str, optional
-        Numeric columns for a regression. No column becomes a covariate unasked.
+        Columns for a regression; one of text is a factor. None is taken unasked.
     layout : {"long", "wide"}, optional
         Whether each column is a variable or a group.
     sheet : str, optional
@@ -82,6 +96,21 @@ def read(
         The decimal mark.
     scheme : str, optional
         The censoring scheme, as for `LifeData`.
+    low, high : str, optional
+        The columns of bounds between which each unit failed. An empty cell, ``*`` or
+        ``inf`` is an open end. If only one is named, the other is the column of times.
+    entry : str, optional
+        The column of ages at which observation began; with `start`, of such dates.
+    start, end : str, optional
+        The columns of dates between which each unit lived. Lives are then in days.
+    as_of : date or str, optional
+        When units with no `end` were last known to work: a date, or a column of dates.
+    mode : str, optional
+        The column of failure modes. Without a status, it also shows the survivors.
+    inspected : float, optional
+        The time between inspections: a failure at t lies in (t - `inspected`, t].
+    rounded : float, optional
+        The step to which times were rounded: a failure lies within half of it.
 
     Returns
     -------
@@ -91,8 +120,13 @@ def read(
     Raises
     ------
     DataError
-        If the source is unreadable, ambiguous, too large or not right-censored, or if
-        a cell is faulty.
+        If the source is unreadable, ambiguous or too large, or if a cell is faulty.
+
+    Warns
+    -----
+    LifelibWarning
+        If an ignored column could be a count, an entry age or an upper bound, or the
+        reading is doubtful in another way. The warning also stands in ``reading``.
 
     Examples
     --------
@@ -106,8 +140,13 @@ def read(
     The status is column "Censored": "0" means a failure and "1" means a survivor.
     Ignored: column "Serial".
     """
-    options = {"time": time, "failed": failed, "censored": censored, "count": count}
-    options |= {"group": group, "covariates": covariates}
+    options = {"time": time, "low": low, "high": high, "entry": entry, "start": start}
+    options |= {"end": end, "failed": failed, "censored": censored, "mode": mode}
+    options |= {"count": count, "group": group, "covariates": covariates}
+    # A text that is not meant for a date names a column of dates.
+    today = next(iter(_texts(as_of)), None)
+    if today and not re.search(r"\d\d", today):
+        options["as_of"], today = today, None
     asked = {keyword: names for keyword, v in options.items() if (names := _texts(v))}
     layout = None if layout is None else choose("layout", layout, ["long", "wide"])
     decimal = (
@@ -127,22 +166,91 @@ def read(
             )
         columns = table.from_grid(cells, named - {"none"}, layout == "wide")
         notes, separator = cells.notes, cells.separator
+    events, widening = _texts(event, "false"), _widening(inspected, rounded, notes)
 
-    roles = layouts.arrange(columns, asked, layout)
-    if (events := _texts(event, "false")) and roles.status is None:
-        raise DataError('event needs a status column; name it with failed="..."')
-    numeric = [c for c in (*roles.times, roles.count, *roles.covariates) if c]
-    mark = decimal or numbers.decimal_mark(numeric, separator)
-    if separator is not None or mark == ",":
-        notes.append(f"The decimal mark is a {numbers.MARKS[mark]}.")
-    if roles.wide:
-        data = assembly.wide(roles, mark, notes)
-    else:
-        data = assembly.long(roles, mark, events, notes)
-    used = {c.position for c in (*numeric, roles.status, *roles.groups) if c}
+    def interpret(asked: dict[str, list[str]], notes: list[str]) -> LifeData:
+        roles = layouts.arrange(columns, asked, layout, events, notes)
+        if as_of is not None and not roles["start"]:
+            raise DataError(
+                'as_of needs lives between dates, start="..." and end="..."'
+            )
+        if events and (roles.wide or not (roles["status"] or roles["mode"])):
+            raise DataError('event needs a status column; name it with failed="..."')
+        mark = decimal or numbers.decimal_mark(roles.numeric(), separator)
+        if separator is not None or mark == ",":
+            notes.append(f"The decimal mark is a {numbers.MARKS[mark]}.")
+        if roles.wide:
+            arguments = assembly.wide(roles, mark, notes)
+        else:
+            arguments = assembly.long(roles, mark, notes, events, today, widening)
+        data = LifeData(**assembly.widen(arguments, widening), scheme=scheme)
+        data.reading = (*notes, *_account(columns, roles, data, mark))
+        return data
+
+    data = _with_all_questions(interpret, asked, notes)
+    for note in data.reading:
+        if note.startswith(grid.WARNING):
+            warn(note.removeprefix(grid.WARNING))
+    return data
+
+
+def _with_all_questions(
+    interpret: Callable[[dict, list[str]], LifeData], asked: dict, notes: list[str]
+) -> LifeData:
+    """Interpret the columns, or ask at once all that one answer after another would."""
+    questions: list[str] = []
+    while True:
+        try:
+            data = interpret(asked, notes.copy())
+        except grid.Question as question:
+            questions.append(str(question))
+            if not set(question.answer) <= set(asked):
+                asked = asked | question.answer
+                continue
+        except DataError:
+            if not questions:
+                raise
+        if questions:
+            raise DataError(". Also, ".join(questions))
+        return data
+
+
+def _account(
+    columns: list[grid.Column], layout: layouts.Layout, data: LifeData, mark: str
+) -> Iterator[str]:
+    """Yield the notes on ignored columns, and on merged cells in the others."""
+    used = {c.position for chosen in layout.roles.values() for c in chosen}
     if ignored := [str(column) for column in columns if column.position not in used]:
-        notes.append(f"Ignored: {grid.listed(ignored, quote='')}.")
-    return LifeData(**data, scheme=scheme, reading=tuple(notes))
+        yield f"Ignored: {grid.listed(ignored, quote='')}."
+    settled = set(layout.roles)
+    for column in layout.unused:
+        for doubt in evidence.doubts(column, data, mark, settled):
+            yield grid.WARNING + doubt
+    numeric = {column.position for column in layout.numeric(covariates=False)}
+    for column in columns:
+        if column.merged and column.position in used:
+            yield (
+                f"{grid.WARNING * (column.position in numeric)}In {column}, rows "
+                f"{grid.listed(column.merged, '')} are merged; the value counts once for "
+                "each of those rows that holds anything. Unmerge them if that is wrong."
+            )
+
+
+def _widening(inspected: Any, rounded: Any, notes: list[str]) -> tuple[float, float]:
+    """Return how long before and after its recorded time a failure may have come."""
+    if inspected is not None and rounded is not None:
+        raise ValueError("give inspected or rounded, not both")
+    if inspected is not None:
+        step = check_positive("inspected", inspected)
+        notes.append(
+            f"Each failure came within {step:g} before the time that found it."
+        )
+        return step, 0.0
+    if rounded is not None:
+        half = check_positive("rounded", rounded) / 2
+        notes.append(f"Each failure came within {half:g} of its time, either way.")
+        return half, half
+    return 0.0, 0.0
 
 
 def _texts(option: Any, false: str = "none") -> list[str]:

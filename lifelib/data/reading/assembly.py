@@ -1,79 +1,327 @@
 """From columns with roles to the arguments of `LifeData`, saying what became what."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lifelib.data import columns as checks
-from lifelib.data.reading import headers, numbers, status
-from lifelib.data.reading.grid import Column, label, listed
+from lifelib.data.reading import dates, headers, numbers, status
+from lifelib.data.reading.grid import WARNING, Column, is_missing, label, listed
 from lifelib.data.reading.layouts import Layout
 from lifelib.errors import DataError
+from lifelib.numerics import Array
 
 _MARKED = "A time marked as in 120+ is a survivor's; the others are failures."
+_RANGES = "A failure written as in <50 or 100-200 is known only to lie in that range."
+
+
+@dataclass
+class Lives:
+    """Each row's life lies from `low` to `high`, which is infinite for a survivor."""
+
+    low: Array
+    high: Array
+    unit: str | None
+    column: Column  # where to point if a status contradicts it
+
+    def censor(self, rows: NDArray, at: Array) -> None:
+        """Make survivors of some rows."""
+        self.low = np.where(rows, at, self.low)
+        self.high = np.where(rows, np.inf, self.high)
+
+    def arguments(self) -> dict[str, Any]:
+        """Return the lives as arguments of `LifeData`."""
+        failed = self.high < np.inf
+        time = np.where(failed, self.high, self.low)
+        return {
+            "time": time,
+            "failed": failed,
+            "low": self.low,
+            "rows": self.column.rows,
+        }
+
+
+def _times(column: Column, mark: str) -> Lives:
+    lower, upper, unit = numbers.split(column)
+    low = numbers.times(lower, mark)
+    high = low if upper is lower else numbers.times(upper, mark, np.inf)
+    column.refuse(low > high, "is not a range from a shorter time to a longer")
+    lives = Lives(low, high, unit, column)
+    lives.censor(lower.map(numbers.is_marked, bool), low)
+    return lives
+
+
+def _describe(data: dict[str, Any], notes: list[str], has_status: bool = False) -> None:
+    if not has_status:
+        notes.append("Every time is a failure." if data["failed"].all() else _MARKED)
+    if (data["low"] < data["time"]).any():
+        notes.append(_RANGES)
+
+
+def _common_unit(units: list[str | None], what: str) -> str | None:
+    known = [unit for unit in units if unit and headers.is_unit(unit)]
+    if not all(headers.same_unit(known[0], unit) for unit in known):
+        raise DataError(f"{what} have different units, {listed(known)}; use one")
+    return next(iter(known), None)
 
 
 def wide(layout: Layout, mark: str, notes: list[str]) -> dict[str, Any]:
     """Stack columns that are each a group."""
-    columns = layout.times
-    units = [
-        u if headers.is_unit(u := headers.unit(c.name) or "") else "" for c in columns
-    ]
-    if len(set(units) - {""}) > 1:
-        raise DataError(f"the columns have different units, {listed(units)}; use one")
+    columns = layout.roles["time"]
+    unit = _common_unit([numbers.split(c)[2] for c in columns], "the columns")
     names = [c.name or str(c.position) for c in columns]
-    short = [n.removesuffix(f"({units[0]})").strip() for n in names]
+    short = [n.removesuffix(f"({unit})").strip() for n in names]
     names = short if len(set(short) - {""}) == len(names) else names
     notes.append(f"Each of these columns is a group: {listed(names)}.")
     for column in columns:
         if (gaps := column.rows[~column.filled]).size:
             notes.append(f"Empty cells skipped in {column}: rows {listed(gaps, '')}.")
-    columns = [column.part(column.filled) for column in columns]
-    marked = np.concatenate([c.map(numbers.is_marked, bool) for c in columns])
-    notes.append(_MARKED if marked.any() else "Every time is a failure.")
-    return {
-        "time": np.concatenate([numbers.values(c, mark, times=True) for c in columns]),
-        "failed": ~marked,
-        "group": np.repeat(np.array(names, object), [c.rows.size for c in columns]),
-        "rows": np.concatenate([c.rows for c in columns]),
-        "unit": max(units) or None,
-    }
+    parts = [_times(c.part(c.filled), mark).arguments() for c in columns]
+    data = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    _describe(data, notes)
+    group = np.repeat(np.array(names, object), [part["rows"].size for part in parts])
+    return data | {"group": group, "unit": unit}
+
+
+def _bounds(lower: Column, upper: Column, mark: str, notes: list[str]) -> Lives:
+    (lows, _, first), (highs, _, second) = numbers.split(lower), numbers.split(upper)
+    for column in (lower, upper):
+        column.refuse(column.map(numbers.is_range, bool), "is a range, not one bound")
+    unit = _common_unit([first, second], f"{lower} and {upper}") or first or second
+    low, high = numbers.times(lows, mark, 0), numbers.times(highs, mark, np.inf)
+    unbounded = lower.map(numbers.is_open, bool) & (high == np.inf)
+    lower.refuse(unbounded, f"is no bound, and {upper} has none either")
+    lower.refuse(low > high, f"is above the upper bound in {upper}")
+    notes.append(
+        f"Each failure lies between {lower} and {upper}; a survivor has no upper bound."
+    )
+    lives = Lives(low, high, unit, upper)
+    lives.censor(highs.map(numbers.is_marked, bool), high)
+    return lives
+
+
+def _span(layout: Layout, as_of: str | None, notes: list[str]) -> tuple[Lives, Array]:
+    """Return the days between two dates, and the ages at entry."""
+    start, end = layout.roles["start"][0], layout.roles["end"][0]
+    optional = [role for role in ("as_of", "entry") if layout[role]]
+    first, last, *more = dates.days(
+        [start, end, *(layout.roles[r][0] for r in optional)]
+    )
+    others = dict(zip(optional, more, strict=True))
+    start.refuse(np.isnan(first), "is not a date")
+    running = np.isnan(last)
+    today = others.get("as_of", dates.day(as_of) if as_of else np.nan)
+    if (unknown := running & np.isnan(today)).any():
+        raise DataError(
+            f"row {end.rows[unknown.argmax()]}, {end}: there is no date; for units still "
+            'in service, give the day on which the records end as as_of="YYYY-MM-DD", '
+            "or name a column of such days"
+        )
+    if as_of:
+        end.refuse(np.floor(last) > today, "is after the date given as as_of")
+    days = np.round(np.where(running, today, last) - first, 9)
+    start.refuse(days < 0, "is after the end of the unit's life or record")
+    until = f", or to {as_of or layout['as_of']} for a survivor without one"
+    notes.append(
+        f"The life is the days from {start} to {end}{until * bool(running.any())}."
+    )
+    entry: Array = np.fmax(others.get("entry", first) - first, 0.0).round(9)
+    return Lives(days, np.where(running, np.inf, days), "days", end), entry
+
+
+def _apply_status(
+    lives: Lives, column: Column, layout: Layout, event: list[str], inspected: bool
+) -> NDArray:
+    """Make the lives agree with the status, and return True for each failure."""
+    bounded = bool(layout["low"] or layout["high"])
+    is_open, is_range = lives.high == np.inf, lives.low < lives.high
+    time = np.where(is_open, lives.low, lives.high)
+    failed = status.failures(column, layout.polarity, event, time, bounded)
+
+    def says(*words: str) -> NDArray:
+        return failed & status.says(column, words, bounded)
+
+    # An exact time, or the age at which a failure was found, may stand in either bound.
+    left, exact = says(*status.LEFT), says("exact")
+    if len(event) == 1 and "right" not in status.words(column):
+        left[:] = False  # as in "left the firm"
+    lone = (left | exact) & bounded & (is_open | (lives.low == 0))
+    problem = f"marks a survivor, but {column} says it failed"
+    if (clash := is_open & failed & ~lone).any():
+        at = clash.argmax()
+        if is_missing(lives.column.cells[at]):
+            column.refuse(clash, f"marks a failure, but {lives.column} has no value")
+        lives.column.refuse(clash, problem)
+    is_range &= ~is_open
+    column.refuse(
+        (left | exact) & is_range & ~lone, "does not fit the bounds of that life"
+    )
+    if not inspected:
+        problem = 'needs two bounds; name them with low="..." and high="..."'
+        column.refuse(says(*status.INTERVAL) & ~is_range & (not bounded), problem)
+    # Some programs give a survivor's time as the upper bound, and then leave none open.
+    if not bounded or is_open.any():
+        problem = 'marks a survivor with two bounds; correct it, or give failed="none"'
+        column.refuse(~failed & is_range & (not event), problem)
+    lives.low = np.where(left, 0, np.where(exact, time, lives.low))
+    lives.high = np.where(lone, time, lives.high)
+    lives.censor(~failed, lives.low if is_open.any() or not bounded else time)
+    return failed
+
+
+def _apply_modes(
+    lives: Lives, mode: Column, layout: Layout, event: list[str], notes: list[str]
+) -> NDArray:
+    """Set apart the survivors that only the modes show, and return each row's label."""
+    unnamed = mode.map(status.is_unnamed, bool)
+    notes.append(f"The failure mode is {mode}.")
+    if layout["status"] is mode or "status" not in layout.roles:
+        survived = mode.map(status.is_survival, bool) & ~status.says(mode, event)
+        survived |= unnamed & (layout["status"] is mode) & ~status.says(mode, event)
+        lives.censor(survived, lives.low)
+        if survived.any() and not event:
+            notes.append(status.describe(mode, lives.high < np.inf))
+        elif not event and not layout["status"] and (lives.high < np.inf).all():
+            last = mode.cells == mode.cells[lives.high.argmax()]
+            if status.ends_test(last, lives.high):
+                notes.append(
+                    f"{WARNING}{listed(mode.cells[last][:1])} is read as a failure, but "
+                    "stands only at the last time; write Suspended there if it is a "
+                    'survivor, or else give failed="none".'
+                )
+    return np.where(unnamed, "unknown", mode.map(label, object))
 
 
 def long(
-    layout: Layout, mark: str, event: list[str], notes: list[str]
+    layout: Layout,
+    mark: str,
+    notes: list[str],
+    event: list[str],
+    as_of: str | None,
+    widening: tuple[float, float],
 ) -> dict[str, Any]:
     """Read columns that are each a variable."""
-    (times,) = layout.times
-    time = numbers.values(times, mark, times=True)
-    marked = times.map(numbers.is_marked, bool)
-    data = {"time": time, "failed": ~marked, "rows": times.rows}
-    notes.append(f"The time is {times}.")
-    if column := layout.status:
-        data["failed"] = failed = status.failures(column, layout.polarity, event, time)
-        times.refuse(marked & failed, f"marks a survivor, but {column} says it failed")
-        notes.append(status.describe(column, failed))
+    data: dict[str, Any] = {}
+    time, lower, upper = layout["time"], layout["low"], layout["high"]
+    if layout["start"]:
+        lives, data["entry"] = _span(layout, as_of, notes)
+    elif lower or upper:
+        pair = [
+            c for role in ("low", "time", "high") for c in layout.roles.get(role, [])
+        ]
+        lives = _bounds(pair[0], pair[1], mark, notes)
     else:
-        notes.append(_MARKED if marked.any() else "Every time is a failure.")
-    if column := layout.count:
+        lives = _times(layout.roles["time"][0], mark)
+        notes.append(f"The time is {time}.")
+
+    column, mode = layout["status"], layout["mode"]
+    # The `event` values are those of the status, or else they pick failure modes.
+    picks = mode is not None and (
+        column in (None, mode) or not status.holds(column, event)
+    )
+    if column and column is not mode:
+        failed = _apply_status(
+            lives, column, layout, [] if picks else event, any(widening)
+        )
+        notes.append(status.describe(column, failed))
+    if time and not (lower or upper):
+        by_mode = mode is not None and (
+            event or mode.map(status.is_survival, bool).any()
+        )
+        _describe(lives.arguments(), notes, bool(column or by_mode))
+    if mode:
+        data["mode"] = _apply_modes(lives, mode, layout, event, notes)
+    if (lives.high < np.inf).all() and layout.roles.get("failed") != []:
+        _check_for_returns(layout, notes)
+    if mode and picks and event:
+        # A unit that failed otherwise was free of these modes when last seen working.
+        widened = widen(lives.arguments(), widening)["low"]
+        lives.censor(~status.chosen(mode, event), widened)
+        notes.append(
+            f"Only {listed(event)} counts as a failure; the rest are survivors."
+        )
+    return (
+        data
+        | lives.arguments()
+        | {"unit": lives.unit}
+        | _rest(layout, lives, mark, notes)
+    )
+
+
+def _check_for_returns(layout: Layout, notes: list[str]) -> None:
+    """Stop at field data without survivors, which can only be those that came back."""
+    life = [c for role in ("time", "start", "end") for c in layout.roles.get(role, [])]
+    returns = [column for column in life if headers.mentions(column.name, "returns")]
+    returns += [c for c in layout.unused if headers.mentions(c.name, "claims")]
+    advice = (
+        "a list of returns, with no data on the units that did not fail, which would "
+        "make lives look far too short; add the survivors with a status, or give "
+        'failed="none" if every unit did fail'
+    )
+    if returns:
+        raise DataError(f"{returns[0]} suggests {advice}")
+    if any(
+        headers.mentions(column.name, "field")
+        for column in layout.roles.get("start", [])
+    ):
+        notes.append(f"{WARNING}This may be {advice}.")
+
+
+def widen(data: dict[str, Any], widening: tuple[float, float]) -> dict[str, Any]:
+    """Let each exact failure lie up to so much before its time, and so much after."""
+    exact = data["failed"] & (data["low"] == data["time"]) & any(widening)
+    times, place = np.unique(data["time"][exact], return_inverse=True)
+    for name, shift in zip(("low", "time"), (-widening[0], widening[1]), strict=True):
+        # In decimal digits, so that 0.3 - 0.1 is the 0.2 at which another interval ends.
+        moved = np.array([float(f"{time + shift:.12g}") for time in times.tolist()])
+        data = data | {name: data[name].copy()}
+        data[name][exact] = moved.clip(0)[place]
+    return data
+
+
+def _rest(layout: Layout, lives: Lives, mark: str, notes: list[str]) -> dict[str, Any]:
+    """Read the entry ages, counts, groups and covariates."""
+    data: dict[str, Any] = {}
+    if column := layout["entry"]:
+        notes.append(f"Each unit came under observation as late as {column} says.")
+        if not layout["start"]:
+            ages, _, unit = numbers.split(column)
+            _common_unit([unit, lives.unit], f"{column} and the lives")
+            data["entry"] = numbers.times(ages, mark)
+    if column := layout["count"]:
         count = numbers.values(column, mark)
         data["count"] = checks.counts(count, column.rows, f"count of {column}")
         notes.append(f"The number of units in each row is {column}.")
         if (none := column.rows[count == 0]).size:
             notes.append(f"Rows of 0 units skipped: {listed(none, '')}.")
-    if layout.groups:
-        labels = [_labels(column) for column in layout.groups]
+        if none.size > 1 and ((count == 0) == (lives.high == np.inf)).all():
+            notes.append(
+                f"{WARNING}Every survivor has a count of 0 and is left out; give "
+                'count="none" if each row is one unit.'
+            )
+    if groups := layout.roles["group"]:
+        labels = [_labels(column) for column in groups]
         data["group"] = sum((" / " + more for more in labels[1:]), labels[0])
-        notes.append(f"The group is {' with '.join(map(str, layout.groups))}.")
+        notes.append(f"The group is {' with '.join(map(str, groups))}.")
     covariates = {
-        c.name or f"column {c.position}": numbers.values(c, mark)
-        for c in layout.covariates
+        c.name or f"column {c.position}": _covariate(c, mark)
+        for c in layout.roles.get("covariates", [])
     }
     if covariates:
         notes.append(f"Covariates: {listed(covariates)}.")
-    return data | {"covariates": covariates, "unit": headers.unit(times.name)}
+    return data | {"covariates": covariates}
 
 
-def _labels(column: Column) -> np.ndarray:
+def _covariate(column: Column, mark: str) -> NDArray:
+    """Return numbers, or the labels of a factor; text among numbers is a slip."""
+    if not column.mostly(lambda cell: not numbers.is_number(cell)):
+        return numbers.values(column, mark)
+    column.refuse(column.map(is_missing, bool), "is a missing value")
+    return _labels(column)
+
+
+def _labels(column: Column) -> NDArray:
     column.refuse(~column.filled, "")
     return column.map(label, object)

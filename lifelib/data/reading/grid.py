@@ -1,8 +1,9 @@
 """The cells of a source before they have a meaning, and the limits on their number."""
 
+import sys
 import unicodedata
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from numbers import Real
@@ -15,28 +16,54 @@ from numpy.typing import NDArray
 from lifelib.errors import DataError
 
 MOST_ROWS = 2_000_000
+MOST_COLUMNS = 16_384  # as in a spreadsheet
 MOST_CELLS = 20_000_000
 MOST_BYTES = 250_000_000
 
+#: How a note on the reading begins if it is also to be issued as a warning.
+WARNING = "Warning: "
+
 #: Text without its padding, or a number that a workbook or a DataFrame held as one.
 Cell = str | float
+_MISSING = {"", "na", "n/a", "#n/a", "nan", "-", "*"}
 
 
-def check_size(rows: int = 0, cells: int = 0, size: int = 0) -> None:
+class Question(DataError):
+    """The source can be read in several ways; `answer` has the options for one."""
+
+    def __init__(self, message: str, **answer: "Column") -> None:
+        super().__init__(message)
+        self.answer = {keyword: [c.reference] for keyword, c in answer.items()}
+
+
+def check_size(rows: int = 0, columns: int = 0, size: int = 0) -> None:
     """Refuse a source beyond the limits."""
-    if rows > MOST_ROWS or cells > MOST_CELLS or size > MOST_BYTES:
+    cells = rows * columns
+    if (
+        rows > MOST_ROWS
+        or columns > MOST_COLUMNS
+        or cells > MOST_CELLS
+        or size > MOST_BYTES
+    ):
         raise DataError(
-            f"the data exceed the limit of {MOST_ROWS:,} rows, {MOST_CELLS:,} cells or "
-            f"{MOST_BYTES // 10**6} MB; keep only the columns you need, and put equal "
-            "rows together with a count column"
+            f"the data exceed the limit of {MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns, "
+            f"{MOST_CELLS:,} cells or {MOST_BYTES // 10**6} MB; keep only the columns "
+            "you need, and put equal rows together with a count column"
         )
 
 
 def cell(value: Any) -> Cell:
     """Keep a number; turn anything else, such as a date or True, into text."""
-    if type(value) is float or (isinstance(value, Real) and type(value) is not bool):
-        return value  # type: ignore[return-value]
+    if type(value) is float:
+        return value
+    if isinstance(value, Real) and type(value) is not bool:
+        return value if abs(value) <= sys.float_info.max else np.inf  # type: ignore
     return "" if value is None else str(value).strip()
+
+
+def is_missing(value: Cell) -> bool:
+    """Tell whether a cell is empty, or says so."""
+    return isinstance(value, str) and value.lower() in _MISSING
 
 
 def label(value: Cell) -> str:
@@ -63,6 +90,7 @@ class Grid:
     notes: list[str]
     separator: str | None = None
     widths: NDArray | None = None  # of a text file's rows before they were padded
+    merged: list = field(default_factory=list)  # corners: (top, left), (bottom, right)
 
 
 @dataclass(eq=False)
@@ -73,13 +101,16 @@ class Column:
     position: int
     cells: NDArray = field(repr=False)
     rows: NDArray = field(repr=False)
+    reference: str = ""  # how an option names it: its header, or else its position
+    role: str | None = None  # what its header announces
+    merged: list[str] = field(default_factory=list)  # ranges of rows, such as "2-4"
 
     def __str__(self) -> str:
         return f"column {listed([self.name]) if self.name else self.position}"
 
     def option(self, keyword: str) -> str:
         """Write the option that gives this column the role `keyword`."""
-        return f'{keyword}="{self.name or self.position}"'
+        return f'{keyword}="{self.reference}"'
 
     @cached_property
     def filled(self) -> NDArray:
@@ -96,9 +127,20 @@ class Column:
         places, values = self.distinct
         return np.fromiter(map(function, values), dtype, values.size)[places]
 
+    def mostly(self, test: Callable[[Any], Any]) -> bool:
+        """Tell whether most of the first cells that hold a value pass `test`."""
+        first = self.cells[np.flatnonzero(self.filled)[:100]]
+        passed = [bool(test(cell)) for cell in first if not is_missing(cell)]
+        return 2 * sum(passed) > len(passed)
+
     def part(self, keep: NDArray | slice) -> "Column":
         """Return the column with only some of its rows."""
-        return Column(self.name, self.position, self.cells[keep], self.rows[keep])
+        return replace(self, cells=self.cells[keep], rows=self.rows[keep])
+
+    def trimmed(self) -> "Column":
+        """Cut off whatever pads a short column to the length of the longest."""
+        padding = self.map(is_missing, bool)
+        return self.part(slice(padding.size - padding[::-1].argmin()))
 
     def refuse(self, bad: NDArray, problem: str) -> None:
         """Raise at the first `bad` cell; `problem` says what is wrong with its text."""
@@ -109,3 +151,13 @@ class Column:
                 "the cell is empty" if found == "" else f"{listed([found])} {problem}"
             )
             raise DataError(f"row {self.rows[at]}, {self}: {fault}")
+
+
+def having(columns: Iterable[Column], *roles: str | None) -> list[Column]:
+    """Return the columns whose headers announce one of `roles`."""
+    return [column for column in columns if column.role in roles]
+
+
+def names(columns: Iterable[Column]) -> str:
+    """Write out the headers of the first few columns."""
+    return listed(column.name or column.position for column in columns)

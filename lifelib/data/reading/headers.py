@@ -14,7 +14,7 @@ _UNIT = (
     "kilomet(?:re|er)s|revolutions|revs|operations|actuations"
 )
 _SYMBOL = "h|hr|hour|s|ms|secs?|mins?|d|day|wk|yrs?|mi|cycle"
-_SIZE = "k|thousands?|millions?"
+_SIZE = "k|hundreds?|thousands?|millions?"
 _FILLER = (
     "to|of|at|in|on|or|until|f|s|fail|failed|failures?|suspension|event|state|end|"
     "test|operating|running|run|service|survival|observed|elapsed|fatigue|number|no"
@@ -24,27 +24,54 @@ _GROUP = (
     "groups?|batch|lot|supplier|vendor|manufacturer|treatment|design|material|"
     "population|cohort|subset|gruppe|groupe|grupo"
 )
-_LEFT = "censored|suspended|survived"
+_CENSORED = "censored|suspended|survived"
+_BOUND = f"(?:{_AROUND}|interval|bound|limit|endpoint|age)"
 _SUFFIX = "(?: (?:flag|indicator|status|code))?"
 
 #: Each role with the headers that announce it, in the order in which they are tried.
 _ROLES = {
     "failed": f"(?:is |has )?(?:failed|failure|fail|event|dead|died|death|broken){_SUFFIX}",
-    "censored": f"(?:is )?(?:right )?(?:{_LEFT}|suspension|alive|run ?out){_SUFFIX}",
+    "censored": f"(?:is )?(?:right )?(?:{_CENSORED}|suspension|alive|run ?out){_SUFFIX}",
     "status": "status|delta",
     # Programs and books disagree on what 1 means under these.
     "state": f"(?:state |status )?(?:f (?:or )?[sc]|s f)|(?:cens|censor|censoring|state|"
     f"outcome|result|failures|suspensions|removed|removals|withdrawn){_SUFFIX}",
     "count": "n|counts?|qty|quantity|freq|frequency|anzahl|"
-    "(?:number|no|num|n) (?:in state|(?:of )?(?:units|items))",
+    "(?:number|no|num|n) (?:in state|(?:of )?(?:units|items|events))",
     "maybe count": "number|num|units|weights?|"
     "(?:number|no|num|n|units|qty) (?:of )?(?:failed|failures)",
     "group": f"(?:{_GROUP})(?: (?:id|no|number|name|code|label))?",
     "serial": "id|no|sn|s n|index|row|obs|unnamed \\d+|"
     "(?:serial|specimen|sample|unit|item|part)(?: (?:id|no|number))?",
-    "start": f"(?:{_AROUND} |interval )*(?:left|lower|start|from|entry|last inspect\\w+)"
-    f"(?: {_AROUND}| bound| limit| censored)*|interval censored",
-    "time": f"(?:{_AROUND} )*(?:{_TIME}|{_UNIT})(?: {_AROUND})*",
+    "mode": "(?:(?:failure|fail|root) )?(?:mode|cause|mechanism)(?: of failure)?|"
+    "failure (?:type|reason)",
+    "other censoring": f"(?:is )?(?:left|interval) censored{_SUFFIX}",
+    "time": f"(?:{_AROUND} )*(?:{_TIME}|{_UNIT})(?: {_AROUND})*|survival",
+    "entry": f"(?:{_AROUND} )*entry(?: {_AROUND})*",
+    "low": f"(?:{_BOUND} )*(?:left|lower|last inspect\\w+)(?: {_BOUND})*",
+    # A lower bound, an age at entry or the reading of a clock.
+    "start": f"(?:{_BOUND} )*(?:start|from)(?: {_BOUND})*",
+    "high": f"(?:{_BOUND} )*(?:right|upper|end|stop|to)(?: {_BOUND})*",
+}
+#: Headers that say nothing alone, but have these roles side by side.
+PAIRS = [
+    {"t": "time", "e": "failed"},
+    {"low": "low", "high": "high"},
+    {"low": "low", "entry": "entry"},
+]
+#: What a header may mention without announcing a role.
+_TOPICS = {
+    "label": r"^(?!.*cycle).*\b(?:id|no|nr|number|serial|code|sn)$",
+    "money": r"\b(?:costs?|price|amount|usd|eur|gbp)\b",
+    "condition": r"\b(?:temp|deg|celsius|kelvin|volt|kv\b|load|stress|pressure|humid)",
+    "age": r"^(?:\w+ )?age$",
+    "survival": "^survival$",
+    "ending": r"\b(?:end|fail|remov|return|stop|last|out\b|off\b|to$|until|replace|"
+    "finish|retire|death|died|censor|event|exit|claim)",
+    "returns": r"\b(?:return|claim|rma\b|ship|sold|sale|purchase)",
+    "claims": r"^(?:claim|rma)\b|\breturn(?:ed)? (?:date|reason)|date (?:of )?return",
+    "last look": "inspect|^low$",
+    "field": r"\b(?:install|in service|commission)",
 }
 _BRACKET = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
@@ -83,16 +110,31 @@ def role(header: str) -> str | None:
     return next(told, "state")
 
 
+def mentions(header: str, *topics: str) -> bool:
+    """Tell whether a header touches on any of the `topics`."""
+    words = _words(
+        re.sub("[$€£]", " cost ", header.replace("#", " no")).replace("(", " ")
+    )
+    return any(re.search(_TOPICS[topic], words) for topic in topics)
+
+
 def is_unit(text: str) -> bool:
     """Tell whether `text`, with or without brackets, is a unit of life."""
     pattern = f"(?:(?:{_SIZE}) (?:of )?)?(?:{_UNIT}|{_SYMBOL})"
     return bool(re.fullmatch(pattern, key(text).strip("()[].")))
 
 
+def same_unit(first: str, second: str) -> bool:
+    """Tell whether two units are spellings of one, as h, hrs and hours are."""
+    spellings = "h hr hour|s sec second|min minute|d day|wk week|yr year|mi mile"
+    pair = {re.sub("(?<=..)s$", "", key(text)) for text in (first, second)}
+    return len(pair) == 1 or any(pair <= {*s.split()} for s in spellings.split("|"))
+
+
 def suggests_time(header: str) -> bool:
     """Tell whether a header mentions time at all, as ``Breakdown (min)`` does."""
     named = re.search(rf"\b(?:{_TIME}|{_UNIT})\b", _words(header))
-    return bool(named) or is_unit(unit(header) or "")
+    return bool(named) or "odometer" in key(header) or is_unit(unit(header) or "")
 
 
 def suggests_survivors(text: str) -> bool:

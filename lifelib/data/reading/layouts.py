@@ -1,37 +1,35 @@
 """Which column has which role, in the long layout and the wide."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from lifelib.data.reading import headers, status
-from lifelib.data.reading.grid import Column, label, listed
-from lifelib.data.reading.numbers import (
-    MISSING,
-    NOT_RIGHT_CENSORED,
-    is_marked,
-    is_numeric,
-)
+from lifelib.data.reading import evidence, headers, lives, numbers, status
+from lifelib.data.reading.grid import Column, Question, having, label, names
+from lifelib.data.reading.lives import Roles
 from lifelib.errors import DataError
 
 _STATUS = ("failed", "censored", "status")
+_LIFE = ("time", "low", "high", "start", "end")
 
 
 @dataclass
 class Layout:
-    """The columns by role. In the wide layout each column of `times` is a group."""
+    """The columns by role. In the wide layout each column of times is a group."""
 
-    times: list[Column]
+    roles: Roles  # an empty list says that no column has the role
     wide: bool = False
-    status: Column | None = None
-    polarity: str | None = None
-    count: Column | None = None
-    groups: list[Column] = field(default_factory=list)
-    covariates: list[Column] = field(default_factory=list)
+    polarity: str | None = None  # what 1 means in the status column
+    unused: list[Column] = field(default_factory=list)
 
+    def __getitem__(self, role: str) -> Column | None:
+        return next(iter(self.roles.get(role, [])), None)
 
-def _names(columns: list[Column]) -> str:
-    return listed(column.name or column.position for column in columns)
+    def numeric(self, covariates: bool = True) -> list[Column]:
+        """Return the columns that hold numbers."""
+        roles = ["time", "low", "high", "entry", "count"] + ["covariates"] * covariates
+        return [column for role in roles for column in self.roles.get(role, [])]
 
 
 def _find(columns: list[Column], keyword: str, name: str) -> Column | None:
@@ -43,7 +41,7 @@ def _find(columns: list[Column], keyword: str, name: str) -> Column | None:
         return None
     if not found:
         raise DataError(
-            f'{keyword}="{name}" is not one of the columns {_names(columns)}'
+            f'{keyword}="{name}" is not one of the columns {names(columns)}'
         )
     if found[1:]:
         raise DataError(
@@ -53,187 +51,188 @@ def _find(columns: list[Column], keyword: str, name: str) -> Column | None:
     return found[0]
 
 
-def _only(columns: list[Column], keyword: str, what: str) -> Column | None:
+def _only(columns: list[Column], keyword: str, what: str) -> list[Column]:
     if columns[1:]:
-        raise DataError(
-            f"each of the columns {_names(columns)} could be the {what}; choose one, "
-            f"as in {columns[0].option(keyword)}"
+        keywords = ["censored" if c.role == "censored" else keyword for c in columns]
+        options = map(Column.option, columns[:6], keywords)
+        raise Question(
+            f"each of the columns {names(columns)} could be the {what}; choose one: "
+            f"{' or '.join(options)}",
+            **{keywords[0]: columns[0]},
         )
-    return columns[0] if columns else None
-
-
-def _having(columns: list[Column], *roles: str | None) -> list[Column]:
-    return [column for column in columns if headers.role(column.name) in roles]
+    return columns
 
 
 def arrange(
-    columns: list[Column], asked: dict[str, list[str]], layout: str | None
+    columns: list[Column],
+    asked: dict[str, list[str]],
+    layout: str | None,
+    event: list[str],
+    notes: list[str],
 ) -> Layout:
-    """Give the columns their roles: first those `asked` for, then by their headers."""
+    """Give the columns their roles: first those `asked` for, then by the evidence."""
     given = {
-        keyword: [c for name in names if (c := _find(columns, keyword, name))]
-        for keyword, names in asked.items()
+        keyword: [c for name in chosen if (c := _find(columns, keyword, name))]
+        for keyword, chosen in asked.items()
     }
-    taken = [column for chosen in given.values() for column in chosen]
-    if twice := [column for column in taken if taken.count(column) > 1]:
+    # The failure modes may also be the status, or the groups.
+    taken = Counter(
+        c for role, chosen in given.items() for c in chosen if role != "mode"
+    )
+    if twice := [column for column, uses in taken.items() if uses > 1]:
         raise DataError(
             f"{twice[0]} is named by two options; it can have only one role"
         )
-    free = [column for column in columns if column not in taken]
-    times = given.pop("time", [])
+    free = _without(columns, given)
     if layout == "wide":
-        if any(given.values()):
+        if any(chosen for role, chosen in given.items() if role != "time"):
             raise ValueError(
                 'with layout="wide" the only columns to name are the times'
             )
-        return _wide(times or _measurements(free), [] if times else free)
-    if times[1:]:
+        if "time" in given:
+            return _wide(given["time"], [])
+        evidence.refuse_warranty_chart(free)
+        written = [column for column in free if column.mostly(numbers.is_life)]
+        return _wide(evidence.measurements(free) or written, free)
+    if given.get("time", [])[1:]:
         raise ValueError('several columns of times need layout="wide"')
-    if not times:
-        long = layout == "long" or any(given.values())
-        times = _times(free, long or bool(_having(free, *_STATUS, "count", "group")))
-        if times[1:]:
-            return _wide(times, free)
-    return _long(times[0], [column for column in free if column not in times], given)
+    long = layout == "long" or any(given.values())
+    long = long or bool(having(free, *_STATUS, "count", "group", "entry"))
+    given |= _lives(free, given, long, notes)
+    if given.get("time", [])[1:]:
+        return _wide(given["time"], free)
+    return _long(_without(free, given), given, event)
 
 
-def _measurements(columns: list[Column]) -> list[Column]:
-    """Leave out text, serial numbers and the unnamed index that pandas and R write."""
-    named = [column for column in columns if column.name] or columns
-    return [c for c in named if is_numeric(c) and headers.role(c.name) != "serial"]
+def _without(columns: list[Column], roles: Roles) -> list[Column]:
+    taken = {column for chosen in roles.values() for column in chosen}
+    return [column for column in columns if column not in taken]
 
 
-def _times(columns: list[Column], long: bool) -> list[Column]:
-    """Return the column of times, or several if each is plainly a group."""
-    numeric = _measurements(columns)
-    if starts := _having(numeric, "start"):
-        raise DataError(
-            f"{starts[0]} suggests late entry or {NOT_RIGHT_CENSORED}. If it means "
-            'something else, name the times with time="..." or give layout="wide"'
-        )
-    if len(columns) == 1:
-        return columns
-    named = _having(numeric, "time")
-    hinted = [column for column in numeric if headers.suggests_time(column.name)]
-    unknown = _having(numeric, None, "time")
-    if len(named) == 1 and (long or len(hinted) < 2):
-        return named
-    # In a fatigue table, N is the life and the other column the stress.
-    cycles = [column for column in numeric if column.name.lower() == "n"]
-    settled = (long and not cycles) or hinted or len(numeric) == 1
-    if len(unknown) == 1 and unknown[0].name and settled:
-        return _having(columns, "time")[:1] or unknown
-    if long and len(hinted) == 1:
-        return hinted
-    if not unknown and (faulty := _having(columns, "time")):
-        return faulty[:1]  # so that its first bad cell is reported
-    _refuse_two_counts(numeric)
-    could_be_wide = not long and len(numeric) > 1
-    if could_be_wide and unknown == numeric and numeric[0].name:
-        ragged = len({_trimmed(column).rows[-1] for column in numeric}) > 1
-        marked = sum(column.map(is_marked, bool).any() for column in numeric) > 1
-        if ragged or marked or all(headers.names_a_group(c.name) for c in numeric):
-            return numeric
-    if not columns:
-        raise DataError("no column is left for the times")
-    example = (hinted or cycles or numeric or columns)[0].option("time")
-    named_at_all = any(column.name for column in columns)
-    raise DataError(
-        f"it is not clear which of the columns {_names(columns)} holds the times; name "
-        f"it, as in {example}"
-        + ', or give layout="wide" if each column is a group' * could_be_wide
-        + " and the first row names the groups" * (could_be_wide and not named_at_all)
-    )
-
-
-def _refuse_two_counts(columns: list[Column]) -> None:
-    """Refuse failures and survivors side by side, where choosing one would lose units."""
-    numeric = _measurements(_having(columns, *_STATUS, "state", "maybe count"))
-    survivors = [c for c in numeric if headers.suggests_survivors(c.name)]
-    plain = {"0", "1", ""}
-    if (
-        survivors
-        and numeric[1:]
-        and any({*map(label, c.cells)} - plain for c in numeric)
+def _lives(free: list[Column], given: Roles, long: bool, notes: list[str]) -> Roles:
+    """Return whichever columns of the lives the options have not named."""
+    named = {role for role in _LIFE if given.get(role)}
+    if named in ({"time"}, {"start", "end"}) or (
+        len(named) == 2 and named < {*_LIFE[:3]}
     ):
+        return {}
+    if len(named) > 1 or named & {"start", "end"}:
         raise DataError(
-            f"the columns {_names(numeric)} keep failures and survivors apart; put them "
-            "in one column of times and mark the survivors as in 120+, with a column "
-            "Count if a row stands for several units"
+            "name the lives by one column of times, by a low and a high bound, or by "
+            "both a start and an end date"
         )
-
-
-def _trimmed(column: Column) -> Column:
-    """Cut off whatever pads a short column to the length of the longest."""
-    padding = column.map(lambda c: isinstance(c, str) and c.lower() in MISSING, bool)
-    return column.part(slice(padding.size - padding[::-1].argmin()))
+    other = {"low": "high", "high": "low"}.get(next(iter(named), ""))
+    if other and (partner := having(free, other)):
+        return {other: partner[:1]}
+    if {"entry", "low", "high"} & set(given):  # which leaves no bounds to look for
+        free = [column for column in free if column.role not in ("low", "start")]
+    return lives.find(free, long, notes)
 
 
 def _wide(columns: list[Column], table: list[Column]) -> Layout:
     if not columns:
         raise DataError("no column holds numbers")
-    texts = [column for column in table if not is_numeric(column)]
-    for column in columns + texts:
-        named = headers.suggests_survivors(column.name) or _having([column], *_STATUS)
+    texts = {column: None for column in table if not numbers.is_numeric(column)}
+    for column in [*columns, *texts]:
+        named = headers.suggests_survivors(column.name) or column.role in _STATUS
         if named or (column in texts and status.resembles(column)):
             raise DataError(
                 f"{column} does not look like a group; put failures and survivors in "
                 "one column, and mark the survivors as in 120+"
             )
-    for column in columns:
-        _find(columns, "time", column.name)  # two groups cannot share a name
-    return Layout([_trimmed(column) for column in columns], wide=True)
+    name, uses = Counter(column.name for column in columns).most_common(1)[0]
+    if uses > 1:
+        raise DataError(f'several columns are named "{name}"; give each group its own')
+    return Layout({"time": [column.trimmed() for column in columns]}, wide=True)
 
 
-def _long(time: Column, free: list[Column], given: dict[str, list[Column]]) -> Layout:
-    layout = Layout([time], covariates=given.get("covariates", []))
-    if "failed" in given or "censored" in given:
-        layout.polarity = "failed" if given.get("failed") else "censored"
-        chosen = given.get("failed", []) + given.get("censored", [])
-        layout.status = _only(chosen, "failed", "status")
+def _long(free: list[Column], roles: Roles, event: list[str]) -> Layout:
+    if flags := having(free, "other censoring"):
+        raise DataError(
+            f"{flags[0]} marks left- or interval-censored data; write such lives as in "
+            "<50 or 100-200, or as columns Lower and Upper, and delete that column"
+        )
+    layout = Layout(roles)
+    if "mode" not in roles:
+        modes = having(free + roles.get("failed", []), "mode")
+        roles["mode"] = [column for column in modes if not status.is_plain(column)][:1]
+    if "failed" in roles or "censored" in roles:
+        layout.polarity = "failed" if roles.get("failed") else "censored"
+        chosen = roles.get("failed", []) + roles.get("censored", [])
+        roles["status"] = _only(chosen, "failed", "status")
     else:
-        _find_status(layout, free)
-    if "count" in given:
-        layout.count = _only(given["count"], "count", "count")
-    else:
-        layout.count = _find_count(free)
-    if "group" in given:
-        layout.groups = given["group"]
-    elif group := _only(_having(free, "group"), "group", "group"):
-        layout.groups = [group]
+        _find_status(layout, _without(free, roles), event)
+    if "count" not in roles and (count := _find_count(free)):
+        roles["count"] = [count]
+    if "group" not in roles:
+        roles["group"] = _only(having(_without(free, roles), "group"), "group", "group")
+    if "entry" not in roles and (ages := _find_entry(layout, free)):
+        roles["entry"] = _only(ages, "entry", "age at entry")
+    layout.unused = _without(free, roles)
     return layout
 
 
-def _find_status(layout: Layout, free: list[Column]) -> None:
-    _refuse_two_counts(free)
-    named = _having(free, *_STATUS) or _having(free, "state")
-    if column := _only(named, "failed", "status"):
-        layout.status, layout.polarity = column, headers.role(column.name)
+def _find_status(layout: Layout, free: list[Column], event: list[str]) -> None:
+    lives.refuse_two_counts(free)
+    named = having(free, *_STATUS) or having(free, "state")
+    mode = layout["mode"]
+    if event and not named and not (mode and status.holds(mode, event)):
+        named = [column for column in free if status.holds(column, event)]
+    if _only(named, "failed", "status"):
+        layout.roles["status"], layout.polarity = named, named[0].role
         return
-    if layout.times[0].map(is_marked, bool).any():
+    # The lives may show by themselves which units survived, or else the modes.
+    time, last = layout["time"], layout["high"] or layout["end"]
+    if (
+        (time and time.map(numbers.is_marked, bool).any())
+        or (last and last.map(numbers.is_open, bool).any())
+        or (mode and (event or mode.map(status.is_survival, bool).any()))
+    ):
         return
-    for column in _having(free, None, "time", "start"):
+    if mode and mode.map(status.is_unnamed, bool).any():
+        raise Question(
+            f"{mode} names no mode for some units; give {mode.option('failed')} if they "
+            'are survivors, or failed="none" if every unit failed',
+            failed=mode,
+        )
+    for column in having(free, None, "time", "start", "low", "high", "entry", "mode"):
         is_index = not column.name and column.position == 1
         if not is_index and status.resembles(column):
-            raise DataError(
+            raise Question(
                 f"{column} may be the status; give {column.option('failed')} if it "
                 f"marks the failures, {column.option('censored')} if it marks the "
-                'survivors, or failed="none" if every unit failed'
+                'survivors, or failed="none" if every unit failed',
+                failed=column,
             )
 
 
 def _find_count(free: list[Column]) -> Column | None:
-    sure = _having(free, "count")
-    column = _only(
-        sure or _measurements(_having(free, "maybe count")), "count", "count"
-    )
-    if column is None or (sure and column.name.lower() != "n"):
-        return column
+    sure = having(free, "count")
+    found = sure or evidence.measurements(having(free, "maybe count"))
+    if not _only(found, "count", "count") or (sure and found[0].name.lower() != "n"):
+        return next(iter(found), None)
+    column = found[0]
     first = [label(cell) for cell in column.cells[:50]]
     serial = len(first) > 2 and first == [*map(str, np.arange(len(first)) + 1)]
     if serial != bool(sure):
         return column if sure else None
-    raise DataError(
+    if not sure and (evidence.head(column) % 1 > 0).any():
+        return None  # a weight in grams, say
+    raise Question(
         f"{column} may be the number of units in each row; give "
-        f'{column.option("count")} if it is, or count="none" if it is not'
+        f'{column.option("count")} if it is, or count="none" if it is not',
+        count=column,
     )
+
+
+def _find_entry(layout: Layout, free: list[Column]) -> list[Column]:
+    """Return the columns headed as entry ages, unless their values say otherwise."""
+    life = layout["time"] or layout["high"]
+    if life is None:
+        return []
+    return [
+        column
+        for column in evidence.measurements(having(free, "entry"))
+        if evidence.are_ordered(column, life)
+        and not evidence.is_label(column, evidence.head(column))
+    ]

@@ -1,19 +1,17 @@
-"""Numbers as people write them: either decimal mark, thousands marks, and 120+."""
+"""Numbers as people write them: either decimal mark, 1 200, 120+, 100-200, 120 h."""
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lifelib.data.reading.grid import Cell, Column, listed
+from lifelib.data.reading import headers
+from lifelib.data.reading.grid import Cell, Column, is_missing, listed
 from lifelib.errors import DataError
 from lifelib.numerics import Array
 
-NOT_RIGHT_CENSORED = (
-    "left- or interval-censored data, which these methods do not cover; they need "
-    "exact failure times and right-censored survivors"
-)
-MISSING = {"", "na", "n/a", "#n/a", "nan", "-", "*"}
 MARKS = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}
 _PLAIN = str.maketrans("\xa0\u202f\u2009’−．，＋", "   '-.,+")
@@ -24,9 +22,15 @@ _NUMBER = {
     )
     for mark, other in _OTHER.items()
 }
-_RANGE = re.compile(
-    r"[<≤]=? ?[\d.,]+|[(\[]?[\d.,]+ ?(?:[-–]|to|\.\.) ?[\d.,]*|[(\[][\d.]+[,;].+[)\]]"
-)
+_SOME = r"[\d.,]*\d"
+#: Ways to write bounds in one cell. An end that is left out is open.
+_RANGES = [
+    re.compile(rf"[<≤]=? ?(?P<high>{_SOME})"),
+    re.compile(rf"(?:>=|≥) ?(?P<low>{_SOME})"),
+    re.compile(rf"(?P<low>{_SOME}) ?(?:[-–]|to|\.\.) ?(?P<high>{_SOME}|inf)"),
+    re.compile(r"[(\[](?P<low>[\d.]+) ?[,;] ?(?P<high>[\d.]+|[iI]nf|∞)[)\]]"),
+]
+_WITH_UNIT = re.compile(r"(.{0,60}\d[+)\]]?) ?([^\W\d]+)\.?( ?\+)?")
 
 
 def _value(cell: Cell, mark: str) -> float:
@@ -62,6 +66,63 @@ def is_marked(cell: Cell) -> bool:
     return isinstance(cell, str) and (cell[-1:] in ("+", "＋") or cell[:1] == ">")
 
 
+def _parts(cell: Cell) -> tuple[Cell, Cell, str]:
+    """Take a cell such as ``100-200 h`` apart into two bounds and a unit."""
+    if not isinstance(cell, str) or is_number(cell):
+        return cell, cell, ""
+    unit = ""
+    if (match := _WITH_UNIT.fullmatch(cell)) and headers.is_unit(match[2]):
+        cell, unit = match[1] + (match[3] or ""), match[2].lower()
+    if match := next(filter(None, (form.fullmatch(cell) for form in _RANGES)), None):
+        ends = match.groupdict()
+        return ends.get("low", "0"), ends.get("high", "inf"), unit
+    return cell, cell, unit
+
+
+def is_life(cell: Cell) -> bool:
+    """Tell whether a cell is a number or a range, with or without a unit of life."""
+    return is_number(_parts(cell)[0])
+
+
+def is_range(cell: Cell) -> bool:
+    """Tell whether a cell has two bounds, as <50 and 100-200 have."""
+    low, high, _ = _parts(cell)
+    return low != high
+
+
+def is_open(cell: Cell) -> bool:
+    """Tell whether a cell says that there is no bound."""
+    return is_missing(cell) or str(cell).lower().lstrip("+-") in (
+        "inf",
+        "infinity",
+        "∞",
+    )
+
+
+def split(column: Column) -> tuple[Column, Column, str | None]:
+    """Return a column of lives as lower bounds, upper bounds and their unit."""
+    places, cells = column.distinct
+    named = headers.unit(column.name)
+    if all(is_number(cell) or not is_life(cell) for cell in cells):
+        return column, column, named
+    low, high, units = np.array([_parts(cell) for cell in cells], object)[places].T
+    unit = next(filter(None, units), "")
+    other = np.array([not headers.same_unit(unit, u) for u in units])
+    problem = f'is not in "{unit}", as other cells are; use one unit throughout'
+    column.refuse(other & column.map(is_life, bool), problem)
+    return replace(column, cells=low), replace(column, cells=high), unit or named
+
+
+def rough(column: Column, mark: str = ".") -> Array:
+    """Return what numbers a column has, as evidence; NaN stands for all else."""
+
+    def value(cell: Cell) -> float:
+        return _value(cell, mark if _fits(cell, mark) else _OTHER[mark])
+
+    found = column.map(value, float)
+    return np.where(np.isfinite(found), found, np.nan)
+
+
 def _texts(columns: list[Column], mark: str) -> Iterator[tuple[Column, str]]:
     """Yield each number that is written as text and has `mark` in it."""
     for column in columns:
@@ -77,6 +138,7 @@ def _place(column: Column, cell: str) -> str:
 
 def decimal_mark(columns: list[Column], separator: str | None) -> str:
     """Find the decimal mark from the cells that can be read in only one way."""
+    columns = list(dict.fromkeys(part for c in columns for part in split(c)[:2]))
     proofs: dict[str, str] = {}
     for mark in MARKS:
         for column, cell in _texts(columns, mark):
@@ -108,22 +170,35 @@ def decimal_mark(columns: list[Column], separator: str | None) -> str:
     return "."
 
 
-def values(column: Column, mark: str, *, times: bool = False) -> Array:
-    """Return a column's numbers; only `times` may be marked as survivors'."""
+def values(column: Column, mark: str) -> Array:
+    """Return the numbers of a column that does not hold times."""
+    found = column.map(lambda cell: _value(cell, mark), float)
+    _refuse(column, ~np.isfinite(found) | column.map(is_marked, bool), mark)
+    return found
+
+
+def times(column: Column, mark: str, blank: float | None = None) -> Array:
+    """Return a column's times. If it is of bounds, an open one has the value `blank`."""
     found = column.map(lambda cell: _value(cell, mark), float)
     bad = ~np.isfinite(found)
-    if not times:
-        bad |= column.map(is_marked, bool)
-    first = column.cells[bad.argmax()]
-    problem = (
-        "is not a finite number" if not isinstance(first, str) else "is not a number"
-    )
-    if times and _RANGE.fullmatch(str(first)) and not re.match(r"\d+-\d+-", str(first)):
-        problem = f"marks {NOT_RIGHT_CENSORED}"
-    elif times and re.match(r"\d+[-/:]\d+[-/:]\d|\d+:\d|\d+ days?\b.*:", str(first)):
-        problem = "is a date or a clock time; give each life as a number, such as hours"
-    elif not _fits(first, mark) and is_number(first):
-        problem = f"is not a number with a decimal {MARKS[mark]}"
-    column.refuse(bad, problem)
-    column.refuse(times & (found < 0), "is negative, which a time cannot be")
+    if blank is not None:
+        found[unbounded := column.map(is_open, bool)] = blank
+        bad &= ~unbounded
+    if re.match(
+        r"\d+[-/:]\d+[-/:]\d|\d+:\d|\d+ days?\b.*:", str(column.cells[bad.argmax()])
+    ):
+        column.refuse(
+            bad,
+            "is a date or a clock time; give each life as a number, or name two columns "
+            'of dates with start="..." and end="..."',
+        )
+    _refuse(column, bad, mark)
+    column.refuse(found < 0, "is negative, which a time cannot be")
     return found
+
+
+def _refuse(column: Column, bad: NDArray, mark: str) -> None:
+    first = column.cells[bad.argmax()]
+    if not _fits(first, mark) and is_number(first):
+        column.refuse(bad, f"is not a number with a decimal {MARKS[mark]}")
+    column.refuse(bad, f"is not a {'' if isinstance(first, str) else 'finite '}number")

@@ -1,13 +1,13 @@
-"""Which cells of a status column mean a failure."""
+"""Which cells of a status column mean a failure, and which name a mode."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lifelib.data.reading.grid import Cell, Column, label, listed
+from lifelib.data.reading.grid import Cell, Column, Question, is_missing, label, listed
 from lifelib.data.reading.headers import key, suggests_survivors
-from lifelib.data.reading.numbers import NOT_RIGHT_CENSORED
 from lifelib.errors import DataError
 
 
@@ -20,11 +20,14 @@ _FLAGS = _meanings("1|yes|y|true|ja|oui|wahr|vrai", "0|no|n|false|nein|non|falsc
 #: Words that mean the same under any header; True for a failure.
 _WORDS = _meanings(
     "f|fail|failed|failure|event|dead|died|death|broken|exact|uncensored",
-    "s|c|suspended|suspension|susp|censored|censor|right censored|survived|survivor|"
-    "alive|running|working|ok|pass|passed|removed|withdrawn|runout|run out|unfailed|"
-    "not failed",
+    "s|c|suspend|suspended|suspension|susp|censored|censor|right|right censored|"
+    "survived|survivor|alive|running|working|ok|pass|passed|removed|withdrawn|runout|"
+    "run out|unfailed|not failed|no failure|still running|in service",
 )
-_UNSUPPORTED = re.compile("[li]|(?:left|interval)(?: censored)?")
+#: Words for a failure that was found at an inspection.
+LEFT, INTERVAL = {"left", "left censored"}, {"interval", "interval censored"}
+#: Too short to trust, unless the bounds bear them out.
+_LETTERS = {"l": "left", "i": "interval", "r": "right", "e": "exact"}
 
 
 def _word(cell: Cell) -> str:
@@ -32,43 +35,80 @@ def _word(cell: Cell) -> str:
     return re.sub(r"(?<=\d)(?:[.,]0*)?(?:e[-+]?0+)?$", "", word)  # 1.00 is 1
 
 
-def resembles(column: Column) -> bool:
-    """Tell whether a column with an unknown header may set some survivors apart."""
-    # To overlook a status would turn every survivor into a failure.
+def words(column: Column) -> set[str]:
+    """Return the first few distinct cells of a column, in a standard spelling."""
     cells = set(column.cells[:200])
-    cells = set(column.distinct[1][:200]) if len(cells) < 13 else cells
-    words = set(map(_word, cells))
-    return (
-        any(map(suggests_survivors, [column.name, *words]))
-        or ("fail" in key(column.name) and bool(words & {"", "none", "-"}))
-        or {_FLAGS.get(word) for word in words - {""}} == {True, False}
-        or {True, False} <= {_WORDS.get(word) for word in words}
+    return set(map(_word, set(column.distinct[1][:200]) if len(cells) < 13 else cells))
+
+
+def says(column: Column, chosen: Collection[str], bounded: bool = False) -> NDArray:
+    """Return True for each cell that is one of the `chosen` words."""
+    spelled = _LETTERS if bounded else {}
+    wanted = set(map(_word, chosen))
+    return column.map(
+        lambda c: not wanted.isdisjoint([w := _word(c), spelled.get(w)]), bool
     )
 
 
+def holds(column: Column, event: list[str]) -> bool:
+    """Tell whether every one of the `event` values is in a column."""
+    return set(map(_word, event)) <= set(map(_word, column.distinct[1]))
+
+
+def is_plain(column: Column) -> bool:
+    """Tell whether a column has only the words or flags of a status."""
+    return words(column) <= {"", *_WORDS, *_FLAGS}
+
+
+def resembles(column: Column) -> bool:
+    """Tell whether a column with an unknown header may set some survivors apart."""
+    # To overlook a status would turn every survivor into a failure.
+    found = words(column)
+    return (
+        any(map(suggests_survivors, [column.name, *found]))
+        or ("fail" in key(column.name) and bool(found & {"", "none", "-"}))
+        or {_FLAGS.get(word) for word in found - {""}} == {True, False}
+        or {True, False} <= {_WORDS.get(word) for word in found}
+    )
+
+
+def chosen(column: Column, event: list[str]) -> NDArray:
+    """Return True for each cell that is one of the `event` values."""
+    if absent := [text for text in event if not holds(column, [text])]:
+        raise DataError(
+            f'event="{absent[0]}" is not in {column}, which holds '
+            f"{listed(column.distinct[1])}"
+        )
+    return says(column, event)
+
+
+def is_unnamed(cell: Cell) -> bool:
+    """Tell whether a cell names no failure mode."""
+    return is_missing(cell) or _word(cell) == "0"
+
+
+def is_survival(cell: Cell) -> bool:
+    """Tell whether a cell among failure modes says that its unit did not fail."""
+    word = _word(cell)  # a single letter is as likely to name a mode
+    survived = word == "none" or (len(word) > 1 and _WORDS.get(word) is False)
+    return survived or suggests_survivors(word)
+
+
 def failures(
-    column: Column, role: str | None, event: list[str], time: NDArray
+    column: Column, role: str | None, event: list[str], time: NDArray, bounded: bool
 ) -> NDArray:
     """Return True for each failure, under a header that has the given `role`."""
-    words = column.map(_word, object)
-    present = set(words)
-
-    def among(chosen: set[str]) -> NDArray:
-        return np.fromiter(map(chosen.__contains__, words), bool, words.size)
-
-    unsupported = set(filter(_UNSUPPORTED.fullmatch, present))
+    present = set(map(_word, column.distinct[1]))
     if event:
-        chosen = set(map(_word, event))
-        if absent := [text for text in event if _word(text) not in present]:
-            raise DataError(
-                f'event="{absent[0]}" is not in {column}, which holds '
-                f"{listed(column.distinct[1])}"
-            )
-        column.refuse(among(unsupported - chosen), f"marks {NOT_RIGHT_CENSORED}")
-        if len(present - chosen) > 1:  # an empty cell is a survivor only if all are
-            column.refuse(among({""} - chosen), "")
-        return among(chosen)
-    column.refuse(among(unsupported), f"marks {NOT_RIGHT_CENSORED}")
+        failed = chosen(column, event)
+        problem = "marks a failure found at an inspection; add it to event"
+        column.refuse(says(column, LEFT | INTERVAL, True) & ~failed, problem)
+        if len(present - set(map(_word, event))) > 1:
+            column.refuse(~column.filled & ~failed, "")  # a survivor only if all are
+        return failed
+    if not bounded:
+        problem = "may mark a failure found at an inspection; write Left or Interval"
+        column.refuse(says(column, {"l", "i"}), problem)
     if len(present) == 2 and "" in present:
         raise DataError(
             f"row {column.rows[column.filled.argmin()]}, {column}: the cell is empty; "
@@ -76,25 +116,39 @@ def failures(
             f'event="{max(present)}" if they are the survivors'
         )
     flags = _meanings("t", "f") if "t" in present and present <= {"t", "f"} else _FLAGS
-    known = max(_WORDS, flags, key=lambda meanings: among(set(meanings)).sum())
-    column.refuse(
-        ~among(set(known)),
-        f"is not a status like {'F or S' if known is _WORDS else '1 or 0'}; correct it, "
-        'or name the values that mean a failure with event="..."',
+    spelled = _WORDS | dict.fromkeys(LEFT | INTERVAL, True)
+    known = max(
+        spelled, flags, key=lambda meanings: says(column, meanings, bounded).sum()
     )
-    true = among({word for word, meaning in known.items() if meaning})
-    if known is _WORDS:
+    column.refuse(
+        ~says(column, known, bounded),
+        f"is not a status like {'F or S' if known is spelled else '1 or 0'}; correct it, "
+        'name the values that mean a failure with event="...", or give '
+        f"{column.option('mode')} if the column names failure modes. If it counts "
+        "units, write failures and survivors in separate rows, with a column Count",
+    )
+    true = says(column, [word for word, meaning in known.items() if meaning], bounded)
+    if known is spelled:
         return true
     # By convention a status of 1 is a failure, but not if the 1s all end the test.
-    ending = true.sum() > 1 and not true.all() and (true == (time == time.max())).all()
-    if role not in ("failed", "censored") and (role != "status" or ending):
+    if role not in ("failed", "censored") and (
+        role != "status" or ends_test(true, time)
+    ):
         yes = listed([column.cells[true.argmax()] if true.any() else 1])
-        raise DataError(
+        raise Question(
             f"in {column}, {yes} could mean a failure or a survivor; give "
             f"{column.option('failed')} if it is a failure, or "
-            f"{column.option('censored')} if it is a survivor"
+            f"{column.option('censored')} if it is a survivor",
+            failed=column,
         )
     return ~true if role == "censored" else true
+
+
+def ends_test(rows: NDArray, time: NDArray) -> bool:
+    """Tell whether `rows` are just the several that stand at the last time."""
+    return bool(
+        rows.sum() > 1 and not rows.all() and (rows == (time == time.max())).all()
+    )
 
 
 def describe(column: Column, failed: NDArray) -> str:

@@ -1,29 +1,37 @@
 """From a grid or a DataFrame to named columns: titles, the header and empty rows."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from lifelib.data.reading import headers
+from lifelib.data.reading import dates, evidence, headers, status
 from lifelib.data.reading.grid import (
     Cell,
     Column,
     Grid,
     cell,
     check_size,
+    having,
+    is_missing,
     label,
     listed,
 )
-from lifelib.data.reading.numbers import MISSING, is_number
+from lifelib.data.reading.numbers import is_life, is_number
 from lifelib.errors import DataError
 
 #: The header must be among this many rows that are not empty.
 HEAD = 200
 _SLIP = re.compile(r"[<≤~]? ?\d[^ ]*")
 _SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "median"}
+
+
+def is_datum(cell: Cell) -> bool:
+    """Tell whether a cell is a number, a range, a time with its unit or a date."""
+    return is_life(cell) or dates.is_date(cell)
 
 
 def find_header(
@@ -36,6 +44,10 @@ def find_header(
     """
     filled = [[label(c) for c in row if c != ""] for row in rows] + [[], []]
     numeric = [any(map(is_number, row)) for row in filled]
+    # Titles and headers have dates and ranges too, so these count only if they must.
+    broadly = [any(map(is_datum, row)) for row in filled]
+    if sum(broadly) > 2 * sum(numeric):
+        numeric = broadly
     scores = {}
     for at, row in enumerate(filled[:-2]):
         if numeric[at] and (len(row) != 2 or is_number(row[0])):
@@ -55,14 +67,19 @@ def find_header(
         else:
             likely = "time" in roles and len(filled[first]) < 2
         if likely:
-            scores[at, first] = (known, len(row), numeric[first])
+            scores[at, first] = (
+                known - broadly[at],
+                len(row),
+                -broadly[at],
+                numeric[first],
+            )
     data = (at for at, row in enumerate(filled) if numeric[at] or _is_faulty(row))
     return max(scores, key=scores.__getitem__, default=(None, next(data, 0)))
 
 
 def _is_faulty(row: list[str]) -> bool:
     """Tell a faulty number, such as 12x or n/a, from a title or a header."""
-    return any(c.lower() in MISSING or _SLIP.fullmatch(c) for c in row)
+    return any(is_missing(c) or _SLIP.fullmatch(c) or is_life(c) for c in row)
 
 
 def _are_units(row: list[str]) -> bool:
@@ -97,7 +114,17 @@ def from_grid(grid: Grid, named: Collection[str], wide: bool) -> list[Column]:
     if grid.widths is not None:
         _check_widths(grid, used[top:], header is not None)
     start = used[first] if header is None else used[first - 1] + 1
-    return _columns(names, list(grid.cells[start:].T), start + 1, grid.notes)
+    merged: dict[int, list[str]] = {}
+    for (top, left), (bottom, _) in sorted(grid.merged):
+        if start <= top < bottom and left < len(names):
+            # A row that holds nothing else may only be there to make its record taller.
+            rows = used[used.searchsorted(top) : used.searchsorted(bottom, "right")]
+            grid.cells[rows, left] = grid.cells[rows[:1], left]
+            merged.setdefault(left + 1, []).append(f"{top + 1}-{bottom + 1}")
+    columns = _columns(names, list(grid.cells[start:].T), start + 1, grid.notes)
+    for column in columns:
+        column.merged = merged.get(column.position, [])
+    return columns
 
 
 def _check_widths(grid: Grid, rows: NDArray, has_header: bool) -> None:
@@ -120,7 +147,7 @@ def _check_widths(grid: Grid, rows: NDArray, has_header: bool) -> None:
 
 def from_frame(frame: pd.DataFrame, notes: list[str]) -> list[Column]:
     """Take the columns of a DataFrame, whose rows are numbered from 1."""
-    check_size(len(frame), frame.size)
+    check_size(*frame.shape)
     if any(name is not None and name not in frame for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     cells = []
@@ -144,15 +171,37 @@ def _columns(
     if rows.size < end:
         empty = np.flatnonzero(~used[:end]) + first
         notes.append(f"Empty rows skipped: {listed(empty, quote='')}.")
-    columns = [
-        Column(" ".join(name.split()), position, column[keep], rows)
-        for position, (name, column) in enumerate(zip(names, cells, strict=True), 1)
-    ]
-    for column in columns:
+    names = [" ".join(name.split()) for name in names]
+    uses, columns = Counter(names), []
+    for position, (name, held) in enumerate(zip(names, cells, strict=True), 1):
+        reference = name if name and uses[name] == 1 and '"' not in name else position
+        column = Column(
+            name, position, held[keep], rows, str(reference), headers.role(name)
+        )
+        columns.append(column)
         last = column.part(slice(-5, None))
         summary = last.map(
             lambda c: headers.key(label(c)).strip(":") in _SUMMARIES, bool
         )
         if summary.any() and (column.cells == last.cells[summary.argmax()]).sum() == 1:
             last.refuse(summary, "begins a summary, not data; delete the row")
-    return [column for column in columns if column.name or column.filled.any()]
+    columns = [column for column in columns if column.name or column.filled.any()]
+    _pair(columns)
+    return columns
+
+
+def _pair(columns: list[Column]) -> None:
+    """Give their roles to headers such as T and E, which have one only together."""
+    named = {column.name.lower(): column for column in columns}
+    for pair in headers.PAIRS:
+        if set(pair) <= set(named):
+            first, second = (named[name] for name in pair)
+            if "e" in pair:  # or a temperature and a modulus
+                fits = status.is_plain(second) and having(columns, "time") in (
+                    [],
+                    [first],
+                )
+            else:
+                fits = "entry" in pair or evidence.are_ordered(first, second)
+            if fits:
+                first.role, second.role = pair.values()

@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from lifelib.data.reading import headers
 from lifelib.data.reading.grid import Grid, check_size
-from lifelib.data.reading.numbers import is_number
-from lifelib.data.reading.table import HEAD, find_header
+from lifelib.data.reading.table import HEAD, find_header, is_datum
 from lifelib.errors import DataError
 
 #: By name, in order of preference. One column has no separator.
@@ -94,7 +93,7 @@ def _separator(lines: list[str], named: Collection[str], decimal: str | None) ->
         rows = [[cell.strip() for cell in row] for row in split]
         header, first = tops[separator] = find_header(rows, named)
         top = rows[header] if header is not None else []
-        numeric = sum(any(map(is_number, row)) for row in rows[first:])
+        numeric = sum(any(map(is_datum, row)) for row in rows[first:])
         cuts = len(top) > 1 if top else any(row[1:] for row in rows[first:])
         even = all(len(row) == len(top) for row in rows[first:])
         known = sum(bool(headers.role(cell)) for cell in top)
@@ -149,7 +148,7 @@ def _cells(text: str, separator: str, height: int) -> tuple[NDArray, list[int]]:
     while block := list(islice(source, 500)):
         width = max(cells.shape[1], *map(len, block))
         if extra := width - cells.shape[1]:
-            check_size(cells=height * width)
+            check_size(height - 1, width)
             cells = np.hstack([cells, np.zeros((height, extra), dtype="T")])
         padded = np.array([row + [""] * (width - len(row)) for row in block], dtype="T")
         cells[len(widths) - len(block) : len(widths)] = np.strings.strip(padded)

@@ -2,62 +2,126 @@
 
 import io
 import re
-import warnings
 import zipfile
 import zlib
+from collections.abc import Callable
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
-from lifelib.data.reading.grid import Grid, cell, check_size, listed
+from lifelib.data.reading.grid import WARNING, Cell, Grid, cell, check_size, listed
 from lifelib.data.reading.headers import key
 from lifelib.data.reading.numbers import is_number
-from lifelib.data.reading.table import HEAD
+from lifelib.data.reading.table import HEAD, is_datum
 from lifelib.errors import DataError
 
 #: How a zip archive (xlsx, ods) and an old Excel file begin.
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_DAMAGE = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    ElementTree.ParseError,
+    KeyError,
+    RuntimeError,
+)
+_SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
+_FILLED = re.compile(rb'<c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>(?!</c>)')
+_HIDDEN = re.compile(rb'<row (?=[^>]*\bhidden="[1t])[^>]*?\br="(\d+)"')
+#: The same in ods and xls, where it is not plain which rows or sheet are meant.
+_SOME_HIDDEN = re.compile(
+    rb'<table:table-row [^>]*table:visibility="[cf]|\x08\x02\x10\x00.{12}[ `\xa0\xe0]\x01',
+    re.DOTALL,
+)
+#: The style of a number too large for a date or a duration.
+_OVERFLOWING = re.compile(
+    rb' s="\d+"(?=[^<>]*>(?:<f[^<]*(?:</f>)?)?<v>-?(?:\d{9}|[\d.]+[eE]\+?\d))'
+)
 
 
-def _has_error_cells(raw: bytes) -> bool:
-    """Look for the like of #DIV/0! in an xlsx file, and check its size on the way."""
+def _unpack(raw: bytes) -> tuple[bytes, dict[str, bytes]]:
+    """Return a workbook that calamine reads faithfully, and its parts by name."""
     if not raw.startswith(SIGNATURES[0]):
-        return False
-    found = False
+        return raw, {"content.xml": raw}
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         check_size(size=sum(part.file_size for part in archive.infolist()))
-        for name in archive.namelist():
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                xml = archive.read(name)
-                found |= b' t="e"' in xml
-                # A stray cell far away makes calamine set aside the whole rectangle.
-                if span := re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)', xml[:4000]):
-                    width = sum((c - 64) * 26**i for i, c in enumerate(span[1][::-1]))
-                    check_size(cells=width * int(span[2]))
-    return found
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    # It would blank the like of #DIV/0!, and stop at a huge duration in any cell.
+    mended = {
+        name: _OVERFLOWING.sub(b"", xml.replace(b' t="e"', b' t="str"'))
+        for name, xml in parts.items()
+        if _SHEET.fullmatch(name)
+    }
+    if any(xml != parts[name] for name, xml in mended.items()):
+        with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+            for name, xml in (parts | mended).items():
+                archive.writestr(name, xml)
+        raw = packed.getvalue()
+    return raw, parts
 
 
-def _has_numbers(page: Any) -> bool:
-    return any(is_number(cell(v)) for row in page.to_python(nrows=HEAD) for v in row)
+def _sheets(parts: dict[str, bytes]) -> dict[str, bytes]:
+    """Return the XML of each sheet of an xlsx file, by the sheet's name."""
+    if "xl/workbook.xml" not in parts:
+        return {}
+    links = ElementTree.fromstring(parts["xl/_rels/workbook.xml.rels"])
+    paths = {
+        link.get("Id"): link.attrib["Target"].removeprefix("/xl/") for link in links
+    }
+    return {
+        sheet.attrib["name"]: parts.get(f"xl/{paths.get(value)}", b"")
+        for sheet in ElementTree.fromstring(parts["xl/workbook.xml"]).iterfind(
+            ".//{*}sheet"
+        )
+        for attribute, value in sheet.items()
+        if attribute.endswith("}id")
+    }
 
 
-def _choose(book: CalamineWorkbook, sheet: str | None) -> tuple[str, Any]:
+def _check_extent(xml: bytes) -> None:
+    """Refuse a sheet with a value so far out that calamine could not hold the span."""
+
+    def check(corners: list[tuple[bytes, bytes]]) -> None:
+        letters = max((c for c, _ in corners), key=lambda c: (len(c), c), default=b"")
+        width = sum((c - 64) * 26**i for i, c in enumerate(letters[::-1]))
+        check_size(max((int(row) - 1 for _, row in corners), default=0), width)
+
+    try:
+        check(re.findall(rb'<dimension ref="\w+:([A-Z]+)(\d+)', xml[:4000]))
+    except DataError:  # the stated span includes cells that only have a format
+        check(_FILLED.findall(xml))
+
+
+def _holds(page: Any, test: Callable[[Cell], bool]) -> bool:
+    return any(test(cell(v)) for row in page.to_python(nrows=HEAD) for v in row)
+
+
+def _choose(
+    book: CalamineWorkbook, sheet: str | None, xml: dict[str, bytes]
+) -> tuple[str, Any]:
     """Return the sheet asked for, or the only visible one that holds numbers."""
+
+    def page(name: str) -> Any:
+        _check_extent(xml.get(name, b""))
+        return book.get_sheet_by_name(name)
+
     names = book.sheet_names
     if sheet is not None:
         spellings = {str(place): name for place, name in enumerate(names, 1)}
         spellings |= {key(name): name for name in names}
         if key(sheet) not in spellings:
             raise DataError(f'sheet="{sheet}" is not one of the sheets {listed(names)}')
-        return spellings[key(sheet)], book.get_sheet_by_name(spellings[key(sheet)])
+        return spellings[key(sheet)], page(spellings[key(sheet)])
     shown = (
         s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible
     )
-    used = {
-        name: page for name in shown if (page := book.get_sheet_by_name(name)).height
-    }
-    used = {name: page for name, page in used.items() if _has_numbers(page)} or used
+    used = {name: found for name in shown if (found := page(name)).height}
+    for test in (is_number, is_datum):
+        used = {
+            name: found for name, found in used.items() if _holds(found, test)
+        } or used
     if len(used) > 1:
         raise DataError(
             f"the workbook has the sheets {listed(used)}; choose one, as in "
@@ -68,30 +132,42 @@ def _choose(book: CalamineWorkbook, sheet: str | None) -> tuple[str, Any]:
     return used.popitem()
 
 
-def _with_error_cells(raw: bytes, name: str) -> list:
-    """Read a sheet with openpyxl, which is slow but does not blank such cells."""
-    from openpyxl import load_workbook
-
-    with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-        page = load_workbook(io.BytesIO(raw), read_only=True, data_only=True)[name]
-        page.reset_dimensions()
-        return list(page.values)
-
-
 def load(raw: bytes, sheet: str | None) -> Grid:
     """Take the cells of one sheet, from A1 on."""
     try:
-        errors = _has_error_cells(raw)
-        name, page = _choose(CalamineWorkbook.from_filelike(io.BytesIO(raw)), sheet)
+        raw, parts = _unpack(raw)
+        xml = _sheets(parts)
+        name, page = _choose(
+            CalamineWorkbook.from_filelike(io.BytesIO(raw)), sheet, xml
+        )
         bottom, right = page.end or (0, 0)
-        check_size(bottom, bottom * right)
-        rows = _with_error_cells(raw, name) if errors else page.to_python(False)
-    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
+        check_size(bottom, right + 1)
+        rows = page.to_python(False)
+    except _DAMAGE as error:
         raise DataError(
             f"the file is damaged, has a password or is not a workbook ({error}); "
             "save it again as xlsx or CSV"
         ) from None
+    except OverflowError:
+        raise DataError(
+            "a cell holds an impossibly large date or duration; clear it, or save the "
+            "file as xlsx or CSV"
+        ) from None
     cells = np.full((len(rows), max(map(len, rows), default=0)), "", dtype=object)
     for at, row in enumerate(rows):
         cells[at, : len(row)] = [cell(value) for value in row]
-    return Grid(cells, [f"Workbook; sheet {listed([name])}."])
+
+    notes, other = [f"Workbook; sheet {listed([name])}."], parts.get("content.xml", b"")
+    hidden = [int(row) for row in _HIDDEN.findall(xml.get(name, b""))]
+    hidden = [row for row in hidden if (cells[row - 1 : row] != "").any()]
+    if hidden or _SOME_HIDDEN.search(other):
+        which = f"Rows {listed(hidden, '')}" if hidden else "Some rows of the workbook"
+        notes.append(
+            f"{WARNING}{which} are hidden or filtered out, but are read like the "
+            "others; delete them to leave them out."
+        )
+    if re.search(
+        rb'number-rows-spanned="(?!1")', other
+    ):  # calamine omits these for ods
+        notes.append(f"{WARNING}A cell merged over rows counts in its top row only.")
+    return Grid(cells, notes, merged=page.merged_cell_ranges or [])

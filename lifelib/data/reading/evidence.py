@@ -1,0 +1,160 @@
+"""What a column could be, to judge by its values."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lifelib.data.lifedata import LifeData
+from lifelib.data.reading import dates, headers, numbers, status
+from lifelib.data.reading.grid import Column
+from lifelib.errors import DataError
+from lifelib.numerics import Array
+
+#: Entry ages that make up less of the total time than this hardly move a fit.
+_SHARE = 0.05
+#: A column of counts has some row with fewer units than this.
+_FEW = 100
+
+
+def head(column: Column) -> Array:
+    """Return the first numbers of a column, with NaN for other cells."""
+    return numbers.rough(numbers.split(column.part(slice(500)))[0])
+
+
+def measurements(columns: list[Column]) -> list[Column]:
+    """Leave out text, dates, serial numbers and the index that pandas and R write."""
+    named = [column for column in columns if column.name] or columns
+    numeric = [c for c in named if numbers.is_numeric(c) and c.role != "serial"]
+    if any(any(map(numbers.is_range, column.cells[:100])) for column in numeric):
+        numeric = [c for c in named if c in numeric or c.mostly(numbers.is_life)]
+    return [c for c in numeric if c.role == "time" or not c.mostly(dates.is_date)]
+
+
+def is_flag(values: Array) -> bool:
+    """Tell whether the values are zeros and ones."""
+    return bool(np.isin(values[~np.isnan(values)], (0, 1)).all())
+
+
+def is_label(column: Column, values: Array) -> bool:
+    """Tell a price or a serial number: by its header, or as a run like 7, 9, 8, 10."""
+    is_run = values.size > 3 and (np.diff(np.sort(values)) == 1).all()
+    return bool(is_run) or headers.mentions(column.name, "label", "money")
+
+
+def may_be_label(values: Array, least: int = 4) -> bool:
+    """Tell whether whole numbers rise from row to row, or all begin alike."""
+    if not (values % 1 == 0).all() or np.unique(values).size < max(values.size, least):
+        return False
+    return bool((np.diff(values) > 0).all() or np.ptp(values) < values.min() / 10)
+
+
+def is_measured(column: Column) -> bool:
+    """Tell whether a column's values vary as measurements do, and labels do not."""
+    values = head(column)
+    return 2 * np.unique(values).size > values.size and not may_be_label(values, 1)
+
+
+def may_be_count(values: Array) -> bool:
+    """Tell whether the values could be numbers of units, and not levels of a stress."""
+    if not ((values % 1 == 0) & (values >= 0)).all() or is_flag(values):
+        return False
+    are_levels = values.min() > 2 and 2 * np.unique(values).size <= values.size
+    return bool(values.min() < _FEW and np.ptp(values) > 0 and not are_levels)
+
+
+def are_ordered(first: Column, second: Column) -> bool:
+    """Tell whether `first` is at most `second` in most rows."""
+    low, high = head(first), head(second)
+    return bool((low > high).sum() <= (low <= high).sum() / 2)
+
+
+def are_inspections(first: Column, second: Column) -> bool:
+    """Tell whether most of these intervals begin at 0, or where another one ends."""
+    low, high = np.nan_to_num(head(first)), head(second)
+    joined = np.isin(low, [0, *high[high > low]])
+    return bool(joined.mean() > 0.5 and not (low > high).any())
+
+
+def refuse_warranty_chart(columns: list[Column]) -> None:
+    """Refuse a triangle of returns beside the numbers shipped."""
+    numeric = [column for column in columns if numbers.is_numeric(column)]
+    labelled = len(numeric) < len(columns) or any(
+        headers.mentions(column.name, "returns") for column in columns
+    )
+    numeric = [column for column in numeric if headers.key(column.name) != "total"]
+    if len(numeric) < 3:
+        return
+    table = np.array([numbers.rough(c.part(slice(500))) for c in numeric[:500]]).T
+    for first in range(3):
+        returns = np.nan_to_num(table[:, first:])
+        few = first > 0 and not (2 * returns.sum(axis=1) > table[:, first - 1]).any()
+        # Returns by calendar month start ever later; by age, they stop ever sooner.
+        by_month, by_age = _is_triangle(returns), _is_triangle(returns[:, ::-1])
+        if (by_month and (few or labelled)) or (by_age and few and labelled):
+            raise DataError(
+                "the table looks like a warranty (Nevada) chart, with a row of returns "
+                "for each shipment, and such charts are not supported; list the returns "
+                "and the units still in service by their age, with a status and a count"
+            )
+
+
+def _is_triangle(counts: Array) -> bool:
+    if (counts % 1).any() or len(counts) > counts.shape[1] + 2:
+        return False
+    below = (np.tril(np.ones_like(counts, bool), -lag) for lag in (1, 2))
+    return any(part.sum() > 2 and not counts[part].any() for part in below)
+
+
+def doubts(
+    column: Column, data: LifeData, mark: str, settled: set[str]
+) -> Iterator[str]:
+    """Yield what an ignored column could be, of the roles that are not `settled`."""
+
+    def doubt(what: str, keyword: str) -> str:
+        return (
+            f"The ignored {column} could be {what}; give {column.option(keyword)} if it "
+            f'is, or {keyword}="none" if it is not.'
+        )
+
+    if not numbers.is_numeric(column):
+        found = status.words(column) & (status.LEFT | status.INTERVAL)
+        if found and data.right_censored and "status" not in settled:
+            yield doubt("the status", "failed")
+        return
+    values = numbers.rough(column, mark)[column.rows.searchsorted(data.rows)]
+    is_bound = column.role in ("low", "start", "high", "entry")
+    timely = is_bound or headers.suggests_time(column.name)
+    is_index = column.role == "serial" or (column.position == 1 and not column.name)
+    is_other = may_be_label(values) or bool(headers.unit(column.name))
+    is_other = is_other or headers.mentions(column.name, "condition")
+    if is_index or is_label(column, values) or (is_other and not timely):
+        return
+    if "count" not in settled and not timely and may_be_count(values):
+        yield doubt("the number of units in each row", "count")
+    time, ages = data.time, np.nan_to_num(values)
+    if (
+        is_flag(values)
+        or settled & {"low", "start"}
+        or not (timely or np.ptp(ages) > 0)
+    ):
+        return
+    could_precede = ((ages >= 0) & (ages <= time)).all() and (ages < time).any()
+    moves = is_bound or data.count @ ages > _SHARE * (data.count @ time)
+    if could_precede and moves and "entry" not in settled:
+        yield (
+            f"{doubt('the age at entry', 'entry')} If it is when each unit was last "
+            f"seen working, give {column.option('low')}."
+        )
+    # An upper bound lies a little above each failure, and a survivor has none.
+    above = values > time
+    could_follow = above.any() and not ((values < time) | (above & ~data.failed)).any()
+    follows = is_bound or _keeps_close(values[above], time[above])
+    if could_follow and follows and "high" not in settled:
+        yield doubt("the upper bound of each life", "high")
+
+
+def _keeps_close(later: Array, time: Array) -> bool:
+    """Tell whether several `later` values rise with the times, and stay near them."""
+    if time.size < 3 or np.median(later - time) > max(time.max(), later.min()):
+        return False
+    return bool((np.diff(later[np.lexsort([later, time])]) >= 0).mean() > 0.6)
