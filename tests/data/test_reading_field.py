@@ -220,7 +220,7 @@ ASKED = [
     ("x,n / 40.8,10 / 42.1,23", "40.8x10 42.1x23"),
     ("L,R / 0,10 / 10,20 / 20,", "0-10 10-20 20+"),
     ("Start,End / 3,10 / 12,25", "3-10 12-25"),
-    ("time,Mode / 12,seal / 30,", "12(seal) 30+"),
+    ("time,Failure mode / 12,seal / 30,", "12(seal) 30+"),
     ("Made,Start,End / 2024-03-01,2024-03-01,2024-03-05", "4"),
     ("Einbau,Ausbau,Status / 2024-03-01,2024-03-05,F", "4"),
 ]
@@ -248,6 +248,7 @@ DOUBTED = [
         "Start,End,Ran / 2024-03-01,2024-03-05,160 / 2024-03-01,2024-03-09,395.5",
         "start",
     ),
+    ("time,Cause / 12,seal / 30,", "failed"),
     ("time,Mode / 12,seal / 30,stopped / 30,stopped", "failed"),
 ]
 

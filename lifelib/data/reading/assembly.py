@@ -184,6 +184,8 @@ def _apply_modes(
         if survived.any() and not event:
             notes.append(status.describe(mode, lives.high < np.inf))
         elif not event and not layout["status"] and (lives.high < np.inf).all():
+            if unnamed.any():
+                notes.append(f"{WARNING}The {status.unnamed(mode)}.")
             last = mode.cells == mode.cells[lives.high.argmax()]
             if status.ends_test(last, lives.high):
                 notes.append(

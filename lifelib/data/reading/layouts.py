@@ -189,12 +189,8 @@ def _find_status(layout: Layout, free: list[Column], event: list[str]) -> None:
         or (mode and (event or mode.map(status.is_survival, bool).any()))
     ):
         return
-    if mode and mode.map(status.is_unnamed, bool).any():
-        raise Question(
-            f"{mode} names no mode for some units; give {mode.option('failed')} if they "
-            'are survivors, or failed="none" if every unit failed',
-            failed=mode,
-        )
+    if mode and status.resembles(mode):
+        raise Question(status.unnamed(mode), failed=mode)
     for column in having(free, None, "time", "start", "low", "high", "entry", "mode"):
         is_index = not column.name and column.position == 1
         if not is_index and status.resembles(column):

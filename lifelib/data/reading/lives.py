@@ -37,7 +37,8 @@ def find(columns: list[Column], long: bool, notes: list[str]) -> Roles:
         return bounds
     unknown, span = having(numeric, *_FREE), _span(dated)
     timed = _timed(unknown, written, long)
-    rivals = [{"time": [c]} for c in _plausible(unknown) if c not in timed]
+    untimed = _plausible([column for column in unknown if column not in timed])
+    rivals = [{"time": [column]} for column in untimed if evidence.is_measured(column)]
     if len(timed) == 1 and (long or timed[0].role == "time" or len(unknown) == 1):
         is_age = headers.mentions(timed[0].name, "age")  # it may be a measurement
         others = [span] * bool(span) + rivals * is_age
@@ -45,7 +46,7 @@ def find(columns: list[Column], long: bool, notes: list[str]) -> Roles:
             _warn({"time": timed}, others[0], notes)
         return {"time": timed}
     if span and not timed:
-        if len(unknown) == len(rivals) == 1 and evidence.is_measured(unknown[0]):
+        if len(unknown) == len(rivals) == 1:
             _warn(span, rivals[0], notes)
         return span
     faulty = [c for c in having(columns, "time") if c not in numeric]
@@ -56,7 +57,7 @@ def find(columns: list[Column], long: bool, notes: list[str]) -> Roles:
     cycles = [column for column in numeric if column.name.lower() == "n"]
     settled = len(numeric) < 2 or (long and not cycles)
     alone = (
-        [c for c in unknown or written if c.name and settled]
+        [c for c in unknown or cycles or written if c.name and settled]
         if columns[1:]
         else columns
     )
@@ -88,7 +89,7 @@ def _bounds(columns: list[Column], lives: list[Column], blank: list[Column]) -> 
     ends = lives + blank
     lows, highs = having(ends, "low", "start"), having(ends, "high")
     times = [c for c in having(lives, "time") if not headers.mentions(c.name, "age")]
-    if not lows or len(highs + times) != 1:
+    if not lows or len(highs + times) != 1 or not lives:
         return {}
     low, high = lows[0], (highs + times)[0]
     if not evidence.are_ordered(low, high):
@@ -162,7 +163,10 @@ def _stands_alone(column: Column, others: list[Column], notes: list[str]) -> boo
     values, others = evidence.head(column), [c for c in others if c is not column]
     if not column.name or headers.suggests_time(column.name):
         return True
-    doubtful = evidence.may_be_label(values)
+    # Sorted lives rise too, but seldom by such small steps.
+    doubtful = (
+        evidence.may_be_label(values) and np.median(np.diff(np.sort(values))) <= 10
+    )
     if evidence.is_label(column, values) or (others and doubtful):
         return False
     if doubtful or (others and not (values % 1).any()):

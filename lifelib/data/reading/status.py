@@ -87,6 +87,14 @@ def is_unnamed(cell: Cell) -> bool:
     return is_missing(cell) or _word(cell) == "0"
 
 
+def unnamed(mode: Column) -> str:
+    """Ask what became of the units that have no failure mode."""
+    return (
+        f"{mode} names no mode for some units; give {mode.option('failed')} if they are "
+        'survivors, or failed="none" if every unit failed'
+    )
+
+
 def is_survival(cell: Cell) -> bool:
     """Tell whether a cell among failure modes says that its unit did not fail."""
     word = _word(cell)  # a single letter is as likely to name a mode

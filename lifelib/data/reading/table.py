@@ -202,6 +202,9 @@ def _pair(columns: list[Column]) -> None:
                     [first],
                 )
             else:
-                fits = "entry" in pair or evidence.are_ordered(first, second)
+                timed = any(map(headers.suggests_time, named))
+                fits = "entry" in pair or (
+                    evidence.are_ordered(first, second) and not timed
+                )
             if fits:
                 first.role, second.role = pair.values()
