@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from lifelib.data.reading.grid import Cell, Column, is_missing, label
+from lifelib.data.reading.headers import mentions
 from lifelib.errors import DataError
 from lifelib.numerics import Array
 
@@ -17,12 +18,15 @@ _DATE = re.compile(
     r"(?:,?[ t](\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?)?"
 )
 _ISO = re.compile(r"\d{4}(-?)\d\d\1\d\d(?:[T ]\d\d:[-+\d:.Z]+)?")
+_SERIAL = re.compile(r"\d{5}(?:\.\d+)?")  # a spreadsheet's date that lost its format
 _ORDERS = ("dmy", "mdy", "ymd")
 _YEARS = range(1901, 2200)  # beyond them a date stands for "none"
 
 
 def _moment(text: str, order: str) -> datetime:
     """Read a date, in the given order of day, month and year if it leaves that open."""
+    if _SERIAL.fullmatch(text):
+        return datetime(1899, 12, 30) + timedelta(float(text))
     if _ISO.fullmatch(text):
         return datetime.fromisoformat(text)
     if not (match := _DATE.fullmatch(text.lower())):
@@ -54,7 +58,17 @@ def _day(cell: Cell, order: str) -> float:
 
 def is_date(cell: Cell) -> bool:
     """Tell whether a cell is a date in any order of day and month."""
+    if _SERIAL.fullmatch(label(cell)):
+        return False
     return any(not np.isnan(_day(cell, order)) for order in _ORDERS)
+
+
+def is_dated(column: Column) -> bool:
+    """Tell whether a column holds dates; plain numbers need the header's word for it."""
+    serial = mentions(column.name, "date")
+    return column.mostly(
+        lambda c: is_date(c) or (serial and _SERIAL.fullmatch(label(c)))
+    )
 
 
 def day(text: str) -> float:

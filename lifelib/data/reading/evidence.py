@@ -27,7 +27,7 @@ def measurements(columns: list[Column]) -> list[Column]:
     numeric = [c for c in named if numbers.is_numeric(c) and c.role != "serial"]
     if any(any(map(numbers.is_range, column.cells[:100])) for column in numeric):
         numeric = [c for c in named if c in numeric or c.mostly(numbers.is_life)]
-    return [c for c in numeric if c.role == "time" or not c.mostly(dates.is_date)]
+    return [c for c in numeric if c.role == "time" or not dates.is_dated(c)]
 
 
 def is_flag(values: Array) -> bool:
@@ -36,13 +36,14 @@ def is_flag(values: Array) -> bool:
 
 
 def is_label(column: Column, values: Array) -> bool:
-    """Tell a price or a serial number: by its header, or as a run like 7, 9, 8, 10."""
+    """Tell a price, a date or a serial number: by its header, or as a run like 7, 9, 8, 10."""
     is_run = values.size > 3 and (np.diff(np.sort(values)) == 1).all()
-    return bool(is_run) or headers.mentions(column.name, "label", "money")
+    return bool(is_run) or headers.mentions(column.name, "label", "date", "money")
 
 
 def may_be_label(values: Array, least: int = 4) -> bool:
     """Tell whether whole numbers rise from row to row, or all begin alike."""
+    values = values[~np.isnan(values)]
     if not (values % 1 == 0).all() or np.unique(values).size < max(values.size, least):
         return False
     return bool((np.diff(values) > 0).all() or np.ptp(values) < values.min() / 10)

@@ -62,6 +62,7 @@ PAIRS = [
 #: What a header may mention without announcing a role.
 _TOPICS = {
     "label": r"^(?!.*cycle).*\b(?:id|no|nr|number|serial|code|sn)$",
+    "date": r"(?<!to )\b(?:date|datum)\b|^(?:year|month)$",
     "money": r"\b(?:costs?|price|amount|usd|eur|gbp)\b",
     "condition": r"\b(?:temp|deg|celsius|kelvin|volt|kv\b|load|stress|pressure|humid)",
     "age": r"^(?:\w+ )?age$",

@@ -25,7 +25,7 @@ def find(columns: list[Column], long: bool, notes: list[str]) -> Roles:
     numeric = evidence.measurements(columns)
     if not having(numeric, "time"):
         evidence.refuse_warranty_chart(columns)
-    dated = [c for c in columns if c not in numeric and c.mostly(dates.is_date)]
+    dated = [c for c in columns if c not in numeric and dates.is_dated(c)]
     blank = [c for c in columns if all(map(numbers.is_open, c.cells))]
     if len(dated) == 1:  # no life may have ended yet
         dated += _starts_and_ends(blank)[1][:1]
@@ -46,7 +46,7 @@ def find(columns: list[Column], long: bool, notes: list[str]) -> Roles:
             _warn({"time": timed}, others[0], notes)
         return {"time": timed}
     if span and not timed:
-        if len(unknown) == len(rivals) == 1:
+        if len(unknown) == len(rivals) == 1 and unknown[0] is not columns[0]:
             _warn(span, rivals[0], notes)
         return span
     faulty = [c for c in having(columns, "time") if c not in numeric]
@@ -61,6 +61,7 @@ def find(columns: list[Column], long: bool, notes: list[str]) -> Roles:
         if columns[1:]
         else columns
     )
+    alone = [column for column in alone if column.role not in ("low", "start", "entry")]
     if len(alone) == 1 and (only or _stands_alone(alone[0], dated + written, notes)):
         return {"time": alone}
     refuse_two_counts(numeric)
