@@ -4,6 +4,7 @@ import datetime
 import json
 import re
 import warnings
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -75,7 +76,7 @@ BOUNDS = [
     ("time,status / 12,left / 30,stayed", "12 30+", {"event": "left"}),
     ("time / 5 / 14 / 14+", "0-5 7-14 14+", {"inspected": 7}),
     ("time,status / 14,Interval / 14,Right", "7-14 14+", {"inspected": 7}),
-    ("time / 0 / 20 / 30+", "0-5 15-25 30+", {"rounded": 10}),
+    ("time / 0 / 20 / 30+", "0-5 15-25 30+", {"rounded": "10"}),
 ]
 ENTRIES = [
     ("time,event,entry / 30,1,20 / 40,0,0", "20>30 40+"),
@@ -84,6 +85,8 @@ ENTRIES = [
     ("Age at entry,Age at exit,Dead / 20,30,1 / 25,40,0", "20>30 25>40+"),
     ("start,stop,event / 20,30,1 / 0,40,0", "20>30 40+", {"entry": "start"}),
     ("Lower,Upper,Entry / 10,20,5 / 20,,15", "5>10-20 15>20+"),
+    ("Lower,Upper,Prior / 10,20,5 / 20,,15", "5>10-20 15>20+", {"entry": "Prior"}),
+    ("Start,End,Prior / 2024-03-01,2024-03-09,3", "3>8", {"entry": "Prior"}),
     ("time,entry / 14,10", "10>10-14", {"inspected": 7}),
     ("Entry,Hours / 1,12 / 2,30 / 3,45 / 4,50", "12 30 45 50"),
 ]
@@ -96,6 +99,7 @@ HEADERS = [
     ("Serial,Ran,Status / 7,120 h,F / 9,340 hrs,S", "120 340+"),
     ("Time to failure / 120 h / 340+ h / 500h+", "120 340+ 500+"),
     ("Old,New / 12 h,40 h / 30 h,", "12 30 40"),
+    ("Return spring cycles / 12 / 30", "12 30"),
     ("Hours,Weight (g) / 12,2.5 / 30,2.7", "12 30"),
 ]
 MODES = [
@@ -189,6 +193,7 @@ REFUSED = [
         NEVADA,
         {"layout": "wide"},
     ),
+    ("Month,Shipped,Feb,Mar / Jan,220,1,4 / Feb,260,,2", NEVADA),
     ("Pump,Status / 7,F / 9,S / 8,F / 10,S", "looks like a life"),
     ("Lower / 0 / 250", "looks like a life"),
     ("Pump no.,Status / 17,F / 9,S", "looks like a life"),
@@ -223,8 +228,11 @@ ASKED = [
     ("L,R / 0,10 / 10,20 / 20,", "0-10 10-20 20+"),
     ("Start,End / 3,10 / 12,25", "3-10 12-25"),
     ("time,Failure mode / 12,seal / 30,", "12(seal) 30+"),
-    ("Made,Start,End / 2024-03-01,2024-03-01,2024-03-05", "4"),
-    ("Einbau,Ausbau,Status / 2024-03-01,2024-03-05,F", "4"),
+    ("Made,Start,End / 2024-02-01,2024-03-01,2024-03-05", "4"),
+    ("Pumpe,Ausbau,Einbau,Status / 101,2024-03-05,2024-03-01,F", "4"),
+    ("start,stop,event / 20,30,1 / 0,40,0", "20>30 40+"),
+    ("time,Fault / 12,seal / 30,Suspended", "12(seal) 30+"),
+    ("time,Failed part / 12,seal / 30,", "12(seal) 30+"),
 ]
 
 
@@ -239,9 +247,14 @@ TIMES = "Hours,Status,{} / 310,F,{} / 450,S,{} / 520,F,{} / 700,F,{} / 880,S,{}"
 DOUBTED = [
     (TIMES.format("Stück", 1, 6, 2, 3, 12), "count"),
     (TIMES.format("Pcs", 20, 11, 14, 9, 46), "count"),
+    (TIMES.format("Amount (pcs)", 1, 2, 5, 9, 30), "count"),
+    (TIMES.format("Prior", 100, 150, 220, 300, 480), "entry"),
     (TIMES.format("Prior", 240, 0, 300.5, 410, 120), "entry"),
     (TIMES.format("Hours when bought", 100, 200, 300, 400, 500), "entry"),
     (TIMES.format("Found", 400, "", 600, 800, ""), "high"),
+    ("Lower,Upper,Prior / 10,20,5.5 / 20,,15", "entry"),
+    ("Start,End,Entry / 2024-03-01,2024-03-09,3", "entry"),
+    ("Min hours,Max hours / 0,30 / 30,40 / 40,", "high"),
     ("Hours,Kind / 12,Left / 30,Right", "failed"),
     ("Pump,Status / 101,F / 107,S / 112,F / 230,S", "time"),
     ("age,week,Status / 27,20.5,F / 18,52,S", "time"),
@@ -359,6 +372,21 @@ def test_hidden_rows_are_named(path):
     page.parent.create_sheet("Other").row_dimensions[2].hidden = True
     with pytest.warns(LifelibWarning, match="Rows 3 are hidden"):
         assert read(saved(page, path)).n == 3
+
+
+def test_hidden_rows_in_other_kinds_of_workbook(path):
+    folder = Path(__file__).parent / "workbooks"
+    with zipfile.ZipFile(folder / "lots.ods") as old, zipfile.ZipFile(path, "w") as new:
+        for name in old.namelist():
+            row = b'<table:table-row table:visibility="filter">'
+            new.writestr(name, old.read(name).replace(b"<table:table-row>", row))
+    with pytest.warns(LifelibWarning, match="hidden"):
+        read(path)
+    raw = bytearray((folder / "lots.xls").read_bytes())
+    raw[raw.index(b"\x08\x02\x10\x00\x02\x00") + 16] |= 0x20  # row 3's flag
+    path.write_bytes(raw)
+    with pytest.warns(LifelibWarning, match="hidden"):
+        read(path)
 
 
 def test_merged_cells_fill_their_rows_and_are_named(path):

@@ -31,6 +31,7 @@ from lifelib.errors import DataError, check_positive, choose, warn
 __all__ = ["read"]
 
 Names = str | Iterable[str] | None
+_NUMERIC = ("time", "low", "high", "entry", "count")
 
 
 def read(
@@ -176,7 +177,8 @@ def read(
             )
         if events and (roles.wide or not (roles["status"] or roles["mode"])):
             raise DataError('event needs a status column; name it with failed="..."')
-        mark = decimal or numbers.decimal_mark(roles.numeric(), separator)
+        numeric = roles.columns(*_NUMERIC, "covariates")
+        mark = decimal or numbers.decimal_mark(numeric, separator)
         if separator is not None or mark == ",":
             notes.append(f"The decimal mark is a {numbers.MARKS[mark]}.")
         if roles.wide:
@@ -219,14 +221,13 @@ def _account(
     columns: list[grid.Column], layout: layouts.Layout, data: LifeData, mark: str
 ) -> Iterator[str]:
     """Yield the notes on ignored columns, and on merged cells in the others."""
-    used = {c.position for chosen in layout.roles.values() for c in chosen}
+    used = {column.position for column in layout.columns(*layout.roles)}
     if ignored := [str(column) for column in columns if column.position not in used]:
         yield f"Ignored: {grid.listed(ignored, quote='')}."
-    settled = set(layout.roles)
     for column in layout.unused:
-        for doubt in evidence.doubts(column, data, mark, settled):
+        for doubt in evidence.doubts(column, data, mark, set(layout.roles)):
             yield grid.WARNING + doubt
-    numeric = {column.position for column in layout.numeric(covariates=False)}
+    numeric = {column.position for column in layout.columns(*_NUMERIC)}
     for column in columns:
         if column.merged and column.position in used:
             yield (
@@ -241,16 +242,21 @@ def _widening(inspected: Any, rounded: Any, notes: list[str]) -> tuple[float, fl
     if inspected is not None and rounded is not None:
         raise ValueError("give inspected or rounded, not both")
     if inspected is not None:
-        step = check_positive("inspected", inspected)
+        step = _step("inspected", inspected)
         notes.append(
             f"Each failure came within {step:g} before the time that found it."
         )
         return step, 0.0
     if rounded is not None:
-        half = check_positive("rounded", rounded) / 2
+        half = _step("rounded", rounded) / 2
         notes.append(f"Each failure came within {half:g} of its time, either way.")
         return half, half
     return 0.0, 0.0
+
+
+def _step(keyword: str, value: Any) -> float:
+    written = isinstance(value, str) and re.fullmatch(r"\d*\.?\d+", value)
+    return check_positive(keyword, float(value) if written else value)
 
 
 def _texts(option: Any, false: str = "none") -> list[str]:

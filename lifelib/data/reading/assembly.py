@@ -104,15 +104,15 @@ def _bounds(lower: Column, upper: Column, mark: str, notes: list[str]) -> Lives:
 
 def _span(layout: Layout, as_of: str | None, notes: list[str]) -> tuple[Lives, Array]:
     """Return the days between two dates, and the ages at entry."""
-    start, end = layout.roles["start"][0], layout.roles["end"][0]
-    optional = [role for role in ("as_of", "entry") if layout[role]]
-    first, last, *more = dates.days(
-        [start, end, *(layout.roles[r][0] for r in optional)]
+    start, end = layout.columns("start", "end")
+    optional = layout.columns("as_of") + list(
+        filter(dates.is_dated, layout.columns("entry"))
     )
-    others = dict(zip(optional, more, strict=True))
+    first, last, *more = dates.days([start, end, *optional])
+    others: dict[Column | None, Array] = dict(zip(optional, more, strict=True))
     start.refuse(np.isnan(first), "is not a date")
     running = np.isnan(last)
-    today = others.get("as_of", dates.day(as_of) if as_of else np.nan)
+    today = others.get(layout["as_of"], dates.day(as_of) if as_of else np.nan)
     if (unknown := running & np.isnan(today)).any():
         raise DataError(
             f"row {end.rows[unknown.argmax()]}, {end}: there is no date; for units still "
@@ -127,14 +127,19 @@ def _span(layout: Layout, as_of: str | None, notes: list[str]) -> tuple[Lives, A
     notes.append(
         f"The life is the days from {start} to {end}{until * bool(running.any())}."
     )
-    entry: Array = np.fmax(others.get("entry", first) - first, 0.0).round(9)
+    entry: Array = np.fmax(others.get(layout["entry"], first) - first, 0.0).round(9)
     return Lives(days, np.where(running, np.inf, days), "days", end), entry
 
 
 def _apply_status(
-    lives: Lives, column: Column, layout: Layout, event: list[str], inspected: bool
-) -> NDArray:
-    """Make the lives agree with the status, and return True for each failure."""
+    lives: Lives,
+    column: Column,
+    layout: Layout,
+    event: list[str],
+    inspected: bool,
+    notes: list[str],
+) -> None:
+    """Make the lives agree with the status."""
     bounded = bool(layout["low"] or layout["high"])
     is_open, is_range = lives.high == np.inf, lives.low < lives.high
     time = np.where(is_open, lives.low, lives.high)
@@ -148,12 +153,9 @@ def _apply_status(
     if len(event) == 1 and "right" not in status.words(column):
         left[:] = False  # as in "left the firm"
     lone = (left | exact) & bounded & (is_open | (lives.low == 0))
-    problem = f"marks a survivor, but {column} says it failed"
-    if (clash := is_open & failed & ~lone).any():
-        at = clash.argmax()
-        if is_missing(lives.column.cells[at]):
-            column.refuse(clash, f"marks a failure, but {lives.column} has no value")
-        lives.column.refuse(clash, problem)
+    clash, empty = is_open & failed & ~lone, lives.column.map(is_missing, bool)
+    column.refuse(clash & empty, f"marks a failure, but {lives.column} has no value")
+    lives.column.refuse(clash, f"marks a survivor, but {column} says it failed")
     is_range &= ~is_open
     column.refuse(
         (left | exact) & is_range & ~lone, "does not fit the bounds of that life"
@@ -168,7 +170,7 @@ def _apply_status(
     lives.low = np.where(left, 0, np.where(exact, time, lives.low))
     lives.high = np.where(lone, time, lives.high)
     lives.censor(~failed, lives.low if is_open.any() or not bounded else time)
-    return failed
+    notes.append(status.describe(column, failed))
 
 
 def _apply_modes(
@@ -185,7 +187,7 @@ def _apply_modes(
             notes.append(status.describe(mode, lives.high < np.inf))
         elif not event and not layout["status"] and (lives.high < np.inf).all():
             if unnamed.any():
-                notes.append(f"{WARNING}The {status.unnamed(mode)}.")
+                notes.append(f"{WARNING}The {status.question(mode)}.")
             last = mode.cells == mode.cells[lives.high.argmax()]
             if status.ends_test(last, lives.high):
                 notes.append(
@@ -206,32 +208,24 @@ def long(
 ) -> dict[str, Any]:
     """Read columns that are each a variable."""
     data: dict[str, Any] = {}
-    time, lower, upper = layout["time"], layout["low"], layout["high"]
+    life = layout.columns("low", "time", "high")
     if layout["start"]:
         lives, data["entry"] = _span(layout, as_of, notes)
-    elif lower or upper:
-        pair = [
-            c for role in ("low", "time", "high") for c in layout.roles.get(role, [])
-        ]
-        lives = _bounds(pair[0], pair[1], mark, notes)
+    elif life[1:]:
+        lives = _bounds(life[0], life[1], mark, notes)
     else:
-        lives = _times(layout.roles["time"][0], mark)
-        notes.append(f"The time is {time}.")
+        lives = _times(life[0], mark)
+        notes.append(f"The time is {life[0]}.")
 
     column, mode = layout["status"], layout["mode"]
     # The `event` values are those of the status, or else they pick failure modes.
-    picks = mode is not None and (
-        column in (None, mode) or not status.holds(column, event)
-    )
-    if column and column is not mode:
-        failed = _apply_status(
-            lives, column, layout, [] if picks else event, any(widening)
-        )
-        notes.append(status.describe(column, failed))
-    if time and not (lower or upper):
-        by_mode = mode is not None and (
-            event or mode.map(status.is_survival, bool).any()
-        )
+    has_status = column is not None and column is not mode
+    picks = mode and not (column and has_status and status.holds(column, event))
+    if column and has_status:
+        statuses = [] if picks else event
+        _apply_status(lives, column, layout, statuses, any(widening), notes)
+    if len(life) == 1:
+        by_mode = mode and (event or mode.map(status.is_survival, bool).any())
         _describe(lives.arguments(), notes, bool(column or by_mode))
     if mode:
         data["mode"] = _apply_modes(lives, mode, layout, event, notes)
@@ -239,24 +233,21 @@ def long(
         _check_for_returns(layout, notes)
     if mode and picks and event:
         # A unit that failed otherwise was free of these modes when last seen working.
-        widened = widen(lives.arguments(), widening)["low"]
-        lives.censor(~status.chosen(mode, event), widened)
-        notes.append(
-            f"Only {listed(event)} counts as a failure; the rest are survivors."
-        )
-    return (
-        data
-        | lives.arguments()
-        | {"unit": lives.unit}
-        | _rest(layout, lives, mark, notes)
-    )
+        last_seen = widen(lives.arguments(), widening)["low"]
+        lives.censor(~status.chosen(mode, event), last_seen)
+        notes.append(f"Only {listed(event)} is a failure; the rest are survivors.")
+    data |= _rest(layout, lives, mark, notes)
+    return data | lives.arguments() | {"unit": lives.unit}
 
 
 def _check_for_returns(layout: Layout, notes: list[str]) -> None:
     """Stop at field data without survivors, which can only be those that came back."""
-    life = [c for role in ("time", "start", "end") for c in layout.roles.get(role, [])]
-    returns = [column for column in life if headers.mentions(column.name, "returns")]
-    returns += [c for c in layout.unused if headers.mentions(c.name, "claims")]
+    span, others = (
+        layout.columns("start", "end"),
+        layout.columns("time") + layout.unused,
+    )
+    returns = [column for column in span if headers.mentions(column.name, "returns")]
+    returns += [column for column in others if headers.mentions(column.name, "claims")]
     advice = (
         "a list of returns, with no data on the units that did not fail, which would "
         "make lives look far too short; add the survivors with a status, or give "
@@ -264,10 +255,7 @@ def _check_for_returns(layout: Layout, notes: list[str]) -> None:
     )
     if returns:
         raise DataError(f"{returns[0]} suggests {advice}")
-    if any(
-        headers.mentions(column.name, "field")
-        for column in layout.roles.get("start", [])
-    ):
+    if span and headers.mentions(span[0].name, "field"):
         notes.append(f"{WARNING}This may be {advice}.")
 
 
@@ -287,8 +275,8 @@ def _rest(layout: Layout, lives: Lives, mark: str, notes: list[str]) -> dict[str
     """Read the entry ages, counts, groups and covariates."""
     data: dict[str, Any] = {}
     if column := layout["entry"]:
-        notes.append(f"Each unit came under observation as late as {column} says.")
-        if not layout["start"]:
+        notes.append(f"The entry into observation is {column}.")
+        if not (layout["start"] and dates.is_dated(column)):
             ages, _, unit = numbers.split(column)
             _common_unit([unit, lives.unit], f"{column} and the lives")
             data["entry"] = numbers.times(ages, mark)
@@ -309,7 +297,7 @@ def _rest(layout: Layout, lives: Lives, mark: str, notes: list[str]) -> dict[str
         notes.append(f"The group is {' with '.join(map(str, groups))}.")
     covariates = {
         c.name or f"column {c.position}": _covariate(c, mark)
-        for c in layout.roles.get("covariates", [])
+        for c in layout.columns("covariates")
     }
     if covariates:
         notes.append(f"Covariates: {listed(covariates)}.")

@@ -71,6 +71,12 @@ def is_dated(column: Column) -> bool:
     )
 
 
+def earliest(column: Column) -> float:
+    """Return about when a column's first dates fall, to put columns in order."""
+    cells = column.cells[column.filled][:20]
+    return np.fmin.reduce([_day(cell, order) for cell in cells for order in _ORDERS])
+
+
 def day(text: str) -> float:
     """Return the one date that an option gives."""
     readings = {_day(text, order) for order in _ORDERS}

@@ -36,7 +36,7 @@ def is_flag(values: Array) -> bool:
 
 
 def is_label(column: Column, values: Array) -> bool:
-    """Tell a price, a date or a serial number: by its header, or as a run like 7, 9, 8, 10."""
+    """Tell a price, date or serial number by its header, or as a run like 7, 9, 8, 6."""
     is_run = values.size > 3 and (np.diff(np.sort(values)) == 1).all()
     return bool(is_run) or headers.mentions(column.name, "label", "date", "money")
 
@@ -47,6 +47,11 @@ def may_be_label(values: Array, least: int = 4) -> bool:
     if not (values % 1 == 0).all() or np.unique(values).size < max(values.size, least):
         return False
     return bool((np.diff(values) > 0).all() or np.ptp(values) < values.min() / 10)
+
+
+def is_crowded(values: Array) -> bool:
+    """Tell labels from sorted measurements, which seldom rise by such small steps."""
+    return may_be_label(values) and bool(np.nanmedian(np.diff(np.sort(values))) <= 10)
 
 
 def is_measured(column: Column) -> bool:
@@ -91,7 +96,9 @@ def refuse_warranty_chart(columns: list[Column]) -> None:
         few = first > 0 and not (2 * returns.sum(axis=1) > table[:, first - 1]).any()
         # Returns by calendar month start ever later; by age, they stop ever sooner.
         by_month, by_age = _is_triangle(returns), _is_triangle(returns[:, ::-1])
-        if (by_month and (few or labelled)) or (by_age and few and labelled):
+        shipped = headers.mentions(numeric[first - 1].name, "returns")
+        signs = by_month or (by_age and labelled) or (shipped and returns.shape[1] > 1)
+        if (few and signs) or (by_month and labelled):
             raise DataError(
                 "the table looks like a warranty (Nevada) chart, with a row of returns "
                 "for each shipment, and such charts are not supported; list the returns "
@@ -126,31 +133,33 @@ def doubts(
     is_bound = column.role in ("low", "start", "high", "entry")
     timely = is_bound or headers.suggests_time(column.name)
     is_index = column.role == "serial" or (column.position == 1 and not column.name)
-    is_other = may_be_label(values) or bool(headers.unit(column.name))
-    is_other = is_other or headers.mentions(column.name, "condition")
+    # Counts and entry ages may rise too, but they start low and spread out.
+    least = np.nan_to_num(values).min()
+    spreads = least < 10 and np.nan_to_num(values).max() > least + 2 * values.size
+    is_other = is_crowded(values) and not spreads
+    is_other |= least > 1 and headers.unit(column.name) is not None
+    is_other |= headers.mentions(column.name, "condition")
     if is_index or is_label(column, values) or (is_other and not timely):
         return
     if "count" not in settled and not timely and may_be_count(values):
         yield doubt("the number of units in each row", "count")
     time, ages = data.time, np.nan_to_num(values)
-    if (
-        is_flag(values)
-        or settled & {"low", "start"}
-        or not (timely or np.ptp(ages) > 0)
-    ):
+    if is_flag(values) or not (timely or (np.ptp(ages) > 0 and "start" not in settled)):
         return
-    could_precede = ((ages >= 0) & (ages <= time)).all() and (ages < time).any()
+    could_bound = not settled & {"low", "start"}
+    could_precede = ((ages >= 0) & (ages <= data.low)).all() and (ages < time).any()
     moves = is_bound or data.count @ ages > _SHARE * (data.count @ time)
     if could_precede and moves and "entry" not in settled:
-        yield (
-            f"{doubt('the age at entry', 'entry')} If it is when each unit was last "
-            f"seen working, give {column.option('low')}."
+        low = (
+            f" If it is when a unit was last seen working, give {column.option('low')}."
         )
+        yield doubt("the age at entry", "entry") + low * could_bound
     # An upper bound lies a little above each failure, and a survivor has none.
     above = values > time
     could_follow = above.any() and not ((values < time) | (above & ~data.failed)).any()
-    follows = is_bound or _keeps_close(values[above], time[above])
-    if could_follow and follows and "high" not in settled:
+    is_open = timely and np.isnan(values).any()
+    follows = is_bound or is_open or _keeps_close(values[above], time[above])
+    if could_bound and could_follow and follows and "high" not in settled:
         yield doubt("the upper bound of each life", "high")
 
 

@@ -31,9 +31,9 @@ _MISSING = {"", "na", "n/a", "#n/a", "nan", "-", "*"}
 class Question(DataError):
     """The source can be read in several ways; `answer` has the options for one."""
 
-    def __init__(self, message: str, **answer: "Column") -> None:
+    def __init__(self, message: str, answer: "Roles") -> None:
         super().__init__(message)
-        self.answer = {keyword: [c.reference] for keyword, c in answer.items()}
+        self.answer = {keyword: [c.reference] for keyword, (c,) in answer.items()}
 
 
 def check_size(rows: int = 0, columns: int = 0, size: int = 0) -> None:
@@ -151,6 +151,10 @@ class Column:
                 "the cell is empty" if found == "" else f"{listed([found])} {problem}"
             )
             raise DataError(f"row {self.rows[at]}, {self}: {fault}")
+
+
+#: Columns by the keyword of `read` that names their role.
+Roles = dict[str, list[Column]]
 
 
 def having(columns: Iterable[Column], *roles: str | None) -> list[Column]:

@@ -48,10 +48,10 @@ _ROLES = {
     "other censoring": f"(?:is )?(?:left|interval) censored{_SUFFIX}",
     "time": f"(?:{_AROUND} )*(?:{_TIME}|{_UNIT})(?: {_AROUND})*|survival",
     "entry": f"(?:{_AROUND} )*entry(?: {_AROUND})*",
-    "low": f"(?:{_BOUND} )*(?:left|lower|last inspect\\w+)(?: {_BOUND})*",
+    "low": f"(?:{_BOUND} )*(?:left|lower|last (?:inspect\\w+|good|ok))(?: {_BOUND})*",
     # A lower bound, an age at entry or the reading of a clock.
     "start": f"(?:{_BOUND} )*(?:start|from)(?: {_BOUND})*",
-    "high": f"(?:{_BOUND} )*(?:right|upper|end|stop|to)(?: {_BOUND})*",
+    "high": f"(?:{_BOUND} )*(?:right|upper|end|stop|to|first bad)(?: {_BOUND})*",
 }
 #: Headers that say nothing alone, but have these roles side by side.
 PAIRS = [
@@ -63,14 +63,15 @@ PAIRS = [
 _TOPICS = {
     "label": r"^(?!.*cycle).*\b(?:id|no|nr|number|serial|code|sn)$",
     "date": r"(?<!to )\b(?:date|datum)\b|^(?:year|month)$",
-    "money": r"\b(?:costs?|price|amount|usd|eur|gbp)\b",
+    "money": r"\b(?:costs?|price|usd|eur|gbp)\b",
     "condition": r"\b(?:temp|deg|celsius|kelvin|volt|kv\b|load|stress|pressure|humid)",
     "age": r"^(?:\w+ )?age$",
     "survival": "^survival$",
     "ending": r"\b(?:end|fail|remov|return|stop|last|out\b|off\b|to$|until|replace|"
     "finish|retire|death|died|censor|event|exit|claim)",
     "returns": r"\b(?:return|claim|rma\b|ship|sold|sale|purchase)",
-    "claims": r"^(?:claim|rma)\b|\breturn(?:ed)? (?:date|reason)|date (?:of )?return",
+    "claims": r"^(?:claim|rma)\b|\breturn(?:ed)? (?:date|reason)|"
+    r"\b(?:date|date of|to|at) (?:return|claim)",
     "last look": "inspect|^low$",
     "field": r"\b(?:install|in service|commission)",
 }

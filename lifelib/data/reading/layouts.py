@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lifelib.data.reading import evidence, headers, lives, numbers, status
-from lifelib.data.reading.grid import Column, Question, having, label, names
-from lifelib.data.reading.lives import Roles
+from lifelib.data.reading.grid import Column, Question, Roles, having, label, names
 from lifelib.errors import DataError
 
 _STATUS = ("failed", "censored", "status")
 _LIFE = ("time", "low", "high", "start", "end")
+#: Which of those can give the lives together; a time may stand for either bound.
+_WAYS = [{"time"}, {"start", "end"}, {"low", "high"}, {"low", "time"}, {"time", "high"}]
 
 
 @dataclass
@@ -26,9 +27,8 @@ class Layout:
     def __getitem__(self, role: str) -> Column | None:
         return next(iter(self.roles.get(role, [])), None)
 
-    def numeric(self, covariates: bool = True) -> list[Column]:
-        """Return the columns that hold numbers."""
-        roles = ["time", "low", "high", "entry", "count"] + ["covariates"] * covariates
+    def columns(self, *roles: str) -> list[Column]:
+        """Return the columns that have these roles, in that order."""
         return [column for role in roles for column in self.roles.get(role, [])]
 
 
@@ -58,7 +58,7 @@ def _only(columns: list[Column], keyword: str, what: str) -> list[Column]:
         raise Question(
             f"each of the columns {names(columns)} could be the {what}; choose one: "
             f"{' or '.join(options)}",
-            **{keywords[0]: columns[0]},
+            {keywords[0]: columns[:1]},
         )
     return columns
 
@@ -112,21 +112,20 @@ def _without(columns: list[Column], roles: Roles) -> list[Column]:
 def _lives(free: list[Column], given: Roles, long: bool, notes: list[str]) -> Roles:
     """Return whichever columns of the lives the options have not named."""
     named = {role for role in _LIFE if given.get(role)}
-    if named in ({"time"}, {"start", "end"}) or (
-        len(named) == 2 and named < {*_LIFE[:3]}
-    ):
-        return {}
-    if len(named) > 1 or named & {"start", "end"}:
+    found: Roles = {}
+    if named in ({"low"}, {"high"}):
+        (other,) = {"low", "high"} - named
+        rest = [column for column in free if column.role not in ("low", "start")]
+        partners = having(evidence.measurements(free), other)
+        found = {other: partners[:1]} if partners else lives.find(rest, long, notes)
+    elif not named:
+        found = lives.find(free, long, notes)
+    if named | set(found) not in _WAYS:
         raise DataError(
             "name the lives by one column of times, by a low and a high bound, or by "
             "both a start and an end date"
         )
-    other = {"low": "high", "high": "low"}.get(next(iter(named), ""))
-    if other and (partner := having(free, other)):
-        return {other: partner[:1]}
-    if {"entry", "low", "high"} & set(given):  # which leaves no bounds to look for
-        free = [column for column in free if column.role not in ("low", "start")]
-    return lives.find(free, long, notes)
+    return found
 
 
 def _wide(columns: list[Column], table: list[Column]) -> Layout:
@@ -158,8 +157,9 @@ def _long(free: list[Column], roles: Roles, event: list[str]) -> Layout:
         roles["mode"] = [column for column in modes if not status.is_plain(column)][:1]
     if "failed" in roles or "censored" in roles:
         layout.polarity = "failed" if roles.get("failed") else "censored"
-        chosen = roles.get("failed", []) + roles.get("censored", [])
-        roles["status"] = _only(chosen, "failed", "status")
+        roles["status"] = _only(
+            layout.columns("failed", "censored"), "failed", "status"
+        )
     else:
         _find_status(layout, _without(free, roles), event)
     if "count" not in roles and (count := _find_count(free)):
@@ -190,16 +190,11 @@ def _find_status(layout: Layout, free: list[Column], event: list[str]) -> None:
     ):
         return
     if mode and status.resembles(mode):
-        raise Question(status.unnamed(mode), failed=mode)
+        raise status.question(mode)
     for column in having(free, None, "time", "start", "low", "high", "entry", "mode"):
         is_index = not column.name and column.position == 1
         if not is_index and status.resembles(column):
-            raise Question(
-                f"{column} may be the status; give {column.option('failed')} if it "
-                f"marks the failures, {column.option('censored')} if it marks the "
-                'survivors, or failed="none" if every unit failed',
-                failed=column,
-            )
+            raise status.question(column)
 
 
 def _find_count(free: list[Column]) -> Column | None:
@@ -217,18 +212,17 @@ def _find_count(free: list[Column]) -> Column | None:
     raise Question(
         f"{column} may be the number of units in each row; give "
         f'{column.option("count")} if it is, or count="none" if it is not',
-        count=column,
+        {"count": [column]},
     )
 
 
 def _find_entry(layout: Layout, free: list[Column]) -> list[Column]:
     """Return the columns headed as entry ages, unless their values say otherwise."""
     life = layout["time"] or layout["high"]
-    if life is None:
-        return []
     return [
         column
         for column in evidence.measurements(having(free, "entry"))
-        if evidence.are_ordered(column, life)
+        if life
+        and evidence.are_ordered(column, life)
         and not evidence.is_label(column, evidence.head(column))
     ]

@@ -1,5 +1,8 @@
 """Which columns hold the lives: times, two bounds or two dates, and on what evidence."""
 
+from dataclasses import dataclass
+from typing import NoReturn
+
 import numpy as np
 
 from lifelib.data.reading import dates, evidence, headers, numbers, status
@@ -7,136 +10,171 @@ from lifelib.data.reading.grid import (
     WARNING,
     Column,
     Question,
+    Roles,
     having,
     label,
     names,
 )
 from lifelib.errors import DataError
 
-#: Columns by the keyword of `read` that names their role.
-Roles = dict[str, list[Column]]
 #: The roles of headers that leave a column free to be the life.
 _FREE = (None, "time", "high")
 
 
+@dataclass
+class _Table:
+    """The columns by what they hold."""
+
+    columns: list[Column]
+    long: bool  # whether each column is known to be a variable, and not a group
+
+    def __post_init__(self) -> None:
+        self.numeric = evidence.measurements(self.columns)
+        self.unknown = having(self.numeric, *_FREE)
+        others = [column for column in self.columns if column not in self.numeric]
+        self.blank = [c for c in others if all(map(numbers.is_open, c.cells))]
+        texts = [column for column in others if not numbers.is_numeric(column)]
+        self.written = [c for c in texts if c.mostly(numbers.is_life)]  # as in 120 h
+        self.dated = sorted(filter(dates.is_dated, others), key=dates.earliest)
+        if len(self.dated) == 1:  # no life may have ended yet
+            self.dated += filter(_is_end, self.blank)
+        self.ends = list(filter(_is_end, self.dated))
+        self.starts = [column for column in self.dated if column not in self.ends]
+        # In a fatigue table, N is the life and the other column the stress.
+        self.cycles = [column for column in self.numeric if column.name.lower() == "n"]
+
+
 def find(columns: list[Column], long: bool, notes: list[str]) -> Roles:
     """Return the columns of the lives. Several columns of times are each a group."""
-    only = len(columns) == 1 and not long
-    numeric = evidence.measurements(columns)
-    if not having(numeric, "time"):
+    table = _Table(columns, long)
+    if not having(table.numeric, "time"):
         evidence.refuse_warranty_chart(columns)
-    dated = [c for c in columns if c not in numeric and dates.is_dated(c)]
-    blank = [c for c in columns if all(map(numbers.is_open, c.cells))]
-    if len(dated) == 1:  # no life may have ended yet
-        dated += _starts_and_ends(blank)[1][:1]
-    written = [
-        c for c in columns if not numbers.is_numeric(c) and c.mostly(numbers.is_life)
-    ]
-    written = [column for column in written if column not in numeric]
-    if bounds := _bounds(columns, numeric + written, blank):
-        return bounds
-    unknown, span = having(numeric, *_FREE), _span(dated)
-    timed = _timed(unknown, written, long)
-    untimed = _plausible([column for column in unknown if column not in timed])
-    rivals = [{"time": [column]} for column in untimed if evidence.is_measured(column)]
-    if len(timed) == 1 and (long or timed[0].role == "time" or len(unknown) == 1):
-        is_age = headers.mentions(timed[0].name, "age")  # it may be a measurement
-        others = [span] * bool(span) + rivals * is_age
-        if others and (is_age or timed[0].role != "time"):
-            _warn({"time": timed}, others[0], notes)
-        return {"time": timed}
-    if span and not timed:
-        if len(unknown) == len(rivals) == 1 and unknown[0] is not columns[0]:
-            _warn(span, rivals[0], notes)
-        return span
-    faulty = [c for c in having(columns, "time") if c not in numeric]
-    if faulty and len(unknown) < 2 and len(dated) < 2:
-        return {"time": faulty[:1]}  # so that its first bad cell is reported
+    found = _bounds(table) or _announced(table, notes) or _left_over(table, notes)
+    if not found:
+        refuse_two_counts(table.numeric)
+    return found or _groups(table) or _ask(table)
 
-    # In a fatigue table, N is the life and the other column the stress.
-    cycles = [column for column in numeric if column.name.lower() == "n"]
-    settled = len(numeric) < 2 or (long and not cycles)
-    alone = (
-        [c for c in unknown or cycles or written if c.name and settled]
-        if columns[1:]
-        else columns
-    )
-    alone = [column for column in alone if column.role not in ("low", "start", "entry")]
-    if len(alone) == 1 and (only or _stands_alone(alone[0], dated + written, notes)):
-        return {"time": alone}
-    refuse_two_counts(numeric)
-    groups = [] if long else numeric or written
-    if groups[1:] and having(groups, *_FREE) == groups and _are_groups(groups):
-        return {"time": groups}
-    cycles = [c for c in cycles if not evidence.may_be_count(evidence.head(c))]
-    choices = _plausible(timed) or timed or cycles or _plausible(unknown + written)
-    could_be_wide = len(groups) > 1 and not having(groups, "state", "maybe count")
-    raise _which(columns, choices, dated, could_be_wide)
+
+def _is_end(column: Column) -> bool:
+    return headers.mentions(column.name, "ending")
 
 
 def _options(roles: Roles) -> str:
     return " and ".join(found[0].option(keyword) for keyword, found in roles.items())
 
 
-def _warn(taken: Roles, rival: Roles, notes: list[str]) -> None:
-    notes.append(
-        f"{WARNING}It is not certain where the lives are. They are read as with "
-        f"{_options(taken)}; give that if it is right, or else {_options(rival)}."
-    )
-
-
-def _bounds(columns: list[Column], lives: list[Column], blank: list[Column]) -> Roles:
+def _bounds(table: _Table) -> Roles:
     """Return the lower and the upper bounds, if the table has both."""
-    ends = lives + blank
-    lows, highs = having(ends, "low", "start"), having(ends, "high")
+    lives = table.numeric + table.written
+    lows = having(lives + table.blank, "low", "start")
+    highs = having(lives + table.blank, "high")
     times = [c for c in having(lives, "time") if not headers.mentions(c.name, "age")]
-    if not lows or len(highs + times) != 1 or not lives:
+    if not (lives and lows and len(highs + times) == 1):
         return {}
     low, high = lows[0], (highs + times)[0]
     if not evidence.are_ordered(low, high):
         return {}
-    plain = highs or headers.mentions(low.name, "last look")
-    told = any(status.words(c) & status.INTERVAL for c in columns if c not in ends)
+    headed = low.role == "low" and (highs or headers.mentions(low.name, "last look"))
+    told = any(status.words(column) & status.INTERVAL for column in table.columns)
     is_open = np.isnan([evidence.head(low), evidence.head(high)]).any()
-    tallied = is_open or having(columns, "count")
-    if (
-        (low.role == "low" and plain)
-        or told
-        or (tallied and evidence.are_inspections(low, high))
-    ):
+    tallied = is_open or having(table.columns, "count")
+    if headed or told or (tallied and evidence.are_inspections(low, high)):
         return {"low": [low], "high": [high]}
+    bounds, entry = {"low": [low], "high": [high]}, {"entry": [low], "time": [high]}
+    advice = [
+        f"if each failure came between it and {high}, give {_options(bounds)}",
+        f"if it is the age at which observation began, give {_options(entry)}",
+    ]
+    if having(table.columns, "failed", "censored", "status") and not is_open:
+        advice.reverse()  # as in R's Surv(start, stop, event)
     raise Question(
-        f"it is not clear what {low} means. If each failure came between it and {high}, "
-        f"give {low.option('low')} and {high.option('high')}; if it is the age at which "
-        f"observation began, give {low.option('entry')} and {high.option('time')}; if "
-        "both are readings of a clock, put their difference in a column of times",
-        low=low,
-        high=high,
+        f"it is not clear what {low} means; {'; '.join(advice)}; if both are readings "
+        "of a clock, put their difference in a column of times",
+        bounds,
     )
 
 
-def _span(dated: list[Column]) -> Roles:
-    """Return the start and the end, if there are two dates and their headers agree."""
-    starts, ends = _starts_and_ends(dated)
-    return {"start": starts, "end": ends} if len(starts) == len(ends) == 1 else {}
-
-
-def _starts_and_ends(dated: list[Column]) -> tuple[list[Column], list[Column]]:
-    ends = [column for column in dated if headers.mentions(column.name, "ending")]
-    return [column for column in dated if column not in ends], ends
-
-
-def _timed(numeric: list[Column], written: list[Column], long: bool) -> list[Column]:
+def _timed(table: _Table) -> list[Column]:
     """Return the columns whose headers best announce a life."""
-    timed = [c for c in numeric if c.role == "time" or headers.suggests_time(c.name)]
-    timed = [c for c in timed if not evidence.is_flag(evidence.head(c))] or having(
-        timed, "time"
-    )
-    timed = timed if having(timed, "time") else having(written, "time") or timed
+    named = having(table.unknown, "time")
+    timed = [c for c in table.unknown if c in named or headers.suggests_time(c.name)]
+    timed = [c for c in timed if not evidence.is_flag(evidence.head(c))] or named
+    if not named:
+        timed = having(table.written, "time") or timed
     for vague in ("age", "survival"):  # which mean the life only if nothing else does
         plainer = [c for c in timed if not headers.mentions(c.name, vague)]
         timed = plainer if having(plainer, "time") else timed
-    return having(timed, "time") or timed if long else timed
+    return (having(timed, "time") or timed) if table.long else timed
+
+
+def _announced(table: _Table, notes: list[str]) -> Roles:
+    """Return the time or the two dates that the headers point to; warn of a rival."""
+    timed, unknown = _timed(table), table.unknown
+    paired = len(table.starts) == len(table.ends) == 1
+    spans = [{"start": table.starts, "end": table.ends}] if paired else []
+    untimed = _plausible([column for column in unknown if column not in timed])
+    rivals = [{"time": [column]} for column in untimed if evidence.is_measured(column)]
+    if len(timed) == 1 and (table.long or timed[0].role == "time" or len(unknown) == 1):
+        found = {"time": timed}
+        if headers.mentions(timed[0].name, "age"):  # which may be one more measurement
+            rivals = spans + rivals
+        else:
+            rivals = [] if timed[0].role == "time" else spans
+    elif spans and not timed:
+        found = spans[0]
+        if len(unknown) != 1 or unknown[0] is table.columns[0]:  # where labels stand
+            rivals = []
+    else:
+        return {}
+    if rivals:
+        notes.append(
+            f"{WARNING}It is not certain where the lives are. They are read as with "
+            f"{_options(found)}; give that if it is right, or else {_options(rivals[0])}."
+        )
+    return found
+
+
+def _left_over(table: _Table, notes: list[str]) -> Roles:
+    """Return the only column that can hold the lives, unless it looks like labels."""
+    faulty = [c for c in having(table.columns, "time") if c not in table.numeric]
+    if faulty and len(table.unknown) < 2 and len(table.dated) < 2:
+        return {"time": faulty[:1]}  # so that its first bad cell is reported
+    left = table.columns
+    if left[1:]:
+        settled = len(table.numeric) < 2 or (table.long and not table.cycles)
+        left = table.unknown or table.cycles or table.written
+        left = [column for column in left if column.name and settled]
+    if len(left) != 1 or having(left, "low", "start", "entry"):
+        return {}
+    (column,) = left
+    if not column.name or (left == table.columns and not table.long):
+        return {"time": left}
+    values = evidence.head(column)
+    has_rivals = bool({*table.dated, *table.written} - {column})
+    crowded = evidence.is_crowded(values)
+    doubted = has_rivals and not (values % 1 > 0).any()
+    leads = table.dated[1:] and column.position < max(c.position for c in table.dated)
+    if evidence.is_label(column, values) or (doubted and (crowded or leads)):
+        return {}
+    if crowded or doubted:
+        notes.append(
+            f"{WARNING}Nothing shows that {column} holds lives and not labels; give "
+            f"{column.option('time')} if it does."
+        )
+    return {"time": left}
+
+
+def _groups(table: _Table) -> Roles:
+    """Return the columns of times, if each is plainly a group."""
+    columns = table.numeric or table.written
+    if table.long or len(columns) < 2 or having(columns, *_FREE) != columns:
+        return {}
+    ragged = len({column.trimmed().rows[-1] for column in columns}) > 1
+    marked = len([c for c in columns if c.map(numbers.is_marked, bool).any()]) > 1
+    named = all(headers.names_a_group(column.name) for column in columns)
+    bounds = len(columns) == 2 and evidence.are_inspections(*columns)
+    plain = columns[0].name and (named or marked or (ragged and not bounds))
+    return {"time": columns} if plain else {}
 
 
 def _plausible(columns: list[Column]) -> list[Column]:
@@ -159,73 +197,34 @@ def _plausible(columns: list[Column]) -> list[Column]:
     return sorted(found, key=lambda column: not evidence.is_measured(column))
 
 
-def _stands_alone(column: Column, others: list[Column], notes: list[str]) -> bool:
-    """Tell whether the only numbers are the lives, if `others` could hold them too."""
-    values, others = evidence.head(column), [c for c in others if c is not column]
-    if not column.name or headers.suggests_time(column.name):
-        return True
-    # Sorted lives rise too, but seldom by such small steps.
-    doubtful = (
-        evidence.may_be_label(values) and np.median(np.diff(np.sort(values))) <= 10
-    )
-    if evidence.is_label(column, values) or (others and doubtful):
-        return False
-    if doubtful or (others and not (values % 1).any()):
-        notes.append(
-            f"{WARNING}Nothing shows that {column} holds lives and not labels; give "
-            f"{column.option('time')} if it does."
-        )
-    return True
-
-
-def _are_groups(columns: list[Column]) -> bool:
-    ragged = len({column.trimmed().rows[-1] for column in columns}) > 1
-    marked = len([c for c in columns if c.map(numbers.is_marked, bool).any()]) > 1
-    named = all(headers.names_a_group(column.name) for column in columns)
-    bounds = len(columns) == 2 and evidence.are_inspections(*columns)
-    return bool(columns[0].name) and (named or marked or (ragged and not bounds))
-
-
-def _which(
-    columns: list[Column],
-    choices: list[Column],
-    dated: list[Column],
-    could_be_wide: bool,
-) -> DataError:
+def _ask(table: _Table) -> NoReturn:
     """Ask where the lives are, and suggest only what is plausible."""
+    timed, lives = _timed(table), table.numeric or table.written
+    cycles = [c for c in table.cycles if not evidence.may_be_count(evidence.head(c))]
+    choices = _plausible(timed) or timed or cycles
+    choices = choices or _plausible(table.unknown + table.written)
     readings: list[Roles] = [{"time": [column]} for column in choices[:6]]
-    pair = [column for column in columns if column in choices]
+    pair = [column for column in table.columns if column in choices]
     if len(pair) == 2 and evidence.are_inspections(*pair):
         readings = [{"low": pair[:1], "high": pair[1:]}]
-    starts, ends = _starts_and_ends(dated)
-    spans = [
-        {"start": [a], "end": [b]} for a in starts[:2] for b in ends[:2] or starts[1:2]
-    ]
-    spans = [span for span in spans if span["start"] != span["end"]]
-    readings = spans + readings
-    advice = [_options(reading) for reading in readings]
-    if could_be_wide:
-        heading = (
-            ""
-            if columns[0].name or columns[-1].name
-            else " and the first row names the groups"
-        )
+    ends = table.ends or table.starts[-1:]
+    spans = [(a, b) for a in table.starts[::-1] for b in ends if a is not b]
+    readings = [{"start": [a], "end": [b]} for a, b in spans[:4]] + readings
+    advice = list(map(_options, readings))
+    if lives[1:] and not (table.long or having(lives, "state", "maybe count")):
+        heading = "" if lives[0].name else " and the first row names the groups"
         advice.append(f'layout="wide" if each column is a group{heading}')
+    if not table.columns:
+        raise DataError("no column is left for the times")
     if not advice:
-        return DataError(
-            f"none of the columns {names(columns)} looks like a life; that needs a "
+        raise DataError(
+            f"none of the columns {names(table.columns)} looks like a life; that needs a "
             'column of times, which time="..." names, or a start and an end date'
-            if columns
-            else "no column is left for the times"
         )
-    return Question(
-        f"it is not clear which of the columns {names(columns)} holds the times; give "
-        + ", or ".join(advice),
-        **{
-            keyword: found[0]
-            for reading in readings[:1]
-            for keyword, found in reading.items()
-        },
+    raise Question(
+        f"it is not clear which of the columns {names(table.columns)} holds the times; "
+        f"give {', or '.join(advice)}",
+        next(iter(readings), {}),
     )
 
 

@@ -87,11 +87,24 @@ def is_unnamed(cell: Cell) -> bool:
     return is_missing(cell) or _word(cell) == "0"
 
 
-def unnamed(mode: Column) -> str:
-    """Ask what became of the units that have no failure mode."""
-    return (
-        f"{mode} names no mode for some units; give {mode.option('failed')} if they are "
-        'survivors, or failed="none" if every unit failed'
+def question(column: Column) -> Question:
+    """Ask whether a column that `resembles` a status is one."""
+    failed, mode = column.option("failed"), column.option("mode")
+    answer = {"failed": [column]}
+    if is_plain(column) or suggests_survivors(column.name):
+        censored = column.option("censored")
+        advice = f"{failed} if it marks the failures, {censored} if the survivors"
+    elif column.map(is_survival, bool).any():
+        advice, answer = (
+            f"{mode} if it names failure modes and survivors",
+            {"mode": [column]},
+        )
+    else:
+        advice = f"{failed} and {mode} if the units with no failure mode are survivors"
+        answer["mode"] = [column]
+    return Question(
+        f'{column} may be the status; give {advice}, or failed="none" if every unit failed',
+        answer,
     )
 
 
@@ -118,10 +131,11 @@ def failures(
         problem = "may mark a failure found at an inspection; write Left or Interval"
         column.refuse(says(column, {"l", "i"}), problem)
     if len(present) == 2 and "" in present:
-        raise DataError(
+        raise Question(
             f"row {column.rows[column.filled.argmin()]}, {column}: the cell is empty; "
             'fill it in, or give event="" if empty cells are the failures and '
-            f'event="{max(present)}" if they are the survivors'
+            f'event="{max(present)}" if they are the survivors',
+            {},
         )
     flags = _meanings("t", "f") if "t" in present and present <= {"t", "f"} else _FLAGS
     spelled = _WORDS | dict.fromkeys(LEFT | INTERVAL, True)
@@ -147,7 +161,7 @@ def failures(
             f"in {column}, {yes} could mean a failure or a survivor; give "
             f"{column.option('failed')} if it is a failure, or "
             f"{column.option('censored')} if it is a survivor",
-            failed=column,
+            {"failed": [column]},
         )
     return ~true if role == "censored" else true
 
