@@ -254,7 +254,7 @@ DOUBTED = [
     (TIMES.format("Found", 400, "", 600, 800, ""), "high"),
     ("Lower,Upper,Prior / 10,20,5.5 / 20,,15", "entry"),
     ("Start,End,Entry / 2024-03-01,2024-03-09,3", "entry"),
-    ("Min hours,Max hours / 0,30 / 30,40 / 40,", "high"),
+    ("Min hours,Max hours,Qty / 0,30,2 / 30,40,3 / 40,,9", "high"),
     ("Hours,Kind / 12,Left / 30,Right", "failed"),
     ("Pump,Status / 101,F / 107,S / 112,F / 230,S", "time"),
     ("age,week,Status / 27,20.5,F / 18,52,S", "time"),
