@@ -1,10 +1,12 @@
 """How often a planned test chooses the true family, and how many units it needs."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
+from scipy import special, stats
 
 from lifelib.discrimination.families import (
     FAMILIES,
@@ -18,7 +20,7 @@ from lifelib.discrimination.families import (
 from lifelib.discrimination.limits import check_protection, distance, limits, separation
 from lifelib.errors import check_probability, choose
 from lifelib.numerics import Array, bracketed_root
-from lifelib.results import Record
+from lifelib.results import Record, number
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.calibration import CALIBRATIONS
 from lifelib.simulation.engine import REPLICATIONS, SEED, Design, check_simulation
@@ -36,6 +38,8 @@ _SHAPES = {
     "lognormal": (0.001, 6),
 }
 _FEWEST_FAILURES = 3  # two parameters fit two failures whatever the family
+_MOST_UNITS = 10**6
+_RESOLUTION = 0.01  # of a size; simulation error is no smaller
 
 
 def correct_selection(
@@ -126,15 +130,58 @@ def _hardest(name: str, rival: str, tolerance: float) -> list[Law]:
     return [family.law(float(np.exp(x)), 1.0) for x in sorted(found)]
 
 
-def _smallest(enough: Callable[[int], bool], guess: int, least: int) -> int:
-    """Bracket and bisect for the smallest size that is `enough`, to within 1%."""
-    low, high = least - 1, max(guess, least)
-    while not enough(high):
-        low, high = high, high + high // 2 + 1
-    while high - low > max(1, high // 100):
-        middle = max((low + high) // 2, 2 * high // 3)
-        low, high = (low, middle) if enough(middle) else (middle, high)
+def first_size(
+    enough: Callable[[int], bool], start: int, step: int, most: int, least: int = 2
+) -> int | None:
+    """Find the first size from `least` to `most` that is `enough`, trying `start` first."""
+    low, high, size = least - 1, None, start
+    while high is None or high - low > max(1, _RESOLUTION * high):
+        if enough(size):
+            high = size
+        elif size == most:
+            return None
+        else:
+            low = size
+        middle = (low + high) // 2 if high else most
+        size = max(size - step, middle) if size == high else min(size + step, middle)
+        step *= 2
     return high
+
+
+def _simulated_size(
+    chance: Callable[[int], Estimate],
+    protection: float,
+    rough: float,
+    least: int,
+    most: int,
+) -> tuple[int, float]:
+    """Correct the normal law's `rough` size by simulation, and return the error too.
+
+    As a normal score, the true chance falls short of that law by about ``lag / √n``. One
+    run measures the lag, which starts the search, and stands in for it beyond `most`.
+    """
+    target = special.ndtri(protection)
+    slope = target / np.sqrt(rough)
+
+    def lag_at(n: int) -> tuple[float, float]:
+        found = chance(n)
+        edge = 0.5 / (found.replications + 1)  # keeps the score finite
+        score = special.ndtri(np.clip(found.value, edge, 1 - edge))
+        se = found.se / stats.norm.pdf(score)
+        return max(0.0, slope * n - score * np.sqrt(n)), se * np.sqrt(n)
+
+    def enough(n: int) -> bool:
+        return chance(n).value >= protection
+
+    pilot = int(np.clip(np.ceil(rough), least, most))
+    lag, se = lag_at(pilot)
+    root = (target + np.sqrt(target**2 + 4 * slope * lag)) / (2 * slope)
+    n = pilot if enough(pilot) else max(int(np.ceil(root**2)), least)
+    if n <= most:
+        found = first_size(enough, n, 1 + n // 50, most, least)
+        n = found or most + 1
+        lag, se = lag_at(found or most)
+    return n, float(2 * n * se / (target * np.sqrt(n) + 2 * lag))
 
 
 @dataclass(frozen=True, repr=False)
@@ -149,6 +196,9 @@ class SampleSize(Record):
         The probability of correct selection that was asked for.
     reference : str
         How the sizes were found.
+    errors : dict
+        The simulation error of each of those sizes, by the large-sample law, which
+        tends to overstate it. It is 0 for a size from the normal law alone.
 
     References
     ----------
@@ -156,23 +206,40 @@ class SampleSize(Record):
 
     Examples
     --------
-    >>> [round(law.shape, 2) for law in sample_size(0.7, 0.036).needs]
+    >>> sizes = sample_size(0.7, 0.036, calibration="asymptotic")
+    >>> [round(law.shape, 2) for law in sizes.needs]
     [0.66, 1.72, 0.4, 3.35]
     """
 
     needs: dict[Any, float]
     protection: float
     reference: str
+    errors: dict[Any, float] = field(default_factory=dict)
 
     @property
     def n(self) -> float:
         """The number of units that is enough for every one of the laws."""
         return max(self.needs.values())
 
+    @property
+    def se(self) -> float:
+        """The simulation error of `n`."""
+        return self.errors.get(max(self.needs, key=self.needs.__getitem__), 0.0)
+
     def _describe(self) -> tuple[str, dict[str, str]]:
-        lines = {f"if {spelled(law)}": f"{n:,}" for law, n in self.needs.items()}
+        def size(n: float, se: float | None) -> str:
+            return f"{n:,}" + (f" (simulation error {number(se, 2)})" if se else "")
+
+        lines = {
+            f"if {spelled(law)}": size(n, self.errors.get(law))
+            for law, n in self.needs.items()
+        }
         title = f"Units to choose the true family with probability {self.protection:g}"
-        return title, {"needed": f"{self.n:,}", **lines, "reference": self.reference}
+        return title, {
+            "needed": size(self.n, self.se),
+            **lines,
+            "reference": self.reference,
+        }
 
 
 def sample_size(
@@ -207,16 +274,17 @@ def sample_size(
     scheme : {"failure", "time"}
         Whether it stops at a failure, or at the time when that fraction is expected.
     calibration : {"auto", "asymptotic", "simulated"}
-        ``"auto"`` takes the normal law for complete samples, as Gupta and Kundu do; the
-        true chance can then fall a few points short, which ``"simulated"`` mends. It
-        simulates censored samples, unless the normal law asks for over 500 failures.
+        ``"auto"`` simulates, which takes some seconds. Beyond 500 failures it corrects
+        the normal law by the shortfall simulated at 500, where ``"simulated"`` goes on
+        searching. ``"asymptotic"`` takes the normal law, as Gupta and Kundu do; the
+        true chance can then fall several points short.
     replications, seed : int
-        How many samples to draw at each trial size, and from which random numbers. A
-        simulated size has a standard error of about 4% at the defaults.
+        How many samples to draw at each trial size, and from which random numbers.
 
     Returns
     -------
     SampleSize
+        A simulated size states its own error.
         The size is infinite, with a `LifelibWarning`, for a law of both families.
 
     Raises
@@ -230,7 +298,10 @@ def sample_size(
 
     Examples
     --------
-    >>> sample_size(protection=0.7, tolerance=0.036).n
+    >>> found = sample_size(protection=0.7, tolerance=0.036)
+    >>> abs(found.n - 71) < 3 * found.se < 8
+    True
+    >>> sample_size(protection=0.7, tolerance=0.036, calibration="asymptotic").n
     55
     """
     protection, families = check_protection(protection), pair(families)
@@ -252,26 +323,32 @@ def sample_size(
             "either will do; lower the tolerance to tell them apart"
         )
 
-    def needs(law: Law) -> tuple[float, str]:
+    def needs(law: Law) -> tuple[float, float, str]:
         rival = rivals[family_of(law)]
         rough = separation(law, rival, fraction).sample_size(protection)
         least = int(np.ceil(_FEWEST_FAILURES / fraction))
-        small = fraction < 1 and rough * fraction <= MOST_SIMULATED
         if np.isinf(rough):
-            return rough, "normal law"
-        if calibration == "asymptotic" or (calibration == "auto" and not small):
-            return max(int(np.ceil(rough)), least), "normal law"
+            return rough, 0.0, "normal law"
+        if calibration == "asymptotic":
+            return max(int(np.ceil(rough)), least), 0.0, "normal law"
 
-        def enough(n: int) -> bool:
+        @cache
+        def chance(n: int) -> Estimate:
             plan: Plan = FailureCensored(n, round(n * fraction))
             if scheme == "time" and fraction < 1:
                 plan = TimeCensored(n, quantile_of(law, fraction))
             run = {"replications": replications, "seed": seed}
-            return correct_selection(law, rival, plan, **run).value >= protection
+            return correct_selection(law, rival, plan, **run)
 
-        guess = int(min(rough, MOST_SIMULATED / fraction))
-        return _smallest(enough, guess, least), f"simulation ({replications:,} samples)"
+        most = int(MOST_SIMULATED / fraction) if calibration == "auto" else _MOST_UNITS
+        n, se = _simulated_size(chance, protection, rough, least, most)
+        way = "simulation" if n <= most else "normal law, corrected by simulation"
+        return n, se, f"{way} ({replications:,} samples)"
 
-    sizes, ways = zip(*map(needs, laws), strict=True)
-    reference = " and ".join(sorted(set(ways)))
-    return SampleSize(dict(zip(laws, sizes, strict=True)), protection, reference)
+    sizes, errors, ways = zip(*map(needs, laws), strict=True)
+    return SampleSize(
+        dict(zip(laws, sizes, strict=True)),
+        protection,
+        " and ".join(sorted(set(ways))),
+        dict(zip(laws, errors, strict=True)),
+    )

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy import stats
 
 from lifelib import exponential, gamma, weibull
 from lifelib.errors import check_probability, choose
@@ -252,9 +253,15 @@ def precision(
         fewer = max(replications // _LIMITS_SHARE, 200)
         ratios = simulate(ratio, design, replications=fewer, seed=seed)["statistic"]
     ratios[np.isnan(ratios)] = np.inf
-    found = float(np.quantile(ratios, assurance, method="inverted_cdf"))
+    step = np.sqrt(assurance * (1 - assurance) / ratios.size)
+    shares = np.clip([assurance - step, assurance, assurance + step], 0, 1)
+    low, found, high = np.quantile(ratios, shares, method="inverted_cdf").tolist()
+    # Each critical value is a simulated quantile too, and the log ratio follows their gap.
+    z = stats.norm.isf(tail)
+    critical = np.sqrt(tail * (1 - tail) / (2 * replications)) / (z * stats.norm.pdf(z))
+    se = float(np.hypot((high - low) / 2, found * np.log(found) * critical))
     no_result = 1 - roots.size / replications
-    return Precision(found, assurance, confidence, name, no_result, design)
+    return Precision(found, assurance, confidence, name, no_result, design, se)
 
 
 def duration(

@@ -1,5 +1,6 @@
 """What the planning functions return."""
 
+import math
 from dataclasses import dataclass, fields
 
 from lifelib.results import Record, number
@@ -22,6 +23,10 @@ def plan_words(plan: Plan) -> str:
     if isinstance(plan, TimeCensored) and isinstance(plan.limit, float):
         return f"{plan.n:,} units until the time {number(plan.limit)}"
     return repr(plan)
+
+
+def _error(se: float) -> str:
+    return f" (simulation error {number(se, 2)})" if math.isfinite(se) else ""
 
 
 def _design_lines(design: Design, no_result: float = 0.0) -> dict[str, str]:
@@ -92,6 +97,8 @@ class Precision(Record):
         The chance of too few failures for an interval.
     design : Design
         The law and the plan.
+    se : float
+        The simulation error of `ratio`.
 
     Examples
     --------
@@ -107,10 +114,12 @@ class Precision(Record):
     quantity: str
     no_result: float
     design: Design
+    se: float = math.nan
 
     def _describe(self) -> tuple[str, dict[str, str]]:
         title = f"Precision of the {100 * self.confidence:g}% interval"
         share = f"in {100 * self.assurance:g}% of tests"
+        share += _error(self.se)
         return f"{title} for {self.quantity}", {
             "ratio of the limits": f"at most {number(self.ratio, 3)} {share}"
         } | _design_lines(self.design, self.no_result)
@@ -169,6 +178,9 @@ class SampleSize(Record):
         What was asked for.
     achieved : Power or Precision
         What this plan gives.
+    se : float
+        The simulation error of `n`, before it is rounded up to a whole plan. It carries
+        over that of `achieved` by the large-sample law, which tends to overstate it.
 
     Examples
     --------
@@ -182,8 +194,11 @@ class SampleSize(Record):
     plan: FailureCensored | TimeCensored
     target: str
     achieved: Power | Precision
+    se: float = math.nan
 
     def _describe(self) -> tuple[str, dict[str, str]]:
         each = " in each group" * (len(self.achieved.design.laws) > 1)
-        lines = {"units": f"{self.n:,}{each}"} | self.achieved._describe()[1]
+        lines = {
+            "units": f"{self.n:,}{each}{_error(self.se)}"
+        } | self.achieved._describe()[1]
         return f"Smallest test for {self.target}", lines

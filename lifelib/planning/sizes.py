@@ -5,9 +5,12 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
+from scipy import special, stats
+
+from lifelib.discrimination.planning import first_size
 from lifelib.errors import check_positive, check_probability
 from lifelib.planning import measures
-from lifelib.planning.records import SampleSize, plan_words
+from lifelib.planning.records import Power, Precision, SampleSize, plan_words
 from lifelib.simulation.engine import REPLICATIONS, SEED, check_simulation
 from lifelib.simulation.laws import Law, Weibull
 from lifelib.simulation.plans import FailureCensored, TimeCensored
@@ -18,25 +21,6 @@ _MOST_FAILURES = 1000  # in a group; beyond, large-sample formulas do as well
 _MOST_UNITS = 10**6
 _ROUGH = 25  # samples in the tail, while the search is still far from the answer
 _FULL_UP_TO = 100  # failures; a larger test is simulated in proportion less often
-_RESOLUTION = 0.01  # of the size; simulation error is no smaller
-
-
-def _first(
-    enough: Callable[[int], bool], start: int, step: int, most: int
-) -> int | None:
-    """Find the least size from 2 to `most` that is `enough`, searching from `start`."""
-    low, high, size = 1, None, start
-    while high is None or high - low > max(1, _RESOLUTION * high):
-        if enough(size):
-            high = size
-        elif size == most:
-            return None
-        else:
-            low = size
-        middle = (low + high) // 2 if high else most
-        size = max(size - step, middle) if size == high else min(size + step, middle)
-        step *= 2
-    return high
 
 
 def _stopping_rule(
@@ -60,6 +44,17 @@ def _stopping_rule(
     )
 
 
+def _relative_error(found: Power | Precision) -> float:
+    """Carry a measure's simulation error over to the size that attains it."""
+    if isinstance(found, Precision):  # the log ratio falls as the root of the size
+        return 2 * found.se / (found.ratio * math.log(found.ratio))
+    # The noncentrality of a chi-square statistic grows as the size.
+    df = len(found.design.laws) - 1
+    misses = [1 - found.value, 1 - found.value + found.se]
+    reached, lower = special.chndtrinc(stats.chi2.isf(found.alpha, df), df, misses)
+    return float(1 - lower / reached)
+
+
 def _smallest(
     measure: Callable[..., Any],
     met: Callable[[Any], bool],
@@ -79,12 +74,14 @@ def _smallest(
     def achieved(size: int, samples: int) -> Any:
         return measure(plan_of(size), replications=samples)
 
-    size = _first(lambda size: met(achieved(size, rough)), 2, 2, most)
+    size = first_size(lambda size: met(achieved(size, rough)), 2, 2, most)
     if size:
         failures = max(plan_of(size).rows(law) for law in laws)
         replications = max(rough, int(replications * min(1, _FULL_UP_TO / failures)))
         step = max(1, size // 25)
-        size = _first(lambda size: met(achieved(size, replications)), size, step, most)
+        size = first_size(
+            lambda size: met(achieved(size, replications)), size, step, most
+        )
     if not size:
         what, value = next(iter(achieved(most, rough)._describe()[1].items()))
         raise ValueError(
@@ -92,7 +89,8 @@ def _smallest(
             f"test that is searched, the {what} is {value}"
         )
     plan: Any = plan_of(size)
-    return SampleSize(plan.n, plan, target, achieved(size, replications))
+    found = achieved(size, replications)
+    return SampleSize(plan.n, plan, target, found, plan.n * _relative_error(found))
 
 
 def units_for_power(
@@ -122,7 +120,7 @@ def units_for_power(
     Returns
     -------
     SampleSize
-        The smallest but for simulation error, which by default is a few per cent of n.
+        The smallest but for simulation error, which it states.
         Tests of over 100 failures get fewer replications, to bound the time.
 
     Raises
@@ -138,7 +136,7 @@ def units_for_power(
     --------
     >>> units_for_power([Weibull(2, 1000), Weibull(2, 2000)], fraction=0.5)
     Smallest test for 80% power
-      units    22 in each group
+      units    22 in each group (simulation error 0...)
       power    8...% (simulation error 0...%)
       test     LRu, calibrated, at the 5% level
       group 1  Weibull with shape 2, scale 1000; 22 units until 11 have failed
@@ -183,7 +181,7 @@ def units_for_precision(
     Returns
     -------
     SampleSize
-        The smallest but for simulation error, which by default is a few per cent of n.
+        The smallest but for simulation error, which it states.
         Tests of over 100 failures get fewer replications, to bound the time.
 
     Raises

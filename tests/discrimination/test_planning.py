@@ -23,8 +23,8 @@ def test_correct_selection_against_a_plain_loop():
 
 
 def test_the_papers_example_is_solved_at_the_tolerance_itself():
-    found = sample_size(0.7, 0.036)
-    assert (found.n, len(found.needs)) == (55, 4)
+    found = sample_size(0.7, 0.036, calibration="asymptotic")
+    assert (found.n, found.se, len(found.needs)) == (55, 0, 4)
     for law, n in found.needs.items():
         apart = separation(law, "genexp" if isinstance(law, Weibull) else "weibull")
         assert apart.distance == pytest.approx(0.036, abs=1e-7)
@@ -34,7 +34,7 @@ def test_the_papers_example_is_solved_at_the_tolerance_itself():
 @pytest.mark.parametrize("families", list(combinations(FAMILIES, 2)))
 @pytest.mark.parametrize("tolerance", [0.002, 0.03])
 def test_no_law_beyond_the_tolerance_needs_more(families, tolerance):
-    n, tried = sample_size(0.9, tolerance, families).n, 0
+    n, tried = sample_size(0.9, tolerance, families, calibration="asymptotic").n, 0
     for name, rival in (families, families[::-1]):
         top = 2 if name == "lognormal" else 30
         for shape in np.geomspace(0.3, top, 25):
@@ -63,9 +63,45 @@ def test_a_law_of_both_families_needs_an_infinite_sample():
         assert sample_size(0.7, law=GenExp(1), fraction=0.5).n == np.inf
 
 
-def test_a_huge_censored_size_is_not_simulated():
-    found = sample_size(0.9, law=Weibull(1.05), fraction=0.3)
-    assert found.reference == "normal law"
+@pytest.mark.parametrize("protection", [0.6, 0.7])
+def test_the_default_reaches_the_protection(protection):
+    found = sample_size(protection, 0.036)
+    for law, n in found.needs.items():
+        rival = "genexp" if isinstance(law, Weibull) else "weibull"
+        chance = correct_selection(law, rival, FailureCensored(n), seed=2)
+        assert chance.value > protection - 0.015
+    assert f"{found.n} (simulation error" in repr(found)
+
+
+def test_the_stated_error_is_about_the_scatter_over_seeds():
+    found = [
+        sample_size(0.7, law=Weibull(0.66), replications=1000, seed=seed)
+        for seed in range(12)
+    ]
+    scatter = np.std([each.n for each in found], ddof=1)
+    assert 0.35 < scatter / np.mean([each.se for each in found]) < 1.6
+
+
+def test_a_size_beyond_the_search_is_still_corrected():
+    law = Weibull(0.94)  # the normal law asks for under 500 units, and they give 57%
+    found = sample_size(0.6, law=law, replications=8000)
+    assert "corrected by simulation" in found.reference
+    chance = correct_selection(
+        law, "genexp", FailureCensored(found.n), replications=8000, seed=2
+    )
+    assert chance.near(0.6)
+
+
+def test_a_skew_statistic_needs_far_fewer_units_than_the_normal_law_says():
+    law = Weibull(0.1)
+    found = sample_size(0.8, law=law, replications=500)
+    assert found.n < sample_size(0.8, law=law, calibration="asymptotic").n / 10
+    assert correct_selection(law, "genexp", FailureCensored(found.n)).value > 0.72
+
+
+def test_a_huge_censored_size_is_not_searched_for():
+    found = sample_size(0.9, law=Weibull(1.05), fraction=0.3, replications=200)
+    assert found.reference.startswith("normal law, corrected")
     assert [family_of(law) for law in found.needs] == ["weibull"]
 
 

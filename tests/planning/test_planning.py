@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
 from lifelib import LifeData, exponential, gamma, planning, weibull
-from lifelib.planning.sizes import _first
+from lifelib.discrimination.planning import first_size
 from lifelib.simulation import (
     Burr,
     Design,
@@ -165,7 +165,7 @@ def test_time_on_all_units_is_the_exponential_scale_for_each_failure():
 @given(st.integers(2, 120), st.integers(2, 100), st.integers(1, 9))
 def test_search_finds_the_first_size_from_any_start(answer, start, step):
     expected = answer if answer <= 100 else None
-    assert _first(lambda size: size >= answer, start, step, 100) == expected
+    assert first_size(lambda size: size >= answer, start, step, 100) == expected
 
 
 @pytest.mark.parametrize("ratio", [1.25, 4])
@@ -183,6 +183,20 @@ def test_one_unit_fewer_misses_the_target():
     fewer = planning.precision(PAIR[0], TimeCensored(found.n - 1, 900), "scale")
     assert found.achieved.ratio <= 3 < fewer.ratio
     assert f"{found.n} units until the time 900" in repr(found)
+
+
+@pytest.mark.parametrize(
+    "size",
+    [
+        partial(planning.units_for_power, [Weibull(2), Weibull(2, 1.3)]),
+        partial(planning.units_for_precision, Weibull(2), 2, 0.1),
+    ],
+)
+def test_a_sizes_stated_error_is_about_its_scatter_over_seeds(size):
+    found = [size(replications=1000, seed=seed) for seed in range(12)]
+    scatter = np.std([each.n for each in found], ddof=1)
+    assert 0.35 < scatter / np.mean([each.se for each in found]) < 1.6
+    assert "simulation error" in repr(found[0]).splitlines()[1]
 
 
 PLAN = FailureCensored(10)
