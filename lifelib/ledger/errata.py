@@ -1,7 +1,8 @@
-"""The errata: records of printed numbers that do not follow from their own method."""
+"""The errata: printed numbers, formulas and statements that do not hold."""
 
 import tomllib
-from dataclasses import dataclass
+from collections.abc import Container
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
@@ -20,15 +21,19 @@ class Erratum:
     id: str
     source: str
     title: str
-    cells: list[dict[str, str | list[str]]]
     printed: str
     right: str
     evidence: str
     cause: str
+    cells: list[dict[str, str | list[str]]] = field(default_factory=list)
+    where: str = ""
     consequence: str = ""
 
     def __post_init__(self) -> None:
         choose("cause", self.cause, CAUSES)
+        choose("source", self.source, printed.PARTS)
+        if not (self.cells or self.where):
+            raise ValueError(f"erratum {self.id}: give its cells, or say where it is")
 
     def covered(self) -> list[tuple[str, int]]:
         """List the table and row of every cell that the record covers."""
@@ -53,15 +58,19 @@ def load() -> tuple[Erratum, ...]:
     return tuple(Erratum(**record) for record in tomllib.loads(text)["erratum"])
 
 
-def attach(rows: pd.DataFrame) -> pd.DataFrame:
-    """Give each row that does not agree the first erratum that covers it."""
-    sources = set(rows["source"])
-    ids = {
+def by_cell(sources: Container[str]) -> dict[tuple[str, str, int], str]:
+    """Name the first erratum that covers each source, table and row."""
+    return {
         (erratum.source, *cell): erratum.id
         for erratum in reversed(load())
         if erratum.source in sources
         for cell in erratum.covered()
     }
+
+
+def attach(rows: pd.DataFrame) -> pd.DataFrame:
+    """Give each row that does not agree the first erratum that covers it."""
+    ids = by_cell(set(rows["source"]))
     keys = zip(rows["source"], rows["table"], rows["row"], rows["verdict"], strict=True)
     return rows.assign(
         erratum=["" if key[3] == "agrees" else ids.get(key[:3], "") for key in keys]

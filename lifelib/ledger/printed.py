@@ -33,6 +33,8 @@ SOURCES = {
     "burr_xii": Source("Burr XII paper", "burr_shape"),
     "gupta_kundu": Source("Gupta and Kundu", "weibull_or_generalized_exponential"),
 }
+#: Errata may also concern a part that prints no numbers.
+PARTS = {"thiagarajah_ch2": Source("Thiagarajah, ch. 2", "foundations")} | SOURCES
 
 _TEXT = {"example", "quantity", "term", "method", "unit", "value", "flag", "raw"}
 

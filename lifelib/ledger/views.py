@@ -12,7 +12,7 @@ from scipy import special
 from lifelib import display
 from lifelib.display import Output
 from lifelib.ledger.errata import Erratum
-from lifelib.ledger.printed import SOURCES, decimals
+from lifelib.ledger.printed import PARTS, SOURCES, decimals
 from lifelib.ledger.verdicts import ERRATUM_BEYOND, TOLERANCE, VERDICTS, tally
 
 _SIGNS = {"agrees": "", "explained": "†", "differs": "≠", "unreadable": "?"}
@@ -191,12 +191,13 @@ def errata_list(
     """Show errata, each with links to its tables: on this page, or `away` in theirs."""
     items = []
     for erratum in records:
-        source = SOURCES[erratum.source]
+        source = PARTS[erratum.source]
         page = f"{source.chapter}.html" if away else ""
         links = ", ".join(
             f'<a href="{page}#{_anchor(erratum.source, table)}">{_name(table)}</a>'
             for table in dict.fromkeys(table for table, _ in erratum.covered())
         )
+        links = links or f'<a href="{source.chapter}.html">The chapter</a>'
         fields = {
             "Printed": erratum.printed,
             "Right": erratum.right,
@@ -206,12 +207,14 @@ def errata_list(
             f"<p><b>{k}.</b> {escape(v)}</p>" for k, v in fields.items() if v
         )
         cells = int((rows["erratum"] == erratum.id).sum())
-        where = f"{source.title}: " if away else ""
+        origin = f"{source.title}: " if away else ""
+        extent = f"{cells:,} number{'s' * (cells != 1)}, cause"
+        if erratum.where:
+            extent = f"{escape(erratum.where)},"
         change = erratum.consequence and f"<span>{escape(erratum.consequence)}</span>"
         items.append(
-            f'<details class="erratum"><summary>{escape(erratum.title)} <small>{where}'
-            f"{cells:,} number{'s' * (cells != 1)}, cause {erratum.cause}</small>"
-            f"{change}</summary>"
+            f'<details class="erratum"><summary>{escape(erratum.title)} <small>{origin}'
+            f"{extent} {erratum.cause}</small>{change}</summary>"
             f"{body}<p>{links}. In the ledger: <code>{erratum.id}</code></p></details>\n"
         )
     return Output("\n".join(erratum.title for erratum in records), "".join(items))

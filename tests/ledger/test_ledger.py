@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
 from lifelib.compendium.chapters import NOTEBOOKS
 from lifelib.exponential import scale_statistics
-from lifelib.ledger import Ledger, check, collect, errata, printed
+from lifelib.ledger import Ledger, bias, check, collect, errata, views
 from lifelib.ledger.verdicts import compare
 from lifelib.simulation import (
     Design,
@@ -81,7 +83,49 @@ def test_z_of_two_simulated_proportions_is_the_usual_two_sample_test():
     assert found.z == pytest.approx(np.sqrt(expected.statistic), rel=1e-4)
 
 
-def test_errata_have_distinct_ids_and_known_sources():
+def test_a_column_that_leans_fails_though_every_cell_agrees(rows):
+    column = rows.query("source == 'thiagarajah_ch5' and table == '5.12'").index
+    rows.loc[column, "z"] = 1.0
+    (problem,) = check(rows)
+    assert "table 5.12: the column ACLu (level) leans" in problem
+
+
+def test_paul_and_alams_sixth_table_agrees_and_leans(rows):
+    table = rows.query("source == 'paul_alam' and table == '6'")
+    assert (table["verdict"] == "agrees").all()
+    columns = bias.columns(table).droplevel(["source", "table", "measure"])
+    assert (columns.loc[["LR", "C_ml"], "z"] < -3.5).all()
+
+
+def test_cells_that_share_their_samples_count_once(rows):
+    # Table 5.3 has 14 designs, and each method has eight powers at each.
+    table = rows.query("source == 'thiagarajah_ch5' and table == '5.3'").assign(z=1.0)
+    assert bias.columns(table)["z"].tolist() == pytest.approx([np.sqrt(14)] * 3)
+
+
+def test_one_misprint_cannot_tip_a_column(rows):
+    table = rows.query("source == 'odongo_samanta' and table == '1'").assign(z=0.0)
+    table.loc[table.index[0], "z"] = 100.0
+    assert bias.columns(table)["z"].max() < 1
+
+
+def test_a_finding_without_a_cell_is_shown_with_its_place(rows):
+    (record,) = [e for e in errata.load() if e.id == "ch7-likelihood"]
+    html = views.errata_list([record], rows, away=True).html
+    assert "equation (7.2.7)" in html
+    assert 'href="weibull_intervals_failure_censoring.html"' in html
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"where": ""}, "give its cells, or say where"), ({"source": "x"}, "source")],
+)
+def test_an_erratum_needs_a_place_in_a_known_source(change, message):
+    record = next(e for e in errata.load() if not e.cells)
+    with pytest.raises(ValueError, match=message):
+        replace(record, **change)
+
+
+def test_errata_have_distinct_ids():
     records = errata.load()
     assert len({record.id for record in records}) == len(records)
-    assert {record.source for record in records} <= set(printed.SOURCES)
