@@ -23,7 +23,7 @@ test: lint  ## everything that CI checks
 	$(BIN)/lifelib check
 	$(ALONE) $(BIN)/$(PYTEST) --nbval --nbval-current-env notebooks $(TESTS)
 
-quick: lint  ## the checks to run before a commit: no notebook, browser or cluster
+quick: $(READY)  ## the tests to run before a commit: all but the slow ones
 	$(ALONE) $(BIN)/$(PYTEST) -m "not slow" $(TESTS)
 
 # The wheel's test is left out, since it installs the newest versions.
