@@ -8,6 +8,7 @@ and `lives` give them roles, by their `headers` and the `evidence` of their valu
 import re
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,7 @@ from lifelib.errors import DataError, check_positive, choose, warn
 __all__ = ["read"]
 
 Names = str | Iterable[str] | None
+_MOST_DOUBTS = 10  # settling one of them settles all others of its kind
 _NUMERIC = ("time", "low", "high", "entry", "count")
 
 
@@ -224,9 +226,9 @@ def _account(
     used = {column.position for column in layout.columns(*layout.roles)}
     if ignored := [str(column) for column in columns if column.position not in used]:
         yield f"Ignored: {grid.listed(ignored, quote='')}."
-    for column in layout.unused:
-        for doubt in evidence.doubts(column, data, mark, set(layout.roles)):
-            yield grid.WARNING + doubt
+    settled = set(layout.roles)
+    doubts = (d for c in layout.unused for d in evidence.doubts(c, data, mark, settled))
+    yield from (grid.WARNING + doubt for doubt in islice(doubts, _MOST_DOUBTS))
     numeric = {column.position for column in layout.columns(*_NUMERIC)}
     for column in columns:
         if column.merged and column.position in used:

@@ -6,7 +6,7 @@ import numpy as np
 
 from lifelib.data.lifedata import LifeData
 from lifelib.data.reading import dates, headers, numbers, status
-from lifelib.data.reading.grid import Column
+from lifelib.data.reading.grid import Column, having, without
 from lifelib.errors import DataError
 from lifelib.numerics import Array
 
@@ -26,7 +26,8 @@ def measurements(columns: list[Column]) -> list[Column]:
     named = [column for column in columns if column.name] or columns
     numeric = [c for c in named if numbers.is_numeric(c) and c.role != "serial"]
     if any(any(map(numbers.is_range, column.cells[:100])) for column in numeric):
-        numeric = [c for c in named if c in numeric or c.mostly(numbers.is_life)]
+        written = [c for c in without(named, numeric) if c.mostly(numbers.is_life)]
+        numeric = sorted(numeric + having(written, None), key=lambda c: c.position)
     return [c for c in numeric if c.role == "time" or not dates.is_dated(c)]
 
 
@@ -167,4 +168,5 @@ def _keeps_close(later: Array, time: Array) -> bool:
     """Tell whether several `later` values rise with the times, and stay near them."""
     if time.size < 3 or np.median(later - time) > max(time.max(), later.min()):
         return False
-    return bool((np.diff(later[np.lexsort([later, time])]) >= 0).mean() > 0.6)
+    with np.errstate(all="ignore"):  # a constant has no correlation
+        return bool(np.corrcoef(later, time)[0, 1] > 0.7)

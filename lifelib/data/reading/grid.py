@@ -162,6 +162,12 @@ def having(columns: Iterable[Column], *roles: str | None) -> list[Column]:
     return [column for column in columns if column.role in roles]
 
 
+def without(columns: Iterable[Column], *others: Iterable[Column]) -> list[Column]:
+    """Return the columns that are in none of the `others`."""
+    taken = set().union(*others)
+    return [column for column in columns if column not in taken]
+
+
 def names(columns: Iterable[Column]) -> str:
     """Write out the headers of the first few columns."""
     return listed(column.name or column.position for column in columns)

@@ -6,7 +6,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lifelib.data.reading import evidence, headers, lives, numbers, status
-from lifelib.data.reading.grid import Column, Question, Roles, having, label, names
+from lifelib.data.reading.grid import (
+    Column,
+    Question,
+    Roles,
+    having,
+    label,
+    names,
+    without,
+)
 from lifelib.errors import DataError
 
 _STATUS = ("failed", "censored", "status")
@@ -83,7 +91,7 @@ def arrange(
         raise DataError(
             f"{twice[0]} is named by two options; it can have only one role"
         )
-    free = _without(columns, given)
+    free = without(columns, *given.values())
     if layout == "wide":
         if any(chosen for role, chosen in given.items() if role != "time"):
             raise ValueError(
@@ -101,12 +109,7 @@ def arrange(
     given |= _lives(free, given, long, notes)
     if given.get("time", [])[1:]:
         return _wide(given["time"], free)
-    return _long(_without(free, given), given, event)
-
-
-def _without(columns: list[Column], roles: Roles) -> list[Column]:
-    taken = {column for chosen in roles.values() for column in chosen}
-    return [column for column in columns if column not in taken]
+    return _long(without(free, *given.values()), given, event)
 
 
 def _lives(free: list[Column], given: Roles, long: bool, notes: list[str]) -> Roles:
@@ -139,6 +142,8 @@ def _wide(columns: list[Column], table: list[Column]) -> Layout:
                 f"{column} does not look like a group; put failures and survivors in "
                 "one column, and mark the survivors as in 120+"
             )
+    if empty := [column for column in columns if not column.filled.any()]:
+        raise DataError(f"{empty[0]} holds no times")
     name, uses = Counter(column.name for column in columns).most_common(1)[0]
     if uses > 1:
         raise DataError(f'several columns are named "{name}"; give each group its own')
@@ -161,14 +166,16 @@ def _long(free: list[Column], roles: Roles, event: list[str]) -> Layout:
             layout.columns("failed", "censored"), "failed", "status"
         )
     else:
-        _find_status(layout, _without(free, roles), event)
+        _find_status(layout, without(free, *roles.values()), event)
     if "count" not in roles and (count := _find_count(free)):
         roles["count"] = [count]
     if "group" not in roles:
-        roles["group"] = _only(having(_without(free, roles), "group"), "group", "group")
+        roles["group"] = _only(
+            having(without(free, *roles.values()), "group"), "group", "group"
+        )
     if "entry" not in roles and (ages := _find_entry(layout, free)):
         roles["entry"] = _only(ages, "entry", "age at entry")
-    layout.unused = _without(free, roles)
+    layout.unused = without(free, *roles.values())
     return layout
 
 

@@ -14,11 +14,13 @@ from lifelib.data.reading.grid import (
     having,
     label,
     names,
+    without,
 )
 from lifelib.errors import DataError
 
 #: The roles of headers that leave a column free to be the life.
 _FREE = (None, "time", "high")
+_MOST_RIVALS = 100  # to weigh more would be slow, and no message could name them
 
 
 @dataclass
@@ -31,7 +33,7 @@ class _Table:
     def __post_init__(self) -> None:
         self.numeric = evidence.measurements(self.columns)
         self.unknown = having(self.numeric, *_FREE)
-        others = [column for column in self.columns if column not in self.numeric]
+        others = without(self.columns, self.numeric)
         self.blank = [c for c in others if all(map(numbers.is_open, c.cells))]
         texts = [column for column in others if not numbers.is_numeric(column)]
         self.written = [c for c in texts if c.mostly(numbers.is_life)]  # as in 120 h
@@ -39,7 +41,7 @@ class _Table:
         if len(self.dated) == 1:  # no life may have ended yet
             self.dated += filter(_is_end, self.blank)
         self.ends = list(filter(_is_end, self.dated))
-        self.starts = [column for column in self.dated if column not in self.ends]
+        self.starts = without(self.dated, self.ends)
         # In a fatigue table, N is the life and the other column the stress.
         self.cycles = [column for column in self.numeric if column.name.lower() == "n"]
 
@@ -97,7 +99,9 @@ def _bounds(table: _Table) -> Roles:
 def _timed(table: _Table) -> list[Column]:
     """Return the columns whose headers best announce a life."""
     named = having(table.unknown, "time")
-    timed = [c for c in table.unknown if c in named or headers.suggests_time(c.name)]
+    timed = [
+        c for c in table.unknown if c.role == "time" or headers.suggests_time(c.name)
+    ]
     timed = [c for c in timed if not evidence.is_flag(evidence.head(c))] or named
     if not named:
         timed = having(table.written, "time") or timed
@@ -112,7 +116,7 @@ def _announced(table: _Table, notes: list[str]) -> Roles:
     timed, unknown = _timed(table), table.unknown
     paired = len(table.starts) == len(table.ends) == 1
     spans = [{"start": table.starts, "end": table.ends}] if paired else []
-    untimed = _plausible([column for column in unknown if column not in timed])
+    untimed = _plausible(without(unknown, timed)[:_MOST_RIVALS])
     rivals = [{"time": [column]} for column in untimed if evidence.is_measured(column)]
     if len(timed) == 1 and (table.long or timed[0].role == "time" or len(unknown) == 1):
         found = {"time": timed}
@@ -136,7 +140,7 @@ def _announced(table: _Table, notes: list[str]) -> Roles:
 
 def _left_over(table: _Table, notes: list[str]) -> Roles:
     """Return the only column that can hold the lives, unless it looks like labels."""
-    faulty = [c for c in having(table.columns, "time") if c not in table.numeric]
+    faulty = without(having(table.columns, "time"), table.numeric)
     if faulty and len(table.unknown) < 2 and len(table.dated) < 2:
         return {"time": faulty[:1]}  # so that its first bad cell is reported
     left = table.columns
@@ -202,13 +206,13 @@ def _ask(table: _Table) -> NoReturn:
     timed, lives = _timed(table), table.numeric or table.written
     cycles = [c for c in table.cycles if not evidence.may_be_count(evidence.head(c))]
     choices = _plausible(timed) or timed or cycles
-    choices = choices or _plausible(table.unknown + table.written)
+    choices = choices or _plausible((table.unknown + table.written)[:_MOST_RIVALS])
     readings: list[Roles] = [{"time": [column]} for column in choices[:6]]
-    pair = [column for column in table.columns if column in choices]
+    pair = sorted(choices, key=lambda column: column.position)
     if len(pair) == 2 and evidence.are_inspections(*pair):
         readings = [{"low": pair[:1], "high": pair[1:]}]
     ends = table.ends or table.starts[-1:]
-    spans = [(a, b) for a in table.starts[::-1] for b in ends if a is not b]
+    spans = [(a, b) for a in table.starts[::-1][:4] for b in ends[:4] if a is not b]
     readings = [{"start": [a], "end": [b]} for a, b in spans[:4]] + readings
     advice = list(map(_options, readings))
     if lives[1:] and not (table.long or having(lives, "state", "maybe count")):

@@ -120,7 +120,9 @@ def rough(column: Column, mark: str = ".") -> Array:
         return _value(cell, mark if _fits(cell, mark) else _OTHER[mark])
 
     found = column.map(value, float)
-    return np.where(np.isfinite(found), found, np.nan)
+    return np.where(
+        np.isfinite(found), found.clip(-1e100, 1e100), np.nan
+    )  # safe to sum
 
 
 def _texts(columns: list[Column], mark: str) -> Iterator[tuple[Column, str]]:
