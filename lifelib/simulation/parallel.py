@@ -5,6 +5,7 @@ import hashlib
 import os
 import pickle
 import pkgutil
+import sysconfig
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
@@ -25,6 +26,7 @@ T = TypeVar("T")
 JOBS_VARIABLE, SCHEDULER_VARIABLE = "LIFELIB_JOBS", "LIFELIB_SCHEDULER"
 
 _TASK_BLOCKS = 16  # one block is over too soon to be worth sending anywhere
+_PYTHON = sysconfig.get_python_version()
 _CONNECT_SECONDS = 5
 _CHECK_SECONDS = 15  # between looks at a cluster that keeps us waiting
 
@@ -54,7 +56,7 @@ def connect(scheduler: str) -> Any:
             "a scheduler needs the package 'distributed', from the extra 'dask'"
         ) from None
     try:
-        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client: Any = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError):
         raise ConnectionError(f"no Dask scheduler answers at {scheduler}") from None
     try:
@@ -62,6 +64,11 @@ def connect(scheduler: str) -> Any:
     except TimeoutError:
         client.close()
         raise ConnectionError(f"the scheduler at {scheduler} has no workers") from None
+    # Functions travel as bytecode, on which another Python crashes before any check.
+    for worker in client.get_versions()["workers"].values():
+        if not (python := worker["packages"]["python"]).startswith(f"{_PYTHON}."):
+            client.close()
+            raise ConnectionError(f"a Dask worker has Python {python}, not {_PYTHON}")
     return client
 
 
@@ -77,8 +84,8 @@ def workers(jobs: int = 1, scheduler: str | None = None) -> Iterator[None]:
     jobs : int
         The number of local processes.
     scheduler : str, optional
-        The address of a Dask scheduler, whose workers have the same lifelib, NumPy
-        and SciPy as this process.
+        The address of a Dask scheduler, whose workers have the same Python, lifelib,
+        NumPy and SciPy as this process.
 
     Raises
     ------

@@ -113,6 +113,13 @@ def test_a_worker_with_another_numpy_is_refused(cluster, copy):
         study()
 
 
+def test_a_worker_with_another_python_is_refused(cluster, monkeypatch):
+    monkeypatch.setattr(parallel, "_PYTHON", "3.1")
+    cluster.add_worker()
+    with pytest.raises(ConnectionError, match=r"worker has Python 3\.1\d.*, not 3\.1$"):
+        parallel.connect(cluster.address)
+
+
 def test_a_worker_without_lifelib_is_refused(cluster):
     cluster.add_worker(cluster.bare)
     message = "worker has no lifelib"
