@@ -184,6 +184,11 @@ def _simulated_size(
     return n, float(2 * n * se / (target * np.sqrt(n) + 2 * lag))
 
 
+def error_words(se: float) -> str:
+    """State a simulation error, if there is one, to follow its number."""
+    return f" (simulation error {number(se, 2)})" if 0 < se < np.inf else ""
+
+
 @dataclass(frozen=True, repr=False)
 class SampleSize(Record):
     """The units needed to choose between two families, as `sample_size` returns it.
@@ -227,19 +232,11 @@ class SampleSize(Record):
         return self.errors.get(max(self.needs, key=self.needs.__getitem__), 0.0)
 
     def _describe(self) -> tuple[str, dict[str, str]]:
-        def size(n: float, se: float | None) -> str:
-            return f"{n:,}" + (f" (simulation error {number(se, 2)})" if se else "")
-
-        lines = {
-            f"if {spelled(law)}": size(n, self.errors.get(law))
-            for law, n in self.needs.items()
-        }
+        lines = {"needed": f"{self.n:,}{error_words(self.se)}"}
+        for law, n in self.needs.items():
+            lines[f"if {spelled(law)}"] = f"{n:,}{error_words(self.errors.get(law, 0))}"
         title = f"Units to choose the true family with probability {self.protection:g}"
-        return title, {
-            "needed": size(self.n, self.se),
-            **lines,
-            "reference": self.reference,
-        }
+        return title, lines | {"reference": self.reference}
 
 
 def sample_size(
@@ -345,10 +342,6 @@ def sample_size(
         way = "simulation" if n <= most else "normal law, corrected by simulation"
         return n, se, f"{way} ({replications:,} samples)"
 
-    sizes, errors, ways = zip(*map(needs, laws), strict=True)
-    return SampleSize(
-        dict(zip(laws, sizes, strict=True)),
-        protection,
-        " and ".join(sorted(set(ways))),
-        dict(zip(laws, errors, strict=True)),
-    )
+    *columns, ways = zip(*map(needs, laws), strict=True)
+    sizes, errors = (dict(zip(laws, column, strict=True)) for column in columns)
+    return SampleSize(sizes, protection, " and ".join(sorted(set(ways))), errors)

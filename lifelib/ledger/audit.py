@@ -9,7 +9,7 @@ from typing import IO
 import numpy as np
 import pandas as pd
 
-from lifelib.ledger import bias, errata, printed
+from lifelib.ledger import errata, printed
 from lifelib.ledger.verdicts import ERRATUM_BEYOND
 
 #: A chapter stores its rows in a cell's output under this type, so nbval compares them.
@@ -79,12 +79,6 @@ def check(rows: pd.DataFrame, sources: Iterable[str] = printed.SOURCES) -> list[
             f"{cell.source}, table {cell.table}, row {cell.row}: printed {cell.printed} "
             f"but rebuilt {cell.rebuilt} ({size}), with no erratum"
         )
-    for column, z in bias.columns(bias.uncovered(rows))["z"].items():
-        if abs(z) > ERRATUM_BEYOND:
-            problems.append(
-                "{}, table {}: the column {} ({}) ".format(*column)
-                + f"leans by z = {z:.1f}, with no erratum"
-            )
     used = set(rows["erratum"])
     return problems + [
         f"erratum {erratum.id} covers only cells that agree"

@@ -1,7 +1,6 @@
 """The errata: printed numbers, formulas and statements that do not hold."""
 
 import tomllib
-from collections.abc import Container
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -58,19 +57,15 @@ def load() -> tuple[Erratum, ...]:
     return tuple(Erratum(**record) for record in tomllib.loads(text)["erratum"])
 
 
-def by_cell(sources: Container[str]) -> dict[tuple[str, str, int], str]:
-    """Name the first erratum that covers each source, table and row."""
-    return {
+def attach(rows: pd.DataFrame) -> pd.DataFrame:
+    """Give each row that does not agree the first erratum that covers it."""
+    sources = set(rows["source"])
+    ids = {
         (erratum.source, *cell): erratum.id
         for erratum in reversed(load())
         if erratum.source in sources
         for cell in erratum.covered()
     }
-
-
-def attach(rows: pd.DataFrame) -> pd.DataFrame:
-    """Give each row that does not agree the first erratum that covers it."""
-    ids = by_cell(set(rows["source"]))
     keys = zip(rows["source"], rows["table"], rows["row"], rows["verdict"], strict=True)
     return rows.assign(
         erratum=["" if key[3] == "agrees" else ids.get(key[:3], "") for key in keys]

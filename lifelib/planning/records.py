@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, fields
 
+from lifelib.discrimination.planning import error_words
 from lifelib.results import Record, number
 from lifelib.simulation.engine import Design
 from lifelib.simulation.laws import Law
@@ -23,10 +24,6 @@ def plan_words(plan: Plan) -> str:
     if isinstance(plan, TimeCensored) and isinstance(plan.limit, float):
         return f"{plan.n:,} units until the time {number(plan.limit)}"
     return repr(plan)
-
-
-def _error(se: float) -> str:
-    return f" (simulation error {number(se, 2)})" if math.isfinite(se) else ""
 
 
 def _design_lines(design: Design, no_result: float = 0.0) -> dict[str, str]:
@@ -119,7 +116,7 @@ class Precision(Record):
     def _describe(self) -> tuple[str, dict[str, str]]:
         title = f"Precision of the {100 * self.confidence:g}% interval"
         share = f"in {100 * self.assurance:g}% of tests"
-        share += _error(self.se)
+        share += error_words(self.se)
         return f"{title} for {self.quantity}", {
             "ratio of the limits": f"at most {number(self.ratio, 3)} {share}"
         } | _design_lines(self.design, self.no_result)
@@ -199,6 +196,6 @@ class SampleSize(Record):
     def _describe(self) -> tuple[str, dict[str, str]]:
         each = " in each group" * (len(self.achieved.design.laws) > 1)
         lines = {
-            "units": f"{self.n:,}{each}{_error(self.se)}"
+            "units": f"{self.n:,}{each}{error_words(self.se)}"
         } | self.achieved._describe()[1]
         return f"Smallest test for {self.target}", lines

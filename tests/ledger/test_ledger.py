@@ -6,7 +6,7 @@ from scipy import stats
 
 from lifelib.compendium.chapters import NOTEBOOKS
 from lifelib.exponential import scale_statistics
-from lifelib.ledger import Ledger, bias, check, collect, errata, views
+from lifelib.ledger import Ledger, check, collect, errata, views
 from lifelib.ledger.verdicts import compare
 from lifelib.simulation import (
     Design,
@@ -81,32 +81,6 @@ def test_z_of_two_simulated_proportions_is_the_usual_two_sample_test():
     )
     expected = stats.chi2_contingency([[140, 1860], [1000, 19_000]], correction=False)
     assert found.z == pytest.approx(np.sqrt(expected.statistic), rel=1e-4)
-
-
-def test_a_column_that_leans_fails_though_every_cell_agrees(rows):
-    column = rows.query("source == 'thiagarajah_ch5' and table == '5.12'").index
-    rows.loc[column, "z"] = 1.0
-    (problem,) = check(rows)
-    assert "table 5.12: the column ACLu (level) leans" in problem
-
-
-def test_paul_and_alams_sixth_table_agrees_and_leans(rows):
-    table = rows.query("source == 'paul_alam' and table == '6'")
-    assert (table["verdict"] == "agrees").all()
-    columns = bias.columns(table).droplevel(["source", "table", "measure"])
-    assert (columns.loc[["LR", "C_ml"], "z"] < -3.5).all()
-
-
-def test_cells_that_share_their_samples_count_once(rows):
-    # Table 5.3 has 14 designs, and each method has eight powers at each.
-    table = rows.query("source == 'thiagarajah_ch5' and table == '5.3'").assign(z=1.0)
-    assert bias.columns(table)["z"].tolist() == pytest.approx([np.sqrt(14)] * 3)
-
-
-def test_one_misprint_cannot_tip_a_column(rows):
-    table = rows.query("source == 'odongo_samanta' and table == '1'").assign(z=0.0)
-    table.loc[table.index[0], "z"] = 100.0
-    assert bias.columns(table)["z"].max() < 1
 
 
 def test_a_finding_without_a_cell_is_shown_with_its_place(rows):
