@@ -9,6 +9,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from lifelib import families, moved
 from lifelib.data import datasets
 from lifelib.data.lifedata import LifeData
 from lifelib.data.reading import read
@@ -16,12 +17,13 @@ from lifelib.errors import DataError, LifelibWarning
 from lifelib.results import Interval, TestResult
 
 if TYPE_CHECKING:
-    from lifelib import (
+    from lifelib import (  # noqa: F401
         burr,
         discrimination,
         exponential,
         gamma,
         genexp,
+        loglogistic,
         lognormal,
         planning,
         simulation,
@@ -29,12 +31,14 @@ if TYPE_CHECKING:
     )
     from lifelib.analysis import analyze
     from lifelib.discrimination import discriminate
+    from lifelib.inference.scale_fit import ScaleFit
 
 __all__ = [
     "DataError",
     "Interval",
     "LifeData",
     "LifelibWarning",
+    "ScaleFit",
     "TestResult",
     "analyze",
     "burr",
@@ -42,22 +46,25 @@ __all__ = [
     "discriminate",
     "discrimination",
     "exponential",
-    "gamma",
-    "genexp",
-    "lognormal",
     "planning",
     "read",
     "simulation",
-    "weibull",
+    *families.NAMES,
 ]
 
-_FUNCTIONS = {"analyze": "analysis", "discriminate": "discrimination"}
+_HOMES = {
+    "analyze": "analysis",
+    "discriminate": "discrimination",
+    "ScaleFit": "inference.scale_fit",
+}
+
+moved.forward()
 
 
 def __getattr__(name: str) -> Any:
     # The families load on first use: scipy.stats alone takes half a second.
-    if name in _FUNCTIONS:
-        return getattr(import_module(f"lifelib.{_FUNCTIONS[name]}"), name)
+    if name in _HOMES:
+        return getattr(import_module(f"lifelib.{_HOMES[name]}"), name)
     if name in __all__:
         return import_module(f"lifelib.{name}")
     raise AttributeError(f"module 'lifelib' has no attribute {name!r}")

@@ -1,86 +1,85 @@
-"""The lognormal model: `shape` is the deviation of log life, and `scale` the median."""
+"""The lognormal model: `shape` is the deviation of log life, and `scale` the median.
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+>>> from lifelib import datasets, lognormal
+>>> lognormal.fit(datasets.load("ball-bearings"))
+Lognormal fit
+  shape           0.5215
+  scale           63.48
+  log-likelihood  -113.13
+  data            23 failures of 23 units, no censoring
+"""
+
 from typing import Any
 
 import numpy as np
 from scipy import special
 
+from lifelib.inference.ratios import Comparisons
+from lifelib.inference.scale_fit import ScaleFit
+from lifelib.likelihood.family import Family
+from lifelib.likelihood.noise import Solution, Term
 from lifelib.numerics import Array
 from lifelib.simulation.batch import Batch, total
 from lifelib.simulation.laws import Lognormal
-from lifelib.simulation.likelihood import Family, Peak, Summary, has_spread, survivors
-from lifelib.simulation.shapescale import ShapeScaleFit
 
-__all__ = ["LognormalFit", "fit"]
+__all__ = [
+    "LognormalFit",
+    "equal_scales",
+    "equal_shapes",
+    "fit",
+    "life_ratio",
+    "pairwise_scales",
+]
 
-
-def _moments(log_time: Array, weights: Array) -> tuple[Array, Array]:
-    mean = total(weights, log_time) / weights.sum(axis=0)
-    return mean, total(weights, (log_time - mean) ** 2) / weights.sum(axis=0)
+_LOG_PEAK = -np.log(2 * np.pi) / 2  # of the standard normal density
 
 
 class LognormalFamily(Family):
-    """The lognormal laws: failures enter by the mean and variance of their logs."""
+    """The noise is standard normal, and the shape is the reciprocal of the slope."""
 
     name = "lognormal"
     law = Lognormal
+    shapes = (0.001, 6)
 
-    def summary(self, batch: Batch) -> Summary:
-        """Return the failures' sufficient statistics, and the survivors."""
-        return batch.r, *_moments(batch.log_time, batch.failures), *survivors(batch)
+    def shape(self, slope: Any) -> Any:
+        """Return the deviation of log life."""
+        return 1 / slope
 
-    def loglik(self, shape: Array, log_scale: Array, summary: Sequence[Array]) -> Array:
-        """Return the log-likelihood of each replication."""
-        r, mean, variance, log_time, left = summary
-        square = (variance + (mean - log_scale) ** 2) / shape**2
-        failed = -r * (mean + (square + np.log(2 * np.pi * shape**2)) / 2)
-        return failed + total(left, special.log_ndtr((log_scale - log_time) / shape))
+    def slope(self, shape: Any) -> Any:
+        """Return the slope on normal paper."""
+        return 1 / shape
 
-    def start(self, batch: Batch) -> tuple[Array, Array]:
-        """Count the survivors as failures, and undo the bunching that this causes."""
-        middle = total(batch.failures, batch.log_time) / batch.r
-        shape = np.sqrt(_moments(batch.log_time, batch.units)[1] * batch.n / batch.r)
-        return shape, middle - shape * special.ndtri(batch.r / batch.n / 2)
+    def log_density(self, z: Array, slope: Array) -> Term:
+        """Return the log density, and its two derivatives."""
+        return _LOG_PEAK - z * z / 2, -z, np.broadcast_to(-1.0, z.shape)
 
-    def fit(self, batch: Batch) -> Peak:
-        """Fit each replication; NaN where no estimate exists."""
-        with np.errstate(all="ignore"):
-            shape, log_scale = self.start(batch)
-            shape = np.where(has_spread(batch), shape, np.nan)
-            if (batch.units != batch.failures).any():
-                # In standard units the ascent is the same for tight and wide samples.
-                z = (batch.log_time - log_scale) / shape
-                peak = super().fit(Batch(z, batch.failures, batch.units))
-                shape, log_scale = (
-                    shape * peak.shape,
-                    log_scale + shape * peak.log_scale,
-                )
-            loglik = self.loglik(shape, log_scale, self.summary(batch))
-        return Peak(shape, log_scale, loglik)
+    def cumulative_hazard(self, z: Array, slope: Array) -> Array:
+        """Return minus the log survival probability."""
+        return -special.log_ndtr(-z)
 
+    def quantile(self, hazard: Any, slope: Any) -> Array:
+        """Invert the cumulative hazard."""
+        return -special.ndtri_exp(-hazard)
 
-LOGNORMAL = LognormalFamily()
+    def log_mean(self, slope: Array) -> Array:
+        """Return the log of the mean life at scale 1."""
+        return 0.5 / slope**2
+
+    def best(self, batch: Batch, slope: Array | None) -> Solution | None:
+        """Fit a complete sample by the mean and variance of its logs."""
+        if slope is not None or not batch.complete:
+            return None
+        mean = total(batch.units, batch.log_time) / batch.n
+        variance = total(batch.units, (batch.log_time - mean) ** 2) / batch.n
+        slope = np.where(np.ptp(batch.log_time, axis=0) > 0, variance**-0.5, np.nan)
+        return slope, mean, batch.n * (np.log(slope) + _LOG_PEAK - 0.5)
 
 
-@dataclass(frozen=True, repr=False)
-class LognormalFit(ShapeScaleFit):
-    """A fitted lognormal model, as `fit` returns it.
+FAMILY = LognormalFamily()
 
-    Attributes
-    ----------
-    shape, scale : float
-        The maximum-likelihood estimates of the standard deviation of log life, and of
-        the median life, as in `scipy.stats.lognorm`.
-    loglik : float
-        The maximised log-likelihood.
-    data : LifeData
-        What was fitted.
 
-    References
-    ----------
-    Lawless (1982).
+class LognormalFit(ScaleFit):
+    """A fitted lognormal model: a `lifelib.ScaleFit`, as in `scipy.stats.lognorm`.
 
     Examples
     --------
@@ -88,38 +87,9 @@ class LognormalFit(ShapeScaleFit):
     10.0
     """
 
-    family = LOGNORMAL
+    family = FAMILY
 
 
-def fit(data: Any) -> LognormalFit:
-    """Fit the lognormal model by maximum likelihood.
-
-    Parameters
-    ----------
-    data : LifeData, sequence or scipy.stats.CensoredData
-        One sample, with any right censoring.
-
-    Returns
-    -------
-    LognormalFit
-
-    Raises
-    ------
-    DataError
-        If no unit fails before the largest time, or one fails at time 0.
-
-    References
-    ----------
-    Lawless (1982).
-
-    Examples
-    --------
-    >>> from lifelib import datasets
-    >>> fit(datasets.load("ball-bearings"))
-    Lognormal fit
-      shape           0.5215
-      scale           63.48
-      log-likelihood  -113.13
-      data            23 failures of 23 units, no censoring
-    """
-    return LognormalFit.of(data)
+fit, _groups = LognormalFit.of, Comparisons(FAMILY)
+equal_shapes, equal_scales = _groups.equal_shapes, _groups.equal_scales
+pairwise_scales, life_ratio = _groups.pairwise_scales, _groups.life_ratio

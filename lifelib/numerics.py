@@ -1,4 +1,4 @@
-"""Root finding for many equations at once, one for each replication."""
+"""Roots and small matrices, for every replication at once."""
 
 from collections.abc import Callable
 
@@ -146,3 +146,42 @@ def invert(
         )
         step = np.where(curve(start) > targets, -spread, spread)
     return first_crossing(lambda x: curve(x) - targets, start, step, **options)
+
+
+def product(matrix: Array, vector: Array) -> Array:
+    """Multiply a vector by a symmetric matrix, in each replication."""
+    return np.einsum("ij...,i...->j...", matrix, vector)
+
+
+def inverted(matrix: Array) -> tuple[Array, Array]:
+    """Return the inverse and determinant of each replication's positive definite matrix."""
+    # Unlike LAPACK, sweeping keeps the replications last and lets a NaN pass.
+    swept, determinant = matrix.copy(), np.ones(1)
+    for k in range(len(swept)):
+        column = swept[k].copy()
+        row = column / column[k]
+        swept -= column[:, None] * row
+        swept[k] = swept[:, k] = row
+        swept[k, k] = -1 / column[k]
+        determinant = determinant * column[k]
+    return -swept, determinant
+
+
+def interpolated(
+    f: Callable[[Array], Array], low: float, high: float
+) -> Callable[[Array], Array]:
+    """Return a quick copy of a smooth, costly function: a polynomial between two ends."""
+    series = np.polynomial.Chebyshev.interpolate(f, 16, [low, high])
+    powers = np.polynomial.chebyshev.cheb2poly(series.coef)
+
+    def quick(x: Array) -> Array:
+        inside = (2 * x - (low + high)) / (high - low)
+        values = np.full(x.shape, powers[-1])
+        for power in powers[-2::-1]:
+            values *= inside
+            values += power
+        if (outside := np.abs(inside) > 1).any():
+            values[outside] = f(x[outside])
+        return values
+
+    return quick

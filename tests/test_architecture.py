@@ -7,22 +7,16 @@ from pathlib import Path
 import pytest
 
 import lifelib
+from lifelib import families
 
 PACKAGE = Path(lifelib.__file__).parent
 FLOORS = [
-    ["errors", "numerics", "results", "data"],
-    ["simulation"],
-    [
-        "exponential",
-        "gamma",
-        "weibull",
-        "burr",
-        "genexp",
-        "lognormal",
-        "discrimination",
-    ],
-    ["analysis", "display", "ledger", "planning", "plots"],
-    ["compendium", "cli", "__main__"],
+    ["errors", "numerics", "results", "data", "families"],
+    ["likelihood", "simulation"],
+    ["inference"],
+    [*families.NAMES, "exponential", "burr"],
+    ["analysis", "discrimination", "display", "planning", "plots", "toolkit"],
+    ["compendium", "ledger", "cli", "moved", "__main__"],
 ]
 FLOOR = {room: level for level, rooms in enumerate(FLOORS) for room in rooms}
 MODULES = {

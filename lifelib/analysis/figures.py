@@ -15,7 +15,6 @@ from lifelib.analysis.steps import levels
 from lifelib.data.lifedata import LifeData
 from lifelib.data.nonparametric import plotting_positions
 from lifelib.display import attempt
-from lifelib.simulation.fitted import survival_of
 
 _MOST_PANELS = 12
 _BAND_REPLICATIONS = 4000  # more would not move a band by the width of a line
@@ -97,9 +96,7 @@ def survival_plots(found: Findings) -> Figure:
     fig, pairs = _grid(found)
     for ax, (_, data, fit, at, rivals) in pairs:
         curves = {NAMES[found.model]: partial(fit.survival, **at)}
-        curves |= {
-            NAMES[name]: partial(survival_of, law) for name, law in rivals.items()
-        }
+        curves |= {NAMES[name]: law.survival for name, law in rivals.items()}
         plots.survival_plot(ax, data, curves)
     plots.legend(fig, columns=3)
     return fig

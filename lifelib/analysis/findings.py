@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from lifelib.data.lifedata import LifeData
 from lifelib.discrimination import Discrimination
+from lifelib.inference.fit import Fit
 from lifelib.results import Interval, TestResult
-from lifelib.simulation.fitted import Fit
 
 
 @dataclass

@@ -6,15 +6,13 @@ import pandas as pd
 
 from lifelib.analysis.findings import Findings, GroupFindings
 from lifelib.data.schemes import PATTERNS
+from lifelib.discrimination.statistic import FAMILIES
 from lifelib.display import Output, heading, note, table
 from lifelib.results import TestResult, number
 
 NAMES = {
-    "weibull": "Weibull",
+    **{name: family.name for name, family in FAMILIES.items()},
     "exponential": "exponential",
-    "gamma": "gamma",
-    "lognormal": "lognormal",
-    "genexp": "generalized exponential",
     "burr": "Burr XII",
 }
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lifelib import burr, exponential, gamma, genexp, lognormal, weibull
+from lifelib import burr, exponential, families, gamma, weibull
 from lifelib.analysis import export, report
 from lifelib.analysis.findings import Findings, GroupFindings
 from lifelib.data.lifedata import LifeData
@@ -16,18 +16,15 @@ from lifelib.data.reading import read
 from lifelib.data.samples import as_lifedata
 from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.discrimination import discriminate
-from lifelib.discrimination.families import FAMILIES
+from lifelib.discrimination.statistic import FAMILIES
 from lifelib.display import attempt, together
 from lifelib.errors import DataError, check_probability, choose
 from lifelib.results import Interval, number
 from lifelib.simulation.engine import REPLICATIONS, SEED, check_simulation
 
 MODELS: dict[str, Callable[[LifeData], Any]] = {
-    "weibull": weibull.fit,
+    **{name: families.module(name).fit for name in families.NAMES},
     "exponential": exponential.fit,
-    "gamma": gamma.fit,
-    "lognormal": lognormal.fit,
-    "genexp": genexp.fit,
     "burr": burr.fit,
 }
 

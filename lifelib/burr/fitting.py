@@ -11,15 +11,16 @@ from lifelib.data.samples import (
     named,
     one_sample,
     require_failures,
+    require_right_censored,
     require_scheme,
     require_spread,
 )
 from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.errors import DataError
+from lifelib.inference.fit import Fit
 from lifelib.numerics import Array, newton
 from lifelib.results import Record, number
 from lifelib.simulation.batch import Batch, total
-from lifelib.simulation.fitted import Fit
 from lifelib.simulation.laws import Burr
 from lifelib.simulation.plans import Plan, Progressive
 
@@ -142,6 +143,7 @@ def fit(data: Any) -> BurrFit:
       time unit       as given; another unit gives another fit
     """
     data = one_sample(data)
+    require_right_censored(data)
     require_spread(named(data))
     (name,) = named(data)
     if data.time[data.failed].min() >= 1:

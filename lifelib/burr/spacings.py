@@ -19,15 +19,11 @@ from lifelib.data.samples import (
 )
 from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.errors import DataError, check_positive, check_whole, choose
+from lifelib.inference.intervals import Request
+from lifelib.inference.significance import Calibration, Reference
 from lifelib.numerics import Array, invert
 from lifelib.results import Interval, TestResult
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.calibration import (
-    Reference,
-    calibrated_test,
-    keep_side,
-    tail_probability,
-)
 from lifelib.simulation.engine import REPLICATIONS, SEED
 from lifelib.simulation.laws import Burr
 
@@ -228,7 +224,7 @@ def shape_test(
         h = statistic(groups[0])
         return -np.log(2 * np.minimum(pivot.cdf(h), pivot.sf(h)))
 
-    result = calibrated_test(
+    result = Calibration(calibration, replications, seed).batch_test(
         minus_log_p,
         named(data),
         lambda _: [Burr(c)],
@@ -237,9 +233,6 @@ def shape_test(
         pivot=True,
         asymptotic=None,
         exact=Reference(pivot.law, lambda value: np.exp(-value)),
-        calibration=calibration,
-        replications=replications,
-        seed=seed,
     )
     return replace(result, statistic=float(statistic(Batch.of(data))[0]))
 
@@ -294,32 +287,25 @@ def shape_interval(
     >>> round(low, 3), round(high, 3)
     (0.561, 1.712)
     """
-    tail, side = tail_probability(confidence, side)
+    request = Request(confidence, side)
     data, pivot = _checked(data, j)
     batch = _in_order(Batch.of(data))
-    points = pivot.quantile(np.array([tail, 0.5, 1 - tail]))
+    points = pivot.quantile(np.array([request.tail, 0.5, 1 - request.tail]))
 
     def curve(log_c: Array) -> Array:
         return np.log(pivot.value(batch, np.exp(log_c)))
 
     low, estimate, high = np.exp(invert(curve, np.log(points), 0.0, 1.0, reach=40))
-    if low == np.inf and side != "upper":
+    if low == np.inf and request.asked[0]:
         raise DataError(
             f"{pivot.name} rejects every c, so no Burr XII law fits these times; the "
             "model has no scale, so divide by a typical life as the unit of time"
         )
-    what = "the Burr XII shape c"
-    low, high = keep_side([low, high], side, (0.0, np.inf), what)
-    what += f", {_caveat(data)}"
-    method = f"{pivot.name}, with its median-unbiased estimate"
-    return Interval(
-        low,
-        high,
-        float(estimate),
-        confidence,
-        method,
-        what,
-        pivot.law,
-        data.scheme,
-        side,
+    what, method = (
+        "the Burr XII shape c",
+        f"{pivot.name}, with its median-unbiased estimate",
     )
+    found = request.interval(
+        [low, high], estimate, what, method, pivot.law, data.scheme
+    )
+    return replace(found, quantity=f"{what}, {_caveat(data)}")

@@ -47,6 +47,14 @@ def one_sample(sample: Any, *, covariates: bool = False) -> LifeData:
     return data
 
 
+def on_test(data: LifeData) -> LifeData:
+    """Leave out the units that were withdrawn as they entered, and so never ran."""
+    ran = data.failed | (data.time > data.entry)
+    if not ran.any():
+        raise DataError("no unit was on test for any time")
+    return data if ran.all() else data._subset(ran)
+
+
 def named(data: LifeData) -> Groups:
     """Return one sample under the name that errors should call it."""
     return {"the sample" if data.group is None else f"group {data.group[0]}": data}
@@ -76,11 +84,13 @@ def scheme_of(groups: Groups) -> str:
     return schemes.combined(data.scheme for data in groups.values())
 
 
-def require_failures(groups: Groups, least: int = 1) -> None:
+def require_failures(groups: Groups, least: int = 1, advice: str = "") -> None:
     """Refuse a group with fewer than `least` failures."""
     for name, data in groups.items():
         if data.r == 0:
-            raise DataError(f"{name} has no failures, so nothing can be estimated")
+            raise DataError(
+                f"{name} has no failures, so nothing can be estimated{advice}"
+            )
         if data.r < least:
             raise DataError(
                 f"{name} has only {data.r} failure{'s' * (data.r > 1)}, "
@@ -101,9 +111,9 @@ def has_spread(data: LifeData) -> bool:
     return bool(data.high.min() < data.low.max())
 
 
-def require_spread(groups: Groups) -> None:
+def require_spread(groups: Groups, advice: str = "") -> None:
     """Refuse a group whose likelihood has no maximum in its shape."""
-    require_failures(groups)
+    require_failures(groups, advice=advice)
     require_positive(groups)
     for name, data in groups.items():
         if has_spread(data):
@@ -116,7 +126,7 @@ def require_spread(groups: Groups) -> None:
             )
         raise DataError(
             f"every failure of {name} is at its largest time, so the likelihood "
-            "grows without limit in the shape and no finite estimate exists"
+            f"grows without limit in the shape and no finite estimate exists{advice}"
         )
 
 

@@ -1,4 +1,4 @@
-"""Choose between two of the Weibull, generalized exponential, gamma and lognormal families.
+"""Choose between two families of lifetime laws.
 
 `discriminate` chooses on one data set. The other functions say how often such a choice is
 right, and how many units it needs.
@@ -8,10 +8,10 @@ right, and how many units it needs.
 0.72
 """
 
-from lifelib.discrimination.families import log_ratio
 from lifelib.discrimination.limits import Separation, separation
 from lifelib.discrimination.planning import SampleSize, correct_selection, sample_size
 from lifelib.discrimination.selection import Discrimination, discriminate
+from lifelib.discrimination.statistic import log_ratio
 
 __all__ = [
     "Discrimination",

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from lifelib.discrimination.families import FAMILIES, family_of, pair, spelled
+from lifelib.discrimination.statistic import FAMILIES, family_of, pair, spelled
 from lifelib.errors import DataError, check_probability, check_whole, warn
+from lifelib.likelihood.family import Family, Peak
 from lifelib.numerics import Array
 from lifelib.results import Record, number
 from lifelib.simulation.batch import Batch, total
 from lifelib.simulation.laws import Law
-from lifelib.simulation.likelihood import Family, Peak
 
 # The trapezoid rule for a unit exponential variable, the cumulative hazard at failure.
 # The substitution reaches probabilities of 1e-290 in both tails.
@@ -45,16 +45,12 @@ def _nodes(law: Law, fraction: Array, shares: Array) -> Batch:
 
 
 def _terms(family: Family, peak: Peak, nodes: Batch) -> Array:
-    """Return the log-likelihood of one unit at each node."""
-    grid = nodes.log_time.shape
-    shape, log_scale = (np.broadcast_to(value, grid).ravel() for value in peak[:2])
-    one = np.ones((1, 1))
-    summary = family.summary(Batch(nodes.log_time.reshape(1, -1), one, one))
-    terms = family.loglik(shape, log_scale, summary).reshape(grid)
+    """Return the log-likelihood of one log time at each node."""
+    slope = family.slope(peak.shape)
+    z = slope * (nodes.log_time - peak.log_scale + family.log_scale(slope))
+    terms = family.log_density(z, slope)[0] + np.log(slope)
     ends = slice(_U.size, None, _U.size + 1)
-    terms[ends] = -family.law(peak.shape, 1.0).hazard(
-        nodes.log_time[ends] - peak.log_scale
-    )
+    terms[ends] = -family.cumulative_hazard(z[ends], slope)
     return np.where(nodes.units > 0, terms, 0)
 
 
@@ -92,7 +88,7 @@ def distance(first: Law, second: Law) -> Array:
         logit, step = np.linspace(-12, 12, 481)[:, None], 0.05
         for _ in range(4):
             hazard = np.logaddexp(0, logit)
-            other = second.hazard(first.log_time(hazard))
+            other = second.cumulative_hazard(first.log_time(hazard))
             gap = np.abs(np.exp(-hazard) - np.exp(-other))
             best = np.take_along_axis(logit + 0 * gap, gap.argmax(axis=0)[None], axis=0)
             logit, step = best + np.linspace(-step, step, 21)[:, None], step / 10
@@ -170,9 +166,9 @@ def separation(law: Law, rival: str, fraction: float = 1.0) -> Separation:
 
     Parameters
     ----------
-    law : Weibull, GenExp, Gamma or Lognormal
+    law : Weibull, GenExp, Gamma, Lognormal or Loglogistic
         The true law, from `lifelib.simulation`.
-    rival : {"weibull", "genexp", "gamma", "lognormal"}
+    rival : {"weibull", "genexp", "gamma", "lognormal", "loglogistic"}
         The other family.
     fraction : float
         The fraction of the units that is expected to fail before the time limit.

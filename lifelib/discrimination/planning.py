@@ -8,35 +8,27 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from lifelib.discrimination.families import (
+from lifelib.discrimination.limits import check_protection, distance, limits, separation
+from lifelib.discrimination.statistic import (
     FAMILIES,
-    MOST_SIMULATED,
     PAIR,
     family_of,
     log_ratio,
     pair,
     spelled,
 )
-from lifelib.discrimination.limits import check_protection, distance, limits, separation
 from lifelib.errors import check_probability, choose
+from lifelib.inference.budgets import LARGE_FOR_CHOICE
+from lifelib.inference.significance import CALIBRATIONS
 from lifelib.numerics import Array, bracketed_root
 from lifelib.results import Record, number
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.calibration import CALIBRATIONS
 from lifelib.simulation.engine import REPLICATIONS, SEED, Design, check_simulation
 from lifelib.simulation.estimates import Estimate
-from lifelib.simulation.fitted import quantile_of
 from lifelib.simulation.laws import Law
 from lifelib.simulation.plans import FailureCensored, Plan, TimeCensored
 from lifelib.simulation.studies import average, indicator
 
-#: The shapes searched: from lives that span many decades to lives that barely differ.
-_SHAPES = {
-    "weibull": (0.1, 50),
-    "genexp": (0.02, 1e16),
-    "gamma": (0.02, 1e6),
-    "lognormal": (0.001, 6),
-}
 _FEWEST_FAILURES = 3  # two parameters fit two failures whatever the family
 _MOST_UNITS = 10**6
 _RESOLUTION = 0.01  # of a size; simulation error is no smaller
@@ -56,9 +48,9 @@ def correct_selection(
 
     Parameters
     ----------
-    law : Weibull, GenExp, Gamma or Lognormal
+    law : Weibull, GenExp, Gamma, Lognormal or Loglogistic
         The true law, from `lifelib.simulation`.
-    rival : {"weibull", "genexp", "gamma", "lognormal"}
+    rival : {"weibull", "genexp", "gamma", "lognormal", "loglogistic"}
         The other family.
     plan : Plan
         The number of units, and how they are censored.
@@ -107,7 +99,7 @@ def _hardest(name: str, rival: str, tolerance: float) -> list[Law]:
         return gap - tolerance, variance / np.maximum(mean**2, 1e-300)
 
     # The grid only brackets. It is finest at shape 1, where families can coincide.
-    low, high = np.arcsinh(np.log(_SHAPES[name]))
+    low, high = np.arcsinh(np.log(family.shapes))
     grid = np.sinh(np.r_[np.linspace(low, 0, 25)[:-1], np.linspace(0, high, 40)])
     excess, size = measure(grid)
     if np.ptp(excess) < 1e-6:  # the shape does not matter
@@ -262,7 +254,7 @@ def sample_size(
         member in the other family, in Kolmogorov-Smirnov distance. The shapes at that
         distance are solved for; censoring does not change them. Gamma and generalized
         exponential shapes below 0.02, and lives that vary by under 0.1%, are left out.
-    families : pair of {"weibull", "genexp", "gamma", "lognormal"}
+    families : pair of {"weibull", "genexp", "gamma", "lognormal", "loglogistic"}
         The two families.
     law : Law, optional
         In place of a tolerance, the one true law to plan for.
@@ -333,11 +325,11 @@ def sample_size(
         def chance(n: int) -> Estimate:
             plan: Plan = FailureCensored(n, round(n * fraction))
             if scheme == "time" and fraction < 1:
-                plan = TimeCensored(n, quantile_of(law, fraction))
+                plan = TimeCensored(n, law.quantile(fraction))
             run = {"replications": replications, "seed": seed}
             return correct_selection(law, rival, plan, **run)
 
-        most = int(MOST_SIMULATED / fraction) if calibration == "auto" else _MOST_UNITS
+        most = int(LARGE_FOR_CHOICE / fraction) if calibration == "auto" else _MOST_UNITS
         n, se = _simulated_size(chance, protection, rough, least, most)
         way = "simulation" if n <= most else "normal law, corrected by simulation"
         return n, se, f"{way} ({replications:,} samples)"

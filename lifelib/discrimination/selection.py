@@ -2,36 +2,31 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import special
 
 from lifelib.data.lifedata import LifeData
-from lifelib.data.samples import named, one_sample, require_spread
-from lifelib.data.schemes import FAILURE_SCHEMES
-from lifelib.discrimination.families import (
+from lifelib.data.samples import named, one_sample, require_scheme, require_spread
+from lifelib.data.schemes import SCHEMES
+from lifelib.discrimination.limits import distance, limits
+from lifelib.discrimination.statistic import (
     FAMILIES,
-    MOST_SIMULATED,
     PAIR,
-    log_ratio,
     pair,
 )
-from lifelib.discrimination.limits import distance, limits
-from lifelib.errors import DataError, choose
-from lifelib.numerics import at_least
+from lifelib.errors import DataError
+from lifelib.inference import budgets
+from lifelib.inference.regression import Regression
+from lifelib.inference.significance import Calibration, simulated_pvalue
+from lifelib.likelihood.observations import Observations
+from lifelib.numerics import Array
 from lifelib.results import Record, number
-from lifelib.simulation.batch import Batch
-from lifelib.simulation.calibration import (
-    CALIBRATIONS,
-    simulated_values,
-    simulation_name,
-)
-from lifelib.simulation.engine import SEED, check_simulation
-from lifelib.simulation.fitted import survival_of
+from lifelib.simulation.engine import SEED
 from lifelib.simulation.laws import Law
 from lifelib.simulation.plans import Plan
+from lifelib.simulation.studies import simulation_name
 
 _NO_BETTER_THAN_A_COIN = 0.55  # the mean of the two chances of a correct choice
 
@@ -58,6 +53,7 @@ class Discrimination(Record):
         lognormal, where a nominal 5% can be a true 8%.
     asymptotic_correct_selection, asymptotic_pvalue : dict of float
         The same by the normal law. They equal the above if nothing was simulated.
+        For inspected or late-entry data that law has the simulated mean and variance.
     distance : float
         The Kolmogorov-Smirnov distance between the two fits.
     reference : str
@@ -121,17 +117,32 @@ class Discrimination(Record):
         }
 
 
-def _fitted(data: LifeData, batch: Batch, name: str) -> tuple[Law, float]:
-    family = FAMILIES[name]
+def _fitted(regression: Regression, name: str) -> tuple[Law, float]:
+    family, model = regression.family, regression.model
+    if not regression.experiment.observed[0].right_censored:
+        regression.require_fit()
     with np.errstate(all="ignore"):
-        shape, log_scale, loglik = np.ravel(family.fit(batch)).tolist()
+        shape, log_scale, loglik = np.ravel(family.peak(model.best)).tolist()
         scale = float(np.exp(log_scale))
     if not (0 < scale < np.inf and shape < np.inf):
         raise DataError(
-            f"the {family.name} estimates for {next(iter(named(data)))} lie beyond "
+            f"the {family.name} estimates for {name} lie beyond "
             "the range of floating-point numbers; compare other families"
         )
-    return family.law(shape, scale), loglik
+    return family.law(shape, scale), loglik + float(model.observations.log_jacobian[0])
+
+
+def _simulated_leads(true: Regression, rival: Regression, *run: int) -> Array:
+    """Return by how much the true family wins, in reruns under its fit."""
+
+    def lead(samples: list[Observations]) -> Array:
+        own, other = (fit.model_of(samples, fit.fitted).best for fit in (true, rival))
+        return own.loglik - other.loglik
+
+    leads = true.experiment.values(lead, true.family, [true.fitted], *run)
+    if np.isnan(leads).all():
+        raise DataError("no simulated sample had an estimate; raise replications")
+    return leads[~np.isnan(leads)]
 
 
 def _time_limits(data: LifeData) -> Any:
@@ -141,19 +152,17 @@ def _time_limits(data: LifeData) -> Any:
     return Plan.of(data)
 
 
-def _normal(law: Law, rival: str, plan: Any, lead: float) -> tuple[float, float]:
-    """Return the chance of a correct choice, and the p-value of the truth's `lead`."""
+def _moments(law: Law, rival: str, plan: Any) -> tuple[float, float]:
+    """Return the large-sample mean and deviation of the true family's lead."""
     sizes = np.ravel(plan.n)
-    fraction = 1 - survival_of(law, getattr(plan, "limit", np.inf))
+    fraction = 1 - law.survival(getattr(plan, "limit", np.inf))
     _, mean, variance = limits(law, rival, fraction, sizes / sizes.sum())
     mean, sd = sizes.sum() * mean[0], np.sqrt(sizes.sum() * variance[0])
     if np.isnan(mean + sd):
         raise DataError(
             "the fitted laws are too extreme for their limits to be computed"
         )
-    if not mean:  # the law belongs to both families
-        return 0.5, 1.0
-    return float(special.ndtr(mean / sd)), float(special.ndtr((lead - mean) / sd))
+    return mean, sd
 
 
 def discriminate(
@@ -169,14 +178,15 @@ def discriminate(
     Parameters
     ----------
     data : LifeData, sequence or scipy.stats.CensoredData
-        One sample, with any right censoring.
-    families : pair of {"weibull", "genexp", "gamma", "lognormal"}
+        One sample, with any censoring.
+    families : pair of {"weibull", "genexp", "gamma", "lognormal", "loglogistic"}
         The two families. A positive statistic chooses the second.
     calibration : {"auto", "asymptotic", "simulated"}
         ``"auto"`` simulates from each fit, under the data's own censoring, unless there
         are more than 500 failures. The normal law, which is then used, holds the
         censoring times fixed. It is rough where the two fits nearly coincide, and
         understates the chance of a correct choice when the statistic is very skew.
+        Inspected and late-entry data are always simulated.
     replications, seed : int
         How many samples to draw from each fit, and from which random numbers.
 
@@ -207,40 +217,43 @@ def discriminate(
       censoring           complete
     """
     first, second = families = pair(families)
-    calibration = choose("calibration", calibration, CALIBRATIONS)
-    replications, seed = check_simulation(replications, seed)
+    run = Calibration(calibration, replications, seed)
     data = one_sample(data)
     require_spread(named(data))
-    batch = Batch.of(data)
+    if run.kind == "asymptotic":
+        require_scheme(named(data), SCHEMES, "the normal law", ["calibration='auto'"])
+    fits = {name: Regression(FAMILIES[name], [data]) for name in families}
     laws, loglik = {}, {}
-    for name in families:
-        laws[name], loglik[name] = _fitted(data, batch, name)
-    simulate = calibration == "simulated" or (
-        calibration == "auto" and data.r <= MOST_SIMULATED
-    )
+    for name, fit in fits.items():
+        laws[name], loglik[name] = _fitted(fit, next(iter(named(data))))
+    few = data.r <= budgets.LARGE_FOR_CHOICE or not data.right_censored
+    simulate = run.kind == "simulated" or (run.kind == "auto" and few)
+    replications = run.affordable(4 * fits[first].experiment.rows) if simulate else 0
 
-    fixed = _time_limits(data)
     rough, rough_p, sizes = {}, {}, []
     chance: dict[str, float] = {}
     pvalue: dict[str, float] = {}
     for name, rival in (families, (second, first)):
         lead = loglik[name] - loglik[rival]
-        rough[name], rough_p[name] = _normal(laws[name], rival, fixed, lead)
         if simulate:
-            statistic = partial(log_ratio, families=(rival, name))
-            leads = simulated_values(
-                statistic, [laws[name]], [Plan.of(data)], replications, seed
-            )
+            leads = _simulated_leads(fits[name], fits[rival], replications, run.seed)
             chance[name] = float((leads > 0).mean())
-            pvalue[name] = (1 + int(at_least(-leads, -lead).sum())) / (1 + leads.size)
+            pvalue[name] = simulated_pvalue(-leads, -lead)
             sizes.append(leads.size)
+        mean, sd = (
+            _moments(laws[name], rival, _time_limits(data))
+            if data.right_censored
+            else (leads.mean(), leads.std())
+        )
+        rough[name], rough_p[name] = 0.5, 1.0  # if the law belongs to both families
+        if mean and sd:
+            rough[name], rough_p[name] = special.ndtr(
+                [mean / sd, (lead - mean) / sd]
+            ).tolist()
     reference = "normal law, with limits by quadrature"
     if simulate:
-        # Between these two the statistic depends on no parameter.
-        exact = {*families} == {
-            "weibull",
-            "lognormal",
-        } and data.scheme in FAILURE_SCHEMES
+        # Between two location-scale families the statistic depends on no parameter.
+        exact = all(fit.one_law and fit.experiment.fixed for fit in fits.values())
         reference = simulation_name(min(sizes), replications, exact)
     return Discrimination(
         families,

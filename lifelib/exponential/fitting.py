@@ -1,29 +1,35 @@
 """The exponential fit of one data set."""
 
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from lifelib.data.samples import named, one_sample, require_scheme
+from lifelib.data.samples import (
+    named,
+    one_sample,
+    require_right_censored,
+    require_scheme,
+)
 from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.errors import check_probability, choose, warn
 from lifelib.exponential import intervals, quantiles
 from lifelib.exponential.estimation import (
     first_and_exposure,
-    laws_at_scale,
     require_exposure,
 )
-from lifelib.numerics import Array
+from lifelib.exponential.ordinary import OrdinaryFit, after_first_failure
+from lifelib.inference import budgets
+from lifelib.inference.fit import Fit
+from lifelib.inference.intervals import Request
 from lifelib.results import Interval
-from lifelib.simulation import calibration
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.engine import REPLICATIONS, SEED, check_simulation
-from lifelib.simulation.fitted import Fit
+from lifelib.simulation.engine import REPLICATIONS, SEED
 from lifelib.simulation.laws import Exponential
 from lifelib.simulation.plans import Plan
+from lifelib.simulation.studies import simulation_name
 
 _REFERENCES = {
     "LI": "likelihood ratio, chi-square law",
@@ -33,9 +39,6 @@ _REFERENCES = {
     "SI": "cube root of the estimate, normal law",
     "exact": "exact chi-square law",
 }
-
-# From this many failures on, a time limit moves a 2.5% tail by under 0.3 points.
-_PIVOT_SUFFICES = 250
 
 
 @dataclass(frozen=True, repr=False)
@@ -70,6 +73,10 @@ class ExponentialFit(Fit):
         """The fitted law, to simulate from."""
         return Exponential(self.scale, self.location)
 
+    def mean(self) -> float:
+        """Return the mean life, which is the location and the scale together."""
+        return self.location + self.scale
+
     def interval(
         self,
         parameter: str = "scale",
@@ -90,7 +97,8 @@ class ExponentialFit(Fit):
             The nominal coverage.
         method : {"auto", "exact", "LI", "CI", "BI", "DI", "SI"}
             ``"auto"`` is the exact interval when the number of failures is fixed, and
-            otherwise the signed root of CI, calibrated by simulation at each limit.
+            otherwise the signed root of CI, calibrated at each limit by simulating
+            the units that outlived the first failure. Under one time limit that is exact.
             That and LI need one failure, and the others two. BI and SI do not take
             multiple censoring.
         side : {"both", "lower", "upper"}
@@ -120,8 +128,7 @@ class ExponentialFit(Fit):
         """
         choose("parameter", parameter, ["scale"])
         method = choose("method", method, ["auto", *intervals.METHODS])
-        tail, side = calibration.tail_probability(confidence, side)
-        replications, seed = check_simulation(replications, seed)
+        request = Request(confidence, side, replications, seed)
         data, sample = self.data, named(self.data)
         if method == "exact":
             require_scheme(sample, FAILURE_SCHEMES, method, ["auto", "LI", "CI", "DI"])
@@ -130,40 +137,26 @@ class ExponentialFit(Fit):
             require_scheme(sample, allowed, method, ["auto", "LI", "CI", "DI"])
         elif method == "auto" and data.scheme in FAILURE_SCHEMES:
             method = "exact"
-        elif method == "auto" and data.r >= calibration.LARGE_FOR_INTERVALS:
+        elif method == "auto" and data.r >= budgets.LARGE_FOR_INTERVALS:
             method = "CI"
 
         require_exposure(sample, 1 if method in ("auto", "LI") else 2)
 
-        if method == "auto":
-            method = "calibrated"
-            limits = self._calibrated(tail, side, replications, seed)
-            reference = calibration.simulation_name(
-                replications, replications, False, in_place=True
-            )
-        else:
-            limit = (data.limit or data.time.max()) if data.scheme == "time" else np.inf
-            limits = intervals.limits_at(Batch.of(data), method, tail, limit)
-            reference = _REFERENCES[method]
         what = "the exponential scale"
-        low, high = calibration.keep_side(limits[:, 0], side, (0.0, np.inf), what)
+        if method == "auto":
+            rest = after_first_failure(data).scale_interval(what, request)
+            return replace(rest, estimate=self.scale, scheme=data.scheme)
+        limit = (data.limit or data.time.max()) if data.scheme == "time" else np.inf
+        limits = intervals.limits_at(Batch.of(data), method, request.tail, limit)[:, 0]
+        labels = what, method, _REFERENCES[method], data.scheme
+        found = request.interval(limits, self.scale, *labels)
         # Past this point the skewness term outgrows the normal one.
-        turned = special.ndtri(1 - tail) > 1.5 * np.sqrt(data.r - 1)
-        if method == "BI" and turned and data.scheme != "time" and high < np.inf:
+        turned = special.ndtri(1 - request.tail) > 1.5 * np.sqrt(data.r - 1)
+        if method == "BI" and turned and data.scheme != "time" and found.high < np.inf:
             warn(
                 f"{data.r} failures are too few for BI at this confidence; use the default"
             )
-        return Interval(
-            low,
-            high,
-            self.scale,
-            confidence,
-            method,
-            what,
-            reference,
-            data.scheme,
-            side,
-        )
+        return found
 
     def quantile_interval(
         self,
@@ -199,81 +192,78 @@ class ExponentialFit(Fit):
           censoring  failure
         """
         hazard = -np.log1p(-check_probability("p", p))
+        request = Request(confidence, side, replications, seed)
+        return self._life(f"the exponential {p:g} quantile", hazard, method, request)
+
+    def mean_interval(
+        self,
+        confidence: float = 0.95,
+        method: str = "auto",
+        *,
+        side: str = "both",
+        replications: int = REPLICATIONS,
+        seed: int = SEED,
+    ) -> Interval:
+        """Compute a confidence interval for the mean life, as for a quantile.
+
+        Examples
+        --------
+        >>> fitted = fit([241, 258, 290, 333, 410])
+        >>> fitted.mean() in fitted.mean_interval()
+        True
+        """
+        request = Request(confidence, side, replications, seed)
+        return self._life("the mean life", 1.0, method, request)
+
+    def _life(
+        self, what: str, hazard: float, method: str, request: Request
+    ) -> Interval:
         method = choose("method", method, ["auto", "exact"])
-        tail, side = calibration.tail_probability(confidence, side)
-        replications, seed = check_simulation(replications, seed)
-        data, batch, estimate = self.data, Batch.of(self.data), self.quantile(p)
+        data, batch = self.data, Batch.of(self.data)
         if method == "exact":
             require_scheme(named(data), FAILURE_SCHEMES, method, ["auto"])
-        if data.scheme in FAILURE_SCHEMES or data.r >= _PIVOT_SUFFICES:
+        if data.scheme in FAILURE_SCHEMES or data.r >= budgets.LARGE_FOR_EXPONENTIAL:
             require_exposure(named(data), 2)
-            limits = quantiles.exact_limits(batch, hazard, tail)[:, 0]
+            limits = quantiles.exact_limits(batch, hazard, request.tail)[:, 0]
             method, reference = "exact", "exact law of the pivot"
             if data.scheme not in FAILURE_SCHEMES:
                 method, reference = "pivot", "its law for a fixed number of failures"
         else:
             plan: Any = Plan.of(data)
-            limits = quantiles.calibrated_limits(
-                batch, plan, hazard, tail, side, replications, seed
-            )
-            method = "calibrated"
-            reference = calibration.simulation_name(
-                replications, replications, False, in_place=True
-            )
+            with np.errstate(all="ignore"):
+                limits = quantiles.calibrated_limits(batch, plan, hazard, request)
+            method, size = "calibrated", request.replications
+            reference = simulation_name(size, size, False, in_place=True)
         # The limits allow for a negative location, which no lifetime has.
+        estimate = self.location + hazard * self.scale
         limits = np.where(limits <= 0, [0.0, estimate], limits)
-        what = f"the exponential {p:g} quantile"
-        low, high = calibration.keep_side(limits, side, (0.0, np.inf), what)
-        return Interval(
-            low, high, estimate, confidence, method, what, reference, data.scheme, side
-        )
-
-    def _calibrated(
-        self, tail: float, side: str, replications: int, seed: int
-    ) -> Array:
-        """Return the scales that a simulated test of the signed root just rejects."""
-        plan: Any = Plan.of(self.data)
-        sample, plans = [Batch.of(self.data)], [plan.given_a_failure()]
-
-        def root(log_scale: float) -> float:
-            return intervals.scale_root(sample, [Exponential(np.exp(log_scale))])[0]
-
-        def roots_at(log_scale: float) -> Array:
-            laws = laws_at_scale(sample, np.exp(log_scale))
-            statistic = partial(intervals.scale_root, laws=laws)
-            return calibration.simulated_values(
-                statistic, laws, plans, replications, seed
-            )
-
-        r = self.data.r
-        start = np.log(
-            intervals.limits_at(sample[0], "CI" if r > 1 else "LI", tail, np.inf)
-        )
-        # A lone failure fixes the location, and then nothing bounds the scale.
-        if r == 1:
-            start[1] = np.inf
-        limits = calibration.limits_calibrated_in_place(
-            root, roots_at, start[:, 0], r**-0.5, tail, side
-        )
-        return np.exp(limits)[:, None]
+        return request.interval(limits, estimate, what, method, reference, data.scheme)
 
 
-def fit(data: Any) -> ExponentialFit:
-    """Fit the two-parameter exponential model by maximum likelihood.
+def fit(
+    data: Any, location: float | None = None, relations: Mapping[str, str] | None = None
+) -> Any:
+    """Fit the exponential model by maximum likelihood.
 
     Parameters
     ----------
     data : LifeData, sequence or scipy.stats.CensoredData
         One sample, with any right censoring.
+    location : float, optional
+        The age before which no unit can fail, if it is known: 0 for the ordinary model.
+        Then the data may have any censoring, covariates, or no failure at all.
+    relations : mapping, optional
+        With a known location, as for `lifelib.weibull.fit`.
 
     Returns
     -------
-    ExponentialFit
+    ExponentialFit or OrdinaryFit
+        The second if the location is known.
 
     Raises
     ------
     DataError
-        If no unit fails, or none outlives the first failure.
+        If the location is estimated, and no unit fails or none outlives the first failure.
 
     References
     ----------
@@ -289,7 +279,12 @@ def fit(data: Any) -> ExponentialFit:
       log-likelihood  -108.08
       data            28 failures of 34 units, time censoring
     """
+    if location is not None:
+        return OrdinaryFit.at(data, location, relations)
+    if relations:
+        raise ValueError("a regression needs a known location, such as location=0")
     data = one_sample(data)
+    require_right_censored(data)
     require_exposure(named(data), 1)
     first, exposure = first_and_exposure(Batch.of(data))
     scale = float(exposure[0]) / data.r

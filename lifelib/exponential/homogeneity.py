@@ -15,12 +15,12 @@ from lifelib.exponential.estimation import (
     laws_at_scale,
     require_exposure,
 )
+from lifelib.inference.extremal import extremal_tail
+from lifelib.inference.significance import Calibration, Reference, chi_square
 from lifelib.numerics import Array, first_crossing
 from lifelib.results import TestResult
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.calibration import Reference, calibrated_test, chi_square
 from lifelib.simulation.engine import REPLICATIONS, SEED
-from lifelib.simulation.extremal import extremal_tail
 from lifelib.simulation.laws import Exponential
 
 METHODS = ("LR", "ML", "MB", "CM", "CM_ml", "EP", "Bayes")
@@ -219,7 +219,7 @@ def equal_scales(
         require_scheme(groups, FAILURE_SCHEMES, method, LIKELIHOOD_RATIOS)
     exposure, r = _sufficient([Batch.of(data) for data in groups.values()])
     fixed = scheme_of(groups) in FAILURE_SCHEMES
-    result = calibrated_test(
+    result = Calibration(calibration, replications, seed).batch_test(
         lambda batches: scale_statistics(batches, [method])[method],
         groups,
         equal_scale_laws,
@@ -228,9 +228,6 @@ def equal_scales(
         pivot=True,
         asymptotic=None if method == "EP" else chi_square(len(groups) - 1),
         exact=_exact_reference(method, r) if fixed else None,
-        calibration=calibration,
-        replications=replications,
-        seed=seed,
     )
     if method == "EP" and len(groups) == 2:
         ratio = float(_statistic(method, exposure, r)[0])

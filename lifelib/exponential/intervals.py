@@ -7,9 +7,9 @@ from scipy import special
 
 from lifelib.errors import choose
 from lifelib.exponential.estimation import first_and_exposure
+from lifelib.inference.intervals import Request, root_targets
 from lifelib.numerics import Array, invert
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.calibration import root_targets, tail_probability
 from lifelib.simulation.laws import Exponential
 
 METHODS = ("LI", "CI", "BI", "DI", "SI", "exact")
@@ -121,7 +121,7 @@ def scale_limits(
     array([12.647, 27.771])
     """
     (batch,) = groups
-    tail, _ = tail_probability(confidence, "both")
+    tail = Request(confidence).tail
     names = [choose("method", method, METHODS) for method in methods]
     found = {name: limits_at(batch, name, tail, limit) for name in names}
     return {name: (low, high) for name, (low, high) in found.items()}

@@ -11,9 +11,11 @@ import numpy as np
 from scipy import special
 
 from lifelib.exponential.estimation import first_and_exposure
+from lifelib.inference.intervals import Estimand, Request
+from lifelib.inference.significance import simulated_values
 from lifelib.numerics import Array, invert
-from lifelib.simulation import calibration
 from lifelib.simulation.batch import Batch
+from lifelib.simulation.engine import Design
 from lifelib.simulation.laws import Exponential
 from lifelib.simulation.plans import TimeCensored
 
@@ -78,13 +80,7 @@ def scale_and_location(batch: Batch, life: float, hazard: float) -> tuple[Array,
 
 
 def calibrated_limits(
-    batch: Batch,
-    plan: TimeCensored,
-    hazard: float,
-    tail: float,
-    side: str,
-    replications: int,
-    seed: int,
+    batch: Batch, plan: TimeCensored, hazard: float, request: Request
 ) -> Array:
     """Return the lives that a simulated test of the signed root just rejects."""
     first, exposure, n = np.ravel(_summary(batch))
@@ -94,10 +90,10 @@ def calibrated_limits(
     def life_at(x: Any) -> Any:  # the search is linear near it, and logarithmic beyond
         return first + gap * np.sinh(x)
 
-    def root(x: float) -> float:
-        return restricted(batch, life_at(x), hazard)[1][0]
+    def root(x: Array) -> Array:
+        return restricted(batch, life_at(x), hazard)[1]
 
-    def roots_at(x: float) -> Array:
+    def simulate(x: float, replications: int, seed: int) -> Array:
         scale, location = np.ravel(scale_and_location(batch, life_at(x), hazard))
         # The root ignores the origin of time, so move that to keep times positive.
         shift = max(-location, 0.0)
@@ -105,16 +101,16 @@ def calibrated_limits(
         limits = np.add(plan.limit, shift).tolist()
         moved = TimeCensored(plan.n, limits).given_a_failure()
         statistic = partial(life_root, laws=laws, hazard=hazard)
-        return calibration.simulated_values(
-            statistic, laws, [moved], replications, seed
+        return np.sort(
+            simulated_values(statistic, Design(laws, moved), replications, seed)
         )
 
-    if r > 1:
-        start = np.arcsinh((exact_limits(batch, hazard, tail)[:, 0] - first) / gap)
-    else:  # a lone failure fixes the location, and then nothing bounds the scale
-        start = np.array([0.0, np.inf])
-    return life_at(
-        calibration.limits_calibrated_in_place(
-            root, roots_at, start, r**-0.5, tail, side
-        )
+    centre = np.arcsinh(hazard * n)
+    life = Estimand(
+        "", "", root, simulate, centre, centre, 2 * r**-0.5, r, r, drifts=True
     )
+    # A lone failure fixes the location, and then nothing bounds the scale.
+    limits, _ = life.calibrated(
+        request, np.where(request.asked & [True, r > 1], 1, np.nan)
+    )
+    return np.where([True, r > 1], life_at(limits), np.inf)

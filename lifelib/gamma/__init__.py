@@ -1,9 +1,23 @@
-"""The gamma model: its fit, and tests of equal scales, shapes and means."""
+"""The gamma model, with mean life ``shape * scale``.
 
-from lifelib.gamma.fitting import GammaFit, fit
-from lifelib.gamma.homogeneity import equal_means, equal_scales, equal_shapes
+Its tests take these statistics of Thiagarajah (1992), chapter 3, as their `method`. The
+first in each list is the default, and takes any data; the others need complete samples.
+
+Equal scales, with a common shape
+    The likelihood ratio ``"LR"``; Bartlett's ``"M"`` and its corrected form ``"MB"``; the
+    score statistic ``"CL"``; and the extremal ratio ``"EP"`` of Shiue and Bain (1983),
+    which is the largest mean over the smallest. For two groups its test is equal-tailed.
+Equal shapes
+    The likelihood ratio ``"LRk"``, and the score statistic ``"CLk"``.
+
+Gamma laws of unequal shape are better compared by `equal_means` than by their scales.
+"""
+
+from lifelib.gamma.family import FAMILY
+from lifelib.gamma.homogeneity import COMPARISONS, equal_means
 from lifelib.gamma.restricted import equal_mean_laws, equal_scale_laws, equal_shape_laws
 from lifelib.gamma.statistics import mean_statistics, scale_statistics, shape_statistics
+from lifelib.inference.scale_fit import ScaleFit
 
 __all__ = [
     "GammaFit",
@@ -14,7 +28,27 @@ __all__ = [
     "equal_shape_laws",
     "equal_shapes",
     "fit",
+    "life_ratio",
     "mean_statistics",
+    "pairwise_scales",
     "scale_statistics",
     "shape_statistics",
 ]
+
+
+class GammaFit(ScaleFit):
+    """A fitted gamma model: a `lifelib.ScaleFit`.
+
+    Examples
+    --------
+    >>> fitted = fit([12, 31, 45, 80, 152])
+    >>> round(fitted.shape * fitted.scale, 6)
+    64.0
+    """
+
+    family = FAMILY
+
+
+fit, _groups = GammaFit.of, COMPARISONS
+equal_shapes, equal_scales = _groups.equal_shapes, _groups.equal_scales
+pairwise_scales, life_ratio = _groups.pairwise_scales, _groups.life_ratio

@@ -1,43 +1,39 @@
 """Tests that gamma samples share a scale, a shape or a mean."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from lifelib.data.samples import (
-    Groups,
-    require_failures,
-    require_positive,
-    require_spread,
-    several_samples,
-)
+from lifelib.data.samples import Groups, require_spread, several_samples
 from lifelib.errors import DataError, choose
 from lifelib.gamma import restricted, statistics
-from lifelib.gamma.estimation import shape_from
+from lifelib.gamma.family import FAMILY, shape_from
+from lifelib.inference.comparisons import Relations, is_plain, require_common_shape
+from lifelib.inference.extremal import extremal_tail
+from lifelib.inference.ratios import Comparisons
+from lifelib.inference.significance import Calibration, Reference, chi_square
 from lifelib.numerics import Array
 from lifelib.results import TestResult
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.bootstrap import Fitter
-from lifelib.simulation.calibration import Reference, calibrated_test, chi_square
 from lifelib.simulation.engine import REPLICATIONS, SEED
-from lifelib.simulation.extremal import extremal_tail
-from lifelib.simulation.likelihood import has_spread
 
 
-def _method(given: str, known: Sequence[str], groups: Groups) -> str:
-    """Return the method's label, refusing one that cannot take these samples."""
-    method = choose("method", given, known)
-    require_failures(groups)
-    require_positive(groups)
+def _closed_forms(
+    groups: Groups, method: str, general: str, options: Any = None
+) -> bool:
+    """Tell whether the samples are complete; if not, only the `general` method applies."""
+    if not is_plain(groups, method, general, options):
+        return False
     for name, data in groups.items():
-        if method != known[0] and (~data.failed & (data.time > 0)).any():
+        if data.scheme != "complete" and method != general:
             raise DataError(
                 f"{method} needs complete samples, but {name} has {data.scheme} "
-                f"censoring; use {known[0]}"
+                f"censoring; use {general}"
             )
-    return method
+    return all(data.scheme == "complete" for data in groups.values())
 
 
 def _test(
@@ -46,21 +42,16 @@ def _test(
     null: Fitter,
     method: str,
     equal: str,
+    calibration: Calibration,
     asymptotic: Reference | None = None,
-    **options: Any,
 ) -> TestResult:
-    def statistic(batches: list[Batch]) -> Array:
-        return batched(batches, [method])[method]
-
-    return calibrated_test(
-        statistic,
+    return calibration.batch_test(
+        lambda batches: batched(batches, [method])[method],
         groups,
         null,
         method=method,
         hypothesis=f"equal gamma {equal}",
-        pivot=False,
         asymptotic=asymptotic or chi_square(len(groups) - 1),
-        **options,
     )
 
 
@@ -76,122 +67,58 @@ def _extremal_ratio(batches: list[Batch]) -> tuple[float, Reference]:
     return ratio, Reference(name, lambda _: extremal_tail(ratio, size, 1 / data.n))
 
 
-def equal_scales(
-    *samples: Any,
-    method: str = "LR",
-    calibration: str = "auto",
-    replications: int = REPLICATIONS,
-    seed: int = SEED,
-) -> TestResult:
-    """Test that gamma samples with a common, unknown shape share a scale.
+class GammaComparisons(Comparisons):
+    """The thesis's statistics for complete samples, and otherwise the likelihood ratio."""
 
-    Parameters
-    ----------
-    *samples : LifeData, sequence or scipy.stats.CensoredData
-        Two or more samples, or one `LifeData` with groups. Each needs a failure.
-    method : {"LR", "M", "MB", "CL", "EP"}
-        The likelihood ratio LR takes any right censoring. The others need complete
-        samples: Bartlett's M and its corrected form MB, the score statistic CL, and
-        the extremal ratio EP, which is the largest mean over the smallest.
-    calibration : {"auto", "asymptotic", "simulated"}
-        ``"auto"`` simulates from the fit under the hypothesis, unless the groups are
-        very large. ``"asymptotic"`` gives the source's own p-value.
-    replications, seed : int
-        How many null samples to draw, and from which random numbers.
+    def label(
+        self, method: str | None, question: str, common_shape: bool = True
+    ) -> str:
+        """Check the label of a method."""
+        known = (
+            statistics.SHAPE_METHODS
+            if question == "shapes"
+            else statistics.SCALE_METHODS
+        )
+        return choose("method", method or known[0], known if common_shape else ["LR"])
 
-    Returns
-    -------
-    TestResult
-        For two groups the test by EP is equal-tailed.
+    def shapes(
+        self,
+        groups: Groups,
+        method: Any,
+        calibration: Calibration,
+        relations: Relations = None,
+    ) -> TestResult:
+        """Run `equal_shapes` on groups that already have their names."""
+        if not _closed_forms(groups, method, "LRk", relations):
+            return super().shapes(groups, method, calibration, relations)
+        require_spread(groups)
+        batched, null = statistics.shape_statistics, restricted.equal_shape_laws
+        return _test(batched, groups, null, method, "shapes", calibration)
 
-    Raises
-    ------
-    DataError
-        If no estimate exists, or `method` does not fit the censoring.
-
-    References
-    ----------
-    Thiagarajah (1992), section 3.3; Shiue and Bain (1983).
-
-    Examples
-    --------
-    >>> from lifelib import datasets
-    >>> result = equal_scales(datasets.load("cloud-seeding"))
-    >>> round(result.statistic, 2), round(result.pvalue, 2)
-    (6.95, 0.01)
-    """
-    groups = several_samples(samples)
-    method = _method(method, statistics.SCALE_METHODS, groups)
-    batches = [Batch.of(data) for data in groups.values()]
-    if not any(has_spread(batch)[0] for batch in batches):
-        require_spread(groups)  # one group with some spread would fix the shape
-    ratio, reference = _extremal_ratio(batches) if method == "EP" else (None, None)
-    result = _test(
-        statistics.scale_statistics,
-        groups,
-        restricted.equal_scale_laws,
-        method,
-        "scales",
-        reference,
-        calibration=calibration,
-        replications=replications,
-        seed=seed,
-    )
-    return replace(result, statistic=ratio) if ratio else result
+    def scales(
+        self,
+        groups: Groups,
+        common_shape: bool,
+        method: Any,
+        calibration: Calibration,
+        shape: float | None = None,
+        relations: Relations = None,
+    ) -> TestResult:
+        """Run `equal_scales` on groups that already have their names."""
+        if not (
+            common_shape and _closed_forms(groups, method, "LR", relations or shape)
+        ):
+            options = method, calibration, shape, relations
+            return super().scales(groups, common_shape, *options)
+        require_common_shape(groups)
+        batches = [Batch.of(data) for data in groups.values()]
+        ratio, reference = _extremal_ratio(batches) if method == "EP" else (None, None)
+        batched, null = statistics.scale_statistics, restricted.equal_scale_laws
+        result = _test(batched, groups, null, method, "scales", calibration, reference)
+        return replace(result, statistic=ratio) if ratio else result
 
 
-def equal_shapes(
-    *samples: Any,
-    method: str = "LRk",
-    calibration: str = "auto",
-    replications: int = REPLICATIONS,
-    seed: int = SEED,
-) -> TestResult:
-    """Test that gamma samples share a shape, whatever their scales.
-
-    Parameters
-    ----------
-    *samples : LifeData, sequence or scipy.stats.CensoredData
-        Two or more samples, or one `LifeData` with groups. Each needs a failure before
-        its largest time.
-    method : {"LRk", "CLk"}
-        The likelihood ratio LRk takes any right censoring; the score statistic CLk
-        needs complete samples.
-    calibration, replications, seed
-        As for `equal_scales`.
-
-    Returns
-    -------
-    TestResult
-
-    Raises
-    ------
-    DataError
-        If a group has no estimate, or `method` does not fit the censoring.
-
-    References
-    ----------
-    Thiagarajah (1992), section 3.5.
-
-    Examples
-    --------
-    >>> from lifelib import datasets
-    >>> round(equal_shapes(datasets.load("cloud-seeding")).pvalue, 1)
-    0.7
-    """
-    groups = several_samples(samples)
-    method = _method(method, statistics.SHAPE_METHODS, groups)
-    require_spread(groups)
-    return _test(
-        statistics.shape_statistics,
-        groups,
-        restricted.equal_shape_laws,
-        method,
-        "shapes",
-        calibration=calibration,
-        replications=replications,
-        seed=seed,
-    )
+COMPARISONS = GammaComparisons(FAMILY)
 
 
 def equal_means(
@@ -209,7 +136,7 @@ def equal_means(
         Two or more samples, or one `LifeData` with groups. Each needs a failure before
         its largest time.
     method : {"LR"}
-        The likelihood ratio, which takes any right censoring.
+        The likelihood ratio, which takes any censoring.
     calibration, replications, seed
         As for `equal_scales`.
 
@@ -234,15 +161,10 @@ def equal_means(
     0.01
     """
     groups = several_samples(samples)
-    method = _method(method, statistics.MEAN_METHODS, groups)
+    method = choose("method", method, statistics.MEAN_METHODS)
+    run = Calibration(calibration, replications, seed)
+    if not _closed_forms(groups, method, "LR"):
+        return COMPARISONS.values(groups, "mean", run)
     require_spread(groups)
-    return _test(
-        statistics.mean_statistics,
-        groups,
-        restricted.equal_mean_laws,
-        method,
-        "means",
-        calibration=calibration,
-        replications=replications,
-        seed=seed,
-    )
+    batched, null = statistics.mean_statistics, restricted.equal_mean_laws
+    return _test(batched, groups, null, method, "means", run)

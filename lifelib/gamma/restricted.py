@@ -5,22 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifelib.gamma.estimation import (
-    GAMMA,
+from lifelib.gamma.family import (
+    FAMILY,
     excess,
     height,
     information,
-    is_complete,
     moments,
     rough_shape,
-    rough_spread,
     shape_from,
-    spread_at,
 )
+from lifelib.likelihood.family import Peak
+from lifelib.likelihood.groups import common_slope, common_value
+from lifelib.likelihood.model import Point, Quantity
 from lifelib.numerics import Array, newton
-from lifelib.simulation.batch import Batch
+from lifelib.simulation.batch import Batch, total
 from lifelib.simulation.laws import Gamma
-from lifelib.simulation.likelihood import Peak, has_spread
 
 _MOST_STARTS = 12  # the tightest groups make the sharpest peaks, so they go first
 
@@ -36,7 +35,8 @@ class Sufficient(NamedTuple):
     def of(cls, groups: Sequence[Batch]) -> "Sufficient":
         """Reduce complete samples."""
         pairs = [moments(batch.log_time, batch.units) for batch in groups]
-        return cls(failures(groups), *np.swapaxes(pairs, 0, 1))
+        sizes = np.array(np.broadcast_arrays(*(batch.r for batch in groups)))
+        return cls(sizes, *np.swapaxes(pairs, 0, 1))
 
     def average(self, values: Array) -> Array:
         """Average over the groups, by their sizes."""
@@ -50,28 +50,29 @@ class Sufficient(NamedTuple):
         return Peak(shape, log_mean - np.log(shape), loglik)
 
 
-def failures(groups: Sequence[Batch]) -> Array:
-    """Return the numbers of failures, with a row for each group."""
-    return np.array(np.broadcast_arrays(*(batch.r for batch in groups)))
+def is_complete(groups: Sequence[Batch]) -> bool:
+    """Tell whether every unit of every replication failed."""
+    return all(batch.complete for batch in groups)
+
+
+def _peak(groups: Sequence[Batch], points: list[Point]) -> Peak:
+    shape, log_scale, loglik = np.swapaxes(list(map(FAMILY.peak, points)), 0, 1)
+    log_failures = sum(total(batch.failures, batch.log_time) for batch in groups)
+    return Peak(shape, log_scale, loglik[0] - log_failures)
 
 
 def separate(groups: Sequence[Batch]) -> Peak:
     """Fit each group alone."""
-    shape, log_scale, loglik = np.swapaxes([GAMMA.fit(b) for b in groups], 0, 1)
+    shape, log_scale, loglik = np.swapaxes([FAMILY.fit(b) for b in groups], 0, 1)
     return Peak(shape, log_scale, loglik.sum(axis=0))
 
 
 def common_shape(groups: Sequence[Batch]) -> Peak:
     """Fit one shape, and a scale for each group."""
-    if is_complete(*groups):
-        data = Sufficient.of(groups)
-        return data.peak(shape_from(data.average(data.spread)), data.log_mean)
-    r = failures(groups)
-    spread = (r * [rough_spread(batch) for batch in groups]).sum(axis=0) / r.sum(axis=0)
-    exists = np.any([has_spread(batch) for batch in groups], axis=0)
-    shape = np.where(exists, rough_shape(spread), np.nan)
-    start = np.log(shape), np.array([GAMMA.scale_start(b, shape) for b in groups])
-    return GAMMA.climb([GAMMA.summary(batch) for batch in groups], r, start)
+    if not is_complete(groups):
+        return _peak(groups, common_slope(FAMILY.models(groups)))
+    data = Sufficient.of(groups)
+    return data.peak(shape_from(data.average(data.spread)), data.log_mean)
 
 
 def _nearest_mean(data: Sufficient, start: Array, exact: bool) -> tuple[Array, Array]:
@@ -95,33 +96,21 @@ def _nearest_mean(data: Sufficient, start: Array, exact: bool) -> tuple[Array, A
     return shapes(data.log_mean - log_mean), log_mean
 
 
-def common_mean(groups: Sequence[Batch], free: Peak) -> Peak:
-    """Fit one mean and a shape for each group, given their `separate` fits.
+def common_mean(groups: Sequence[Batch]) -> Peak:
+    """Fit one mean, and a shape for each group.
 
     The likelihood can have a peak near each group's own mean, so all are climbed.
     """
-    r, log_means = failures(groups), free.log_scale + np.log(free.shape)
-    order = np.argsort(-r * free.shape, axis=0)[:_MOST_STARTS]
-    starts = np.take_along_axis(log_means, order, axis=0)
-    if complete := is_complete(*groups):
-        data = Sufficient.of(groups)
-        peaks = [data.peak(*_nearest_mean(data, x, exact=False)) for x in starts]
-    else:
-        summaries = [GAMMA.summary(batch) for batch in groups]
-        # The further a group lies from the common mean, the more it must scatter.
-        shapes = rough_shape(
-            spread_at(free.shape) + excess(log_means - starts[:, None])
-        )
-        peaks = [
-            GAMMA.climb(summaries, r, start, "centre")
-            for start in zip(starts, shapes, strict=True)
-        ]
+    if not is_complete(groups):
+        return _peak(groups, common_value(FAMILY.models(groups), Quantity(np.ones(1))))
+    data = Sufficient.of(groups)
+    order = np.argsort(-data.n * shape_from(data.spread), axis=0)[:_MOST_STARTS]
+    starts = np.take_along_axis(data.log_mean, order, axis=0)
+    peaks = [data.peak(*_nearest_mean(data, x, exact=False)) for x in starts]
     best = peaks[0]
     for peak in peaks[1:]:
         higher = (peak.loglik > best.loglik) | np.isnan(best.loglik)
         best = Peak(*(np.where(higher, *pair) for pair in zip(peak, best, strict=True)))
-    if not complete:
-        return best
     rough = best.log_scale[0] + np.log(best.shape[0])
     return data.peak(*_nearest_mean(data, rough, exact=True))
 
@@ -156,7 +145,7 @@ def equal_scale_laws(groups: Sequence[Batch]) -> list[Gamma]:
     >>> (law.shape * law.scale).round(6)
     array([5.])
     """
-    peak = GAMMA.fit(Batch.pooled(groups))
+    peak = FAMILY.fit(Batch.pooled(groups))
     return [Gamma(peak.shape, np.exp(peak.log_scale))] * len(groups)
 
 
@@ -191,4 +180,4 @@ def equal_mean_laws(groups: Sequence[Batch]) -> list[Gamma]:
     >>> [(law.shape * law.scale).round(6) for law in equal_mean_laws(groups)]
     [array([4.]), array([4.])]
     """
-    return _laws(common_mean(groups, separate(groups)))
+    return _laws(common_mean(groups))

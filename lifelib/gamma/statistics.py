@@ -6,18 +6,24 @@ import numpy as np
 from scipy import special
 
 from lifelib.errors import choose
-from lifelib.gamma.estimation import (
-    GAMMA,
+from lifelib.gamma.family import (
+    FAMILY,
     excess,
     height,
     information,
-    is_complete,
     shape_from,
 )
-from lifelib.gamma.restricted import Sufficient, common_mean, common_shape, separate
+from lifelib.gamma.restricted import (
+    Sufficient,
+    common_mean,
+    common_shape,
+    is_complete,
+    separate,
+)
+from lifelib.inference.comparisons import deviance
+from lifelib.likelihood.family import Peak
 from lifelib.numerics import Array
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.likelihood import Peak
 
 # The first of each is the likelihood ratio, which alone takes censored samples.
 SCALE_METHODS = ("LR", "M", "MB", "CL", "EP")
@@ -28,7 +34,7 @@ MEAN_METHODS = ("LR",)
 def _wanted(
     methods: Sequence[str] | None, known: Sequence[str], groups: Sequence[Batch]
 ) -> Sequence[str]:
-    usable = known if is_complete(*groups) else known[:1]
+    usable = known if is_complete(groups) else known[:1]
     if methods is None:
         return usable
     what = "method" if usable == known else "method for censored samples"
@@ -36,7 +42,7 @@ def _wanted(
 
 
 def _ratio(free: Peak, restricted: Peak) -> Array:
-    return np.maximum(2 * (free.loglik - restricted.loglik), 0)
+    return deviance(free.loglik, restricted.loglik)
 
 
 def _studentised_ratio(data: Sufficient, shape: Array) -> Array:
@@ -101,9 +107,9 @@ def scale_statistics(
     array([6.592])
     """
     names = _wanted(methods, SCALE_METHODS, groups)
-    if is_complete(*groups):
+    if is_complete(groups):
         return compare_means(Sufficient.of(groups), names)
-    return {"LR": _ratio(common_shape(groups), GAMMA.fit(Batch.pooled(groups)))}
+    return {"LR": _ratio(common_shape(groups), FAMILY.fit(Batch.pooled(groups)))}
 
 
 def shape_statistics(
@@ -123,7 +129,7 @@ def shape_statistics(
     array([0.326])
     """
     names = _wanted(methods, SHAPE_METHODS, groups)
-    if not is_complete(*groups):
+    if not is_complete(groups):
         return {"LRk": _ratio(separate(groups), common_shape(groups))}
     data = Sufficient.of(groups)
     units, within = data.n.sum(axis=0), data.average(data.spread)
@@ -153,5 +159,4 @@ def mean_statistics(
     array([0.])
     """
     names = _wanted(methods, MEAN_METHODS, groups)
-    free = separate(groups)
-    return dict.fromkeys(names, _ratio(free, common_mean(groups, free)))
+    return dict.fromkeys(names, _ratio(separate(groups), common_mean(groups)))

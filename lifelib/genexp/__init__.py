@@ -10,12 +10,42 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from lifelib.genexp.fitting import GenExpFit, fit
+from lifelib.genexp.family import FAMILY
+from lifelib.inference.ratios import Comparisons
+from lifelib.inference.scale_fit import ScaleFit
 
 if TYPE_CHECKING:
     from lifelib.genexp.continuous import distribution
 
-__all__ = ["GenExpFit", "distribution", "fit"]
+__all__ = [
+    "GenExpFit",
+    "distribution",
+    "equal_scales",
+    "equal_shapes",
+    "fit",
+    "life_ratio",
+    "pairwise_scales",
+]
+
+
+class GenExpFit(ScaleFit):
+    """A fitted generalized exponential model: a `lifelib.ScaleFit`.
+
+    Gupta and Kundu's λ is ``1 / scale``. The shape overflows, and the fit is refused, if
+    the times vary by less than about 0.2%.
+
+    Examples
+    --------
+    >>> round(fit([12, 31, 45, 80, 152]).quantile(0.5))
+    51
+    """
+
+    family = FAMILY
+
+
+fit, _groups = GenExpFit.of, Comparisons(FAMILY)
+equal_shapes, equal_scales = _groups.equal_shapes, _groups.equal_scales
+pairwise_scales, life_ratio = _groups.pairwise_scales, _groups.life_ratio
 
 
 def __getattr__(name: str) -> Any:

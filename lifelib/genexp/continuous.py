@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from lifelib.genexp.estimation import log_survival
+from lifelib.genexp.family import log_survival
 from lifelib.numerics import Array
 from lifelib.simulation.laws import log1mexp
 

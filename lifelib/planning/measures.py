@@ -24,7 +24,7 @@ from lifelib.simulation.engine import (
 from lifelib.simulation.laws import Exponential, Gamma, Law, Weibull
 from lifelib.simulation.plans import Plan
 from lifelib.simulation.studies import NullDistribution, rejection_rate
-from lifelib.weibull.intervals import signed_roots
+from lifelib.weibull.studies import signed_roots
 
 _NULL_FITS = 256  # samples whose median fit stands for the bootstrap's null laws
 _LIMITS_SHARE = 10  # limits are dear, and a median needs fewer samples than a tail

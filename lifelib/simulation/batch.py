@@ -16,6 +16,12 @@ def total(weights: Array, values: Array) -> Array:
     return np.einsum("i...,i...->...", weights, values)
 
 
+def stacked(arrays: Sequence[Array]) -> Array:
+    """Put arrays one below another; a single column serves every replication."""
+    width = max(array.shape[1] for array in arrays)
+    return np.vstack([np.broadcast_to(a, (len(a), width)) for a in arrays])
+
+
 class Batch:
     """One group's sample, replicated along the last axis.
 
@@ -59,15 +65,10 @@ class Batch:
     @classmethod
     def pooled(cls, groups: Sequence["Batch"]) -> "Batch":
         """Stack groups as one sample, in which each row keeps its weights."""
-
-        def stack(arrays: list[Array]) -> Array:
-            width = max(array.shape[1] for array in arrays)
-            return np.vstack([np.broadcast_to(a, (len(a), width)) for a in arrays])
-
         return cls(
-            stack([group.log_time for group in groups]),
-            stack([group.failures for group in groups]),
-            stack([group.units for group in groups]),
+            stacked([group.log_time for group in groups]),
+            stacked([group.failures for group in groups]),
+            stacked([group.units for group in groups]),
         )
 
     @cached_property
@@ -84,6 +85,11 @@ class Batch:
     def n(self) -> Array:
         """The number of units."""
         return self.units.sum(axis=0)
+
+    @property
+    def complete(self) -> bool:
+        """Whether every unit of every replication failed."""
+        return bool((self.units == self.failures).all())
 
     @property
     def replications(self) -> int:

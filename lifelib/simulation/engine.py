@@ -9,6 +9,7 @@ import numpy as np
 
 from lifelib.errors import check_whole
 from lifelib.numerics import Array
+from lifelib.simulation import laws, plans
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.laws import Law
 from lifelib.simulation.parallel import map_blocks
@@ -74,8 +75,27 @@ class Design:
         return [plan.rows(law) for law, plan in zip(self.laws, self.plans, strict=True)]
 
 
+#: The name and the fields that key each class's random numbers. The ledger rests on these
+#: very words, so they stay when a class is renamed or gains a field.
+_FROZEN_KEYS: dict[type, str] = {
+    laws.Exponential: "Exponential scale location",
+    laws.Weibull: "Weibull shape scale",
+    laws.Gamma: "Gamma shape scale",
+    laws.Burr: "Burr c k",
+    laws.GenExp: "GenExp shape scale",
+    laws.Lognormal: "Lognormal shape scale",
+    plans.FailureCensored: "FailureCensored n r",
+    plans.Progressive: "Progressive removals",
+    plans.RandomRemovals: "RandomRemovals n r removal p",
+    plans.TimeCensored: "TimeCensored n limit",
+}
+
+
 def _spelling(value: Any) -> str:
     """Spell out a design's values, rounded so that the last bit cannot matter."""
+    if type(value) in _FROZEN_KEYS:
+        name, *fields = _FROZEN_KEYS[type(value)].split()
+        return name + _spelling([getattr(value, field) for field in fields])
     if isinstance(value, Law | Plan):
         return type(value).__name__ + _spelling(astuple(value))
     if isinstance(value, str):

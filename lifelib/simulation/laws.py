@@ -6,10 +6,10 @@ array with one value for each replication.
 
 from dataclasses import dataclass, fields, replace
 from itertools import pairwise
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from lifelib.numerics import Array
@@ -27,6 +27,8 @@ def log1mexp(x: Array) -> Array:
 class Law:
     """A lifetime law; subclass it as a frozen dataclass to add your own.
 
+    A subclass gives `log_time` and `cumulative_hazard`, for which `hazard` is another name.
+
     References
     ----------
     Thiagarajah (1992), section 2.13.
@@ -34,9 +36,14 @@ class Law:
     Examples
     --------
     >>> law = Weibull(shape=2, scale=10)
-    >>> float(law.hazard(law.log_time(0.5)).round(9))
+    >>> float(law.cumulative_hazard(law.log_time(0.5)).round(9))
     0.5
     """
+
+    def __init_subclass__(cls) -> None:
+        own = vars(cls)
+        if method := own.get("cumulative_hazard", own.get("hazard")):
+            cls.hazard = cls.cumulative_hazard = method  # type: ignore[method-assign]
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -51,9 +58,29 @@ class Law:
         """Return the log time at which the cumulative hazard reaches `hazard`."""
         raise NotImplementedError
 
-    def hazard(self, log_time: Array) -> Array:
+    def cumulative_hazard(self, log_time: Array) -> Array:
         """Return the cumulative hazard, minus the log of the survival probability."""
         raise NotImplementedError
+
+    hazard = cumulative_hazard
+
+    def quantile(self, p: ArrayLike) -> Any:
+        """Return the time by which the fraction `p` has failed: a float, or an array."""
+        fraction = np.asarray(p, dtype=float)
+        if not ((fraction >= 0) & (fraction <= 1)).all():
+            raise ValueError(f"p must lie between 0 and 1, not {p!r}")
+        with np.errstate(all="ignore"):
+            time = np.exp(self.log_time(-np.log1p(-fraction)))
+        return time if np.ndim(time) else float(time)
+
+    def survival(self, t: ArrayLike) -> Any:
+        """Return the probability of outliving the time `t`: a float, or an array."""
+        time = np.asarray(t, dtype=float)
+        if not (time >= 0).all():
+            raise ValueError(f"t must be a time of 0 or more, not {t!r}")
+        with np.errstate(all="ignore"):
+            survival = np.exp(-self.cumulative_hazard(np.log(time)))
+        return survival if np.ndim(survival) else float(survival)
 
     def ordered(self, rng: np.random.Generator, at_risk: Array, size: int) -> Array:
         """Draw successive log failure times, with `at_risk` units before each."""
@@ -93,7 +120,7 @@ class Exponential(Law):
         """Invert the cumulative hazard."""
         return np.log(self.location + self.scale * hazard)
 
-    def hazard(self, log_time: Array) -> Array:
+    def cumulative_hazard(self, log_time: Array) -> Array:
         """Return the cumulative hazard."""
         return np.maximum(np.exp(log_time) - self.location, 0) / self.scale
 
@@ -108,7 +135,7 @@ class Weibull(Law):
 
     Examples
     --------
-    >>> float(Weibull(shape=2).hazard(np.log(3)).round(9))
+    >>> float(Weibull(shape=2).cumulative_hazard(np.log(3)).round(9))
     9.0
     """
 
@@ -119,7 +146,7 @@ class Weibull(Law):
         """Invert the cumulative hazard."""
         return np.log(hazard) / self.shape + np.log(self.scale)
 
-    def hazard(self, log_time: Array) -> Array:
+    def cumulative_hazard(self, log_time: Array) -> Array:
         """Return the cumulative hazard."""
         return np.exp(self.shape * (log_time - np.log(self.scale)))
 
@@ -134,7 +161,7 @@ class Gamma(Law):
 
     Examples
     --------
-    >>> float(Gamma(shape=1, scale=2).hazard(np.log(3)).round(9))
+    >>> float(Gamma(shape=1, scale=2).cumulative_hazard(np.log(3)).round(9))
     1.5
     """
 
@@ -150,7 +177,7 @@ class Gamma(Law):
             quantile = np.log(special.gammaincinv(self.shape, failed))
         return np.where(first_term < -40, first_term, quantile) + np.log(self.scale)
 
-    def hazard(self, log_time: Array) -> Array:
+    def cumulative_hazard(self, log_time: Array) -> Array:
         """Return the cumulative hazard."""
         return -np.log(special.gammaincc(self.shape, np.exp(log_time) / self.scale))
 
@@ -176,7 +203,7 @@ class Burr(Law):
 
     Examples
     --------
-    >>> float(np.exp(-Burr(c=2, k=1).hazard(np.log(2))).round(9))
+    >>> float(np.exp(-Burr(c=2, k=1).cumulative_hazard(np.log(2))).round(9))
     0.2
     """
 
@@ -187,7 +214,7 @@ class Burr(Law):
         """Invert the cumulative hazard."""
         return (hazard / self.k + np.log(-np.expm1(-hazard / self.k))) / self.c
 
-    def hazard(self, log_time: Array) -> Array:
+    def cumulative_hazard(self, log_time: Array) -> Array:
         """Return the cumulative hazard."""
         return self.k * np.logaddexp(0, self.c * log_time)
 
@@ -202,7 +229,7 @@ class GenExp(Law):
 
     Examples
     --------
-    >>> float(GenExp(shape=1, scale=2).hazard(np.log(3)).round(9))
+    >>> float(GenExp(shape=1, scale=2).cumulative_hazard(np.log(3)).round(9))
     1.5
     """
 
@@ -216,7 +243,7 @@ class GenExp(Law):
             log_time = np.where(power < -40, power, np.log(-log1mexp(-power)))
         return log_time + np.log(self.scale)
 
-    def hazard(self, log_time: Array) -> Array:
+    def cumulative_hazard(self, log_time: Array) -> Array:
         """Return the cumulative hazard."""
         return -log1mexp(-self.shape * log1mexp(np.exp(log_time) / self.scale))
 
@@ -231,7 +258,7 @@ class Lognormal(Law):
 
     Examples
     --------
-    >>> float(np.exp(-Lognormal(shape=0.5, scale=7).hazard(np.log(7))))
+    >>> float(np.exp(-Lognormal(shape=0.5, scale=7).cumulative_hazard(np.log(7))))
     0.5
     """
 
@@ -242,6 +269,6 @@ class Lognormal(Law):
         """Invert the cumulative hazard."""
         return np.log(self.scale) - self.shape * special.ndtri_exp(-hazard)
 
-    def hazard(self, log_time: Array) -> Array:
+    def cumulative_hazard(self, log_time: Array) -> Array:
         """Return the cumulative hazard."""
         return -special.log_ndtr((np.log(self.scale) - log_time) / self.shape)

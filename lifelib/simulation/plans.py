@@ -82,7 +82,7 @@ class Plan:
             object.__setattr__(self, name, value)
 
 
-def _binomial(rng: np.random.Generator, n: np.ndarray, p: Array | float) -> np.ndarray:
+def binomial(rng: np.random.Generator, n: np.ndarray, p: Array | float) -> np.ndarray:
     """Draw binomial counts, with the same random numbers before and after NumPy 2.5.
 
     That release changed a step that only a variance above 44 reaches, so a larger count
@@ -209,9 +209,9 @@ class RandomRemovals(Plan):
         units = np.ones((self.r, size))
         spare = np.full(size, self.n - self.r)
         for row in units[:-1]:
-            binomial = self.removal == "binomial"
+            by_chance = self.removal == "binomial"
             removed = (
-                _binomial(rng, spare, self.p) if binomial else rng.integers(spare + 1)
+                binomial(rng, spare, self.p) if by_chance else rng.integers(spare + 1)
             )
             row += removed
             spare -= removed
@@ -261,7 +261,7 @@ class TimeCensored(Plan):
         """Return each stratum's size, log limit and probability of failure."""
         log_limit = np.log(np.reshape(self.limit, (-1, 1)))
         with np.errstate(divide="ignore", over="ignore"):
-            failing = np.nan_to_num(-np.expm1(-law.hazard(log_limit)))
+            failing = np.nan_to_num(-np.expm1(-law.cumulative_hazard(log_limit)))
         return np.reshape(self.n, (-1, 1)), log_limit, failing
 
     def draw(self, law: Law, rng: np.random.Generator, size: int) -> Batch:
@@ -294,7 +294,7 @@ class TimeCensored(Plan):
         return _GivenAFailure(self.n, self.limit)
 
     def _failures(self, n: np.ndarray, failing: Array, rng: np.random.Generator) -> Any:
-        return _binomial(rng, n, failing)
+        return binomial(rng, n, failing)
 
 
 class _GivenAFailure(TimeCensored):
@@ -304,4 +304,27 @@ class _GivenAFailure(TimeCensored):
         ends = np.cumsum(n * hazard, axis=0)
         first = -np.log1p(rng.random(ends.shape[1]) * np.expm1(-ends[-1]))
         later = np.clip(np.floor((ends - first) / hazard), 0, n).astype(int)
-        return _binomial(rng, later, failing) + ((first < ends) & (later < n))
+        return binomial(rng, later, failing) + ((first < ends) & (later < n))
+
+
+def stopped_together(groups: Sequence[Batch], r: int) -> list[Batch]:
+    """Censor failure-censored groups at failure number `r` of them all.
+
+    Each group must run to its own failure `r`, or to its last unit.
+
+    References
+    ----------
+    Thiagarajah (1992), section 8.2.
+
+    Examples
+    --------
+    >>> groups = [Batch.of(LifeData(times)) for times in ([1, 4, 5], [2, 3, 9])]
+    >>> [group.r for group in stopped_together(groups, 3)]
+    [array([1.]), array([2.])]
+    """
+    times = np.vstack([group.log_time for group in groups])
+    stop = np.partition(times, r - 1, axis=0)[r - 1]
+    return [
+        Batch(np.minimum(g.log_time, stop), 1.0 * (g.log_time <= stop), g.units)
+        for g in groups
+    ]

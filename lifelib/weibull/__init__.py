@@ -1,21 +1,35 @@
-"""The Weibull model: fits, regression, intervals, and tests of shapes and scales."""
+"""The Weibull model, with survival ``exp(-(t/scale)**shape)``.
 
-from lifelib.weibull.fitting import WeibullFit, fit
-from lifelib.weibull.homogeneity import (
-    PairwiseResult,
-    equal_scale_laws,
-    equal_scales,
-    equal_shape_laws,
-    equal_shapes,
-    moment_fit,
-    pairwise_scales,
-    scale_statistics,
-    shape_statistics,
-)
+Its tests take these statistics of Thiagarajah (1992) and Paul and Alam (2014) as their
+`method`. The first in each list that suits the data is the default.
+
+Equal shapes
+    The marginal likelihood ratio ``"ML"`` needs right censoring, and two failures in
+    each group. The likelihood ratio ``"LRb"`` takes any data. The extremal ratio
+    ``"EP"`` needs a fixed number of failures. Lawless and Mann's Bartlett statistic
+    ``"MB"`` and the score statistic ``"CLb"`` need complete or failure-censored samples.
+Equal scales, with a common shape
+    The likelihood ratio ``"LRu"`` takes any data. McCool's ratio of shapes ``"SP"`` needs
+    a fixed number of failures. The score statistic ``"CLu"`` and its adjusted form
+    ``"ACLu"`` need complete or failure-censored samples. The `reference` of ACLu says
+    whether the moments of CLu came from the thesis's polynomial or from a simulation.
+Equal scales, with unequal shapes
+    The likelihood ratio ``"LR"`` takes any censoring, and the score statistic ``"C_ml"``
+    any right censoring. ``"C_cr"`` and ``"C_tg"`` rest on the estimates of `moment_fit`,
+    and need complete samples.
+
+EP and SP have no large-sample law.
+"""
+
+from lifelib.inference.pairs import PairwiseResult
+from lifelib.weibull.family import FAMILY
+from lifelib.weibull.fitting import WeibullFit
+from lifelib.weibull.homogeneity.comparisons import WeibullComparisons
+from lifelib.weibull.homogeneity.moments import moment_fit
+from lifelib.weibull.homogeneity.scales import equal_scale_laws, scale_statistics
+from lifelib.weibull.homogeneity.shapes import equal_shape_laws, shape_statistics
 from lifelib.weibull.information import information_constants
-from lifelib.weibull.intervals import (
-    interval_limits,
-)
+from lifelib.weibull.studies import interval_limits
 
 __all__ = [
     "PairwiseResult",
@@ -27,8 +41,13 @@ __all__ = [
     "fit",
     "information_constants",
     "interval_limits",
+    "life_ratio",
     "moment_fit",
     "pairwise_scales",
     "scale_statistics",
     "shape_statistics",
 ]
+
+fit, _groups = WeibullFit.of, WeibullComparisons(FAMILY)
+equal_shapes, equal_scales = _groups.equal_shapes, _groups.equal_scales
+pairwise_scales, life_ratio = _groups.pairwise_scales, _groups.life_ratio

@@ -6,7 +6,7 @@ from scipy import stats
 
 from lifelib import LifelibWarning
 from lifelib.discrimination import correct_selection, sample_size, separation
-from lifelib.discrimination.families import FAMILIES, family_of
+from lifelib.discrimination.statistic import FAMILIES, family_of
 from lifelib.simulation import FailureCensored, Gamma, GenExp, TimeCensored, Weibull
 
 
@@ -32,12 +32,13 @@ def test_the_papers_example_is_solved_at_the_tolerance_itself():
 
 
 @pytest.mark.parametrize("families", list(combinations(FAMILIES, 2)))
-@pytest.mark.parametrize("tolerance", [0.002, 0.03])
+@pytest.mark.parametrize("tolerance", [0.002, 0.02])
 def test_no_law_beyond_the_tolerance_needs_more(families, tolerance):
     n, tried = sample_size(0.9, tolerance, families, calibration="asymptotic").n, 0
     for name, rival in (families, families[::-1]):
         top = 2 if name == "lognormal" else 30
-        for shape in np.geomspace(0.3, top, 25):
+        least = 2.5 if name == "loglogistic" else 0.3  # below 2 it has no variance
+        for shape in np.geomspace(least, top, 25):
             apart = separation(FAMILIES[name].law(shape, 1), rival)
             if apart.distance >= tolerance:
                 tried += 1

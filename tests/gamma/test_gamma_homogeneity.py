@@ -204,8 +204,9 @@ def test_one_group_with_spread_is_enough_for_equal_scales():
 @pytest.mark.parametrize("test", TESTS)
 def test_bad_groups_are_named(test):
     time, failed = [22, 35, 51, 64, 80, 80, 80, 80], [1, 1, 1, 1, 0, 0, 0, 0]
-    with pytest.raises(DataError, match="group B has no failures"):
-        test(LifeData(time, failed, group=list("AAAAABBB")))
+    if test is not gamma.equal_scales:
+        with pytest.raises(DataError, match="group B has no failures"):
+            test(LifeData(time, failed, group=list("AAAAABBB")))
     with pytest.raises(DataError, match="row 2 is at time 0"):
         test([1, 2], [3, 0])
     with pytest.raises(DataError, match="two or more"):

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from lifelib import DataError, LifeData, datasets, genexp, lognormal
-from lifelib.genexp.estimation import GENEXP
-from lifelib.lognormal import LOGNORMAL
+from lifelib.genexp import FAMILY as GENEXP
+from lifelib.genexp import distribution
+from lifelib.lognormal import FAMILY as LOGNORMAL
 from lifelib.simulation import Batch, FailureCensored, TimeCensored, Weibull
 
 MODELS = {
@@ -106,12 +107,13 @@ def test_every_replication_with_an_estimate_reaches_a_peak(family, shape, plan):
     peak = family.fit(batch)
     early = (batch.log_time < batch.log_time.max(axis=0)) & (batch.failures > 0)
     np.testing.assert_array_equal(np.isfinite(peak.loglik), early.any(axis=0))
+    law = distribution if family is GENEXP else stats.lognorm
     with np.errstate(all="ignore"):
         for factor, shift in [(1.01, 0), (0.99, 0), (1, 0.01), (1, -0.01)]:
-            moved = factor * peak.shape, peak.log_scale + shift
-            assert not (
-                family.loglik(*moved, family.summary(batch)) > peak.loglik
-            ).any()
+            moved = law(factor * peak.shape, scale=np.exp(peak.log_scale + shift))
+            terms = batch.failures * moved.logpdf(batch.time)
+            terms += (batch.units - batch.failures) * moved.logsf(batch.time)
+            assert not (terms.sum(axis=0) > peak.loglik).any()
 
 
 def test_lognormal_interval_for_the_median_is_students():

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from lifelib import LifeData
+from lifelib.inference.extremal import extremal_tail
 from lifelib.simulation import (
     Burr,
     Design,
@@ -19,7 +20,6 @@ from lifelib.simulation import (
     Weibull,
     simulate,
 )
-from lifelib.simulation.extremal import extremal_tail
 
 LAWS = [
     (Exponential(2, 0.5), stats.expon(0.5, 2)),

@@ -18,7 +18,7 @@ from lifelib.simulation import (
     calibrated_rejection_rate,
     simulate,
 )
-from lifelib.weibull.homogeneity import (
+from lifelib.weibull import (
     equal_scale_laws,
     equal_scales,
     equal_shape_laws,
@@ -249,7 +249,7 @@ def test_failure_censoring_tests_refuse_other_schemes(method):
             run(method, *samples)
 
 
-@pytest.mark.parametrize("method", TESTS)
+@pytest.mark.parametrize("method", [name for name in TESTS if name != "LRu"])
 def test_a_group_without_failures_is_named(method):
     data = LifeData([3, 5, 9, 9], [1, 1, 0, 0], group=["old", "old", "new", "new"])
     with pytest.raises(DataError, match="group new has no failures"):

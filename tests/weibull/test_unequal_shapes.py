@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
 
-from lifelib import DataError, LifeData, LifelibWarning, datasets
+from lifelib import DataError, LifeData, LifelibWarning, datasets, weibull
+from lifelib.inference.pairs import holm
 from lifelib.simulation import (
     Batch,
     Design,
@@ -17,15 +18,14 @@ from lifelib.simulation import (
     calibrated_rejection_rate,
     rejection_rate,
 )
-from lifelib.weibull.homogeneity import (
+from lifelib.weibull import (
     equal_scale_laws,
     equal_scales,
     moment_fit,
     pairwise_scales,
     scale_statistics,
 )
-from lifelib.weibull.homogeneity.one_scale import one_scale_fit
-from lifelib.weibull.homogeneity.pairs import holm
+from lifelib.weibull.homogeneity.scales import one_scale
 from lifelib.weibull.profile import fit_through, profile_fit
 
 METHODS = ["LR", "C_ml", "C_cr", "C_tg"]
@@ -128,13 +128,13 @@ def test_the_null_fit_is_the_highest_peak(laws, plans):
         pairs = zip(groups, separate, strict=True)
         return sum(fit_through(batch, u, 0.0, own.shape)[1] for batch, own in pairs)
 
-    fit = one_scale_fit(groups, separate)
+    log_scale, _, loglik = one_scale(weibull.FAMILY.models(groups))
     centres = np.sort([own.log_scales[0] for own in separate], axis=0)
     exists = ~np.isnan(centres[-1])
-    assert np.array_equal(np.isfinite(fit.loglik), exists)
-    assert fit.loglik[exists] == pytest.approx(profile(fit.log_scale)[exists])
+    assert np.array_equal(np.isfinite(loglik), exists)
+    assert loglik[exists] == pytest.approx(profile(log_scale)[exists])
     for u in np.vstack(np.linspace(centres[:-1], centres[1:], 20)):
-        assert not (profile(u) > fit.loglik + 1e-8).any()
+        assert not (profile(u) > loglik + 1e-8).any()
 
 
 @pytest.mark.parametrize(
@@ -215,4 +215,4 @@ def test_pairs_warn_of_too_few_replications_and_name_a_bad_group():
         pairwise_scales(BEARINGS, replications=99)
     data = LifeData([1, 2, 3, 5, 4], [1, 1, 1, 1, 0], group=list("aabbc"))
     with pytest.raises(DataError, match="group c has no failures"):
-        pairwise_scales(data, replications=500)
+        pairwise_scales(data, common_shape=False, replications=500)

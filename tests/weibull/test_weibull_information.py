@@ -3,6 +3,7 @@ import pytest
 from scipy import integrate, stats
 
 from lifelib import DataError, LifeData, weibull
+from lifelib.likelihood.model import Point, Quantity
 from lifelib.simulation import (
     Batch,
     Design,
@@ -14,9 +15,8 @@ from lifelib.simulation import (
 )
 from lifelib.simulation.plans import TimeCensored
 from lifelib.weibull.information import failure_moments, time_moments
-from lifelib.weibull.intervals import fitted_laws
-from lifelib.weibull.procedures import Expectation, Strata
-from lifelib.weibull.regression import Point, Quantity, Regression
+from lifelib.weibull.large_sample import Expectation, Strata
+from lifelib.weibull.studies import fitted_laws
 
 
 def integral(k, weight, low, high):
@@ -96,7 +96,7 @@ def test_the_score_cumulants_against_simulation(plan, w):
         strata = Strata(np.empty((1, 0)), np.array([60.0]), np.log([[0.7]]))
     else:
         strata = Strata(np.empty((1, 0)), np.array([failure_moments(plan)]))
-    model = Regression(Batch.of(LifeData([1, 2])))
+    (model,) = weibull.FAMILY.models([Batch.of(LifeData([1, 2]))])
     truth = Point(np.ones(1), np.zeros((1, 1)), np.zeros(1))
     expectation = Expectation(model, strata, truth)
     mean, variance, third = np.ravel(expectation.cumulants(model.normal(quantity)))

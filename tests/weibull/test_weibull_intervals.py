@@ -18,8 +18,8 @@ from lifelib.simulation import (
     coverage,
     simulate,
 )
-from lifelib.weibull.experiment import stopped_together
-from lifelib.weibull.intervals import fitted_laws, interval_misses, signed_roots
+from lifelib.simulation.plans import stopped_together
+from lifelib.weibull.studies import fitted_laws, interval_misses, signed_roots
 
 METHODS = ["AI", "LI", "BI", "DI"]
 TIMES = [5.1, 9.2, 9.3, 11.8, 17.7, 19.4, 22.1]

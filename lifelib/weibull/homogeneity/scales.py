@@ -1,198 +1,166 @@
-"""Tests of equal Weibull scales, with a common shape and without one."""
+"""The statistics of equal Weibull scales, with a common shape and without one."""
 
-from dataclasses import replace
-from typing import Any
+from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lifelib.data.samples import (
-    Groups,
-    require_failures,
-    require_positive,
-    require_scheme,
-    require_spread,
-    several_samples,
-)
-from lifelib.data.schemes import FAILURE_SCHEMES
-from lifelib.errors import DataError, choose
+from lifelib.errors import choose
+from lifelib.inference.comparisons import deviance
+from lifelib.likelihood.groups import common_value, separate_loglik
+from lifelib.likelihood.model import Model, Quantity
 from lifelib.numerics import Array
-from lifelib.results import TestResult
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.calibration import (
-    LARGE_FOR_TESTS,
-    calibrated_test,
-    chi_square,
-    is_large,
-    simulated_values,
-)
-from lifelib.simulation.engine import REPLICATIONS, SEED
 from lifelib.simulation.laws import Weibull
-from lifelib.simulation.plans import Plan
-from lifelib.weibull.homogeneity.adjustment import (
-    matching_chi_square,
-    polynomial_moments,
-)
-from lifelib.weibull.homogeneity.moments import require_moments
-from lifelib.weibull.homogeneity.scores import ONE_STOP
-from lifelib.weibull.homogeneity.shapes import require_common_shape
-from lifelib.weibull.homogeneity.statistics import (
-    COMMON_SHAPE,
-    UNEQUAL_SHAPES,
-    equal_scale_laws,
-    scale_statistics,
-)
+from lifelib.weibull.family import FAMILY
+from lifelib.weibull.homogeneity.moments import moment_null
+from lifelib.weibull.homogeneity.scores import hazard_sums, information, scores
+from lifelib.weibull.profile import Profile, profile_fit
 
-#: The methods with and without a common shape; the first is the default.
-METHODS = {True: (*COMMON_SHAPE, "ACLu"), False: UNEQUAL_SHAPES}
-
-_FEWEST_FOR_MOMENTS = 2000  # samples; as many as the thesis drew for its polynomial
+COMMON_SHAPE = ("LRu", "SP", "CLu")
+UNEQUAL_SHAPES = ("LR", "C_ml", "C_cr", "C_tg")
 
 
-def _choose_method(method: str | None, common_shape: bool) -> str:
-    if common_shape not in METHODS:
-        raise ValueError(f"common_shape must be True or False, not {common_shape!r}")
-    own, others = METHODS[common_shape], METHODS[not common_shape]
-    if str(method).lower() in map(str.lower, others):
-        raise ValueError(
-            f"the method {method!r} goes with common_shape={not common_shape}; "
-            f"otherwise choose from {', '.join(own)}"
+def _with_a_trace(batch: Batch) -> Batch:
+    """Give a sample without failures a trace of one, so that its fit is the limiting one.
+
+    A small group may seldom fail under the hypothesis. Leaving such samples out of the
+    null law would discard just the evidence that it did fail.
+    """
+    if (batch.r > 0).all():
+        return batch
+    last = (batch.r == 0) & (batch.log_time == batch.log_time.max(axis=0))
+    return Batch(batch.log_time, batch.failures + 1e-14 * last, batch.units)
+
+
+def _common_shape_score(groups: Sequence[Batch], pooled: Profile) -> Array:
+    between, leak, precision = 0.0, 0.0, 0.0
+    for batch in groups:
+        r, c, j = information(batch)
+        score = scores(batch, pooled.log_scales[0], pooled.shape)[0]
+        between, leak = between + score**2 / r, leak + score * c / r
+        precision = precision + j - c**2 / r
+    return np.asarray(between + leak**2 / precision)
+
+
+def _stopped_at_a_failure(batch: Batch) -> NDArray:
+    """Tell where every survivor, if there is any, leaves at the last failure."""
+    survivors = batch.units > batch.failures
+    if not survivors.any():
+        return np.array([True])
+    last = np.where(batch.failures > 0, batch.log_time, -np.inf).max(axis=0)
+    return ~(survivors & (batch.log_time != last)).any(axis=0)
+
+
+def c_alpha(groups: Sequence[Batch], log_scale: Array, shapes: Array) -> Array:
+    """Compute the C(alpha) statistic at any estimates of one scale and each shape."""
+    efficient, precisions = [], []
+    for batch, shape in zip(groups, shapes, strict=True):
+        failure_sum, hazard, first, second = hazard_sums(batch, log_scale, shape)
+        # The constants hold for a test stopped at a failure. Otherwise the number of
+        # failures is news, and the information is that of the exposure the units had.
+        exposed = np.array([hazard, first, hazard + second])
+        fixed = _stopped_at_a_failure(batch)
+        r, c, j = (
+            np.where(fixed, information(batch), exposed) if fixed.any() else exposed
         )
-    return own[0] if method is None else choose("method", method, own)
+        shape_score = first - failure_sum - batch.r
+        efficient.append(shape * (hazard - batch.r - c / j * shape_score))
+        precisions.append(shape**2 * (r - c**2 / j))
+    score, precision = np.array(efficient), np.array(precisions)
+    shift = score / precision - score.sum(axis=0) / precision.sum(axis=0)
+    return (precision * shift**2).sum(axis=0)
 
 
-def _require_fits(groups: Groups, method: str) -> None:
-    if method in ("C_cr", "C_tg"):
-        require_moments(groups, method[2:], method, "LR or C_ml")
-    elif method in UNEQUAL_SHAPES:
-        require_spread(groups)
-    elif method in ("LRu", "SP"):
-        require_common_shape(groups)
-        if method == "SP":
-            require_scheme(groups, FAILURE_SCHEMES, method, ["LRu"])
-    else:  # the score statistics need the pooled fit alone
-        require_failures(groups)
-        require_positive(groups)
-        require_scheme(groups, ONE_STOP, method, ["LRu"])
-        times = np.concatenate([data.time[data.failed] for data in groups.values()])
-        if times.min() == times.max():
-            raise DataError(
-                "all failures are at one time, so no shape can be estimated"
-            )
+def one_scale(models: Sequence[Model]) -> tuple[Array, Array, Array]:
+    """Fit one scale; return its log, a row of shapes for each group, and the likelihood."""
+    points = common_value(models, Quantity(np.ones(1)))
+    return points[0].coef[0], np.array([p.slope for p in points]), points[0].loglik
 
 
-def _clu_moments(groups: Groups, replications: int, seed: int) -> tuple[Any, Any, str]:
-    """Return the mean and variance of CLu under the hypothesis, and their origin."""
-    n, r = np.array([(data.n, data.r) for data in groups.values()]).T
-    mean, variance = polynomial_moments(n, r)
-    if not np.isnan(variance):
-        return mean, variance, "the thesis's polynomial"
-    if is_large(r.tolist(), LARGE_FOR_TESTS):
-        return len(groups) - 1, 2 * (len(groups) - 1), "its limiting law"
-    values = simulated_values(
-        lambda batches: scale_statistics(batches, ["CLu"])["CLu"],
-        [Weibull()],
-        [Plan.of(data) for data in groups.values()],
-        max(replications, _FEWEST_FOR_MOMENTS),
-        seed,
-    )
-    if values.std() < 1e-6 * values.mean():
-        raise DataError("CLu has the same value for all samples of this size")
-    return values.mean(), values.var(), "a simulation of this design"
-
-
-def compare_scales(
-    groups: Groups,
-    common_shape: bool,
-    method: str | None,
-    calibration: str,
-    replications: int,
-    seed: int,
-) -> TestResult:
-    """Run `equal_scales` on groups that already have their names."""
-    method = _choose_method(method, common_shape)
-    _require_fits(groups, method)
-    name, divisor, df, origin = method, 1.0, len(groups) - 1.0, ""
-    if method == "ACLu":
-        mean, variance, origin = _clu_moments(groups, replications, seed)
-        name, (divisor, df) = "CLu", map(float, matching_chi_square(mean, variance))
-
-    def statistic(batches: list[Batch]) -> Array:
-        return scale_statistics(batches, [name])[name] / divisor
-
-    shapes = "a common shape" if common_shape else "unequal shapes"
-    result = calibrated_test(
-        statistic,
-        groups,
-        lambda batches: equal_scale_laws(batches, common_shape),
-        method=method,
-        hypothesis=f"equal Weibull scales, with {shapes}",
-        pivot=common_shape,
-        asymptotic=None if method == "SP" else chi_square(df),
-        calibration=calibration,
-        replications=replications,
-        seed=seed,
-    )
-    if origin:
-        reference = f"{result.reference} (moments of CLu from {origin})"
-        return replace(result, reference=reference)
-    return result
-
-
-def equal_scales(
-    *samples: Any,
-    common_shape: bool = True,
-    method: str | None = None,
-    calibration: str = "auto",
-    replications: int = REPLICATIONS,
-    seed: int = SEED,
-) -> TestResult:
-    """Test that Weibull samples share a scale, the age by which 63% have failed.
+def scale_statistics(
+    groups: Sequence[Batch], methods: Sequence[str] = COMMON_SHAPE
+) -> dict[str, Array]:
+    """Compute the statistics of `equal_scales` for every replication.
 
     Parameters
     ----------
-    *samples : LifeData, sequence or scipy.stats.CensoredData
-        Two or more samples, or one `LifeData` with groups.
-    common_shape : bool
-        Whether the groups are taken to share a shape; `equal_shapes` tests that.
-    method : str, optional
-        With a common shape, the likelihood ratio ``"LRu"`` (the default) takes any
-        right censoring. McCool's ratio of shapes ``"SP"`` needs a fixed number of
-        failures. The score statistic ``"CLu"`` and its adjusted form ``"ACLu"`` need
-        complete or failure-censored samples.
-
-        With unequal shapes, the likelihood ratio ``"LR"`` (the default) and the score
-        statistic ``"C_ml"`` take any right censoring. ``"C_cr"`` and ``"C_tg"`` rest
-        on the estimates of `moment_fit`, and need complete samples.
-    calibration : {"auto", "asymptotic", "simulated"}
-        ``"auto"`` simulates the null law unless the groups are very large, which is
-        exact with a common shape and fixed numbers of failures. ``"asymptotic"`` takes
-        the chi-square law, as the sources do; SP has none.
-    replications, seed : int
-        How many null samples to draw, and from which random numbers.
+    groups : sequence of Batch
+        The samples. Where their numbers of failures vary, CLu takes the constants of
+        a test stopped at the number observed.
+    methods : sequence of str
+        The statistics wanted: LRu, SP and CLu for a common shape; LR and C_ml for
+        unequal shapes, and with complete samples C_cr and C_tg too. ACLu is CLu with
+        another null law.
 
     Returns
     -------
-    TestResult
-        For ACLu the `reference` also says where the mean and variance of CLu came from:
-        the thesis's polynomial within its range, and otherwise a simulation.
-
-    Raises
-    ------
-    DataError
-        If a fit that `method` needs does not exist, or it does not suit the censoring.
+    dict of ndarray
+        Large values speak against equal scales. NaN marks a sample that lacks a fit;
+        LRu and SP take their limits if only some groups have no failures.
 
     References
     ----------
-    Thiagarajah (1992), sections 5.3 and 5.5; McCool (1979); Paul and Alam (2014).
+    Thiagarajah (1992), section 5.3; Paul and Alam (2014), section 3.
 
     Examples
     --------
     >>> from lifelib import datasets
-    >>> cables = datasets.load("cable-insulation")
-    >>> round(equal_scales(cables).statistic, 2)
-    3.34
-    >>> equal_scales(cables, common_shape=False).pvalue > 0.05
-    True
+    >>> cables = datasets.load("cable-insulation").split().values()
+    >>> scale_statistics([Batch.of(cable) for cable in cables])["CLu"].round(2)
+    array([2.83])
     """
-    groups = several_samples(samples)
-    return compare_scales(groups, common_shape, method, calibration, replications, seed)
+    pooled = cache(lambda: profile_fit([Batch.pooled(groups)]))
+    common = cache(lambda: profile_fit([_with_a_trace(batch) for batch in groups]))
+    models = cache(lambda: FAMILY.models(groups))
+    shared = cache(lambda: one_scale(models()))
+    formulas = {
+        "LRu": lambda: deviance(common().loglik, pooled().loglik),
+        "SP": lambda: common().shape / pooled().shape,
+        "CLu": lambda: _common_shape_score(groups, pooled()),
+        "LR": lambda: deviance(separate_loglik(models()), shared()[2]),
+        "C_ml": lambda: c_alpha(groups, *shared()[:2]),
+        "C_cr": lambda: c_alpha(groups, *moment_null(groups, "cr")),
+        "C_tg": lambda: c_alpha(groups, *moment_null(groups, "tg")),
+    }
+    names = [choose("method", method, formulas) for method in methods]
+    with np.errstate(all="ignore"):
+        return {name: formulas[name]() for name in names}
+
+
+def equal_scale_laws(
+    groups: Sequence[Batch], common_shape: bool = True
+) -> list[Weibull]:
+    """Fit the groups with one scale.
+
+    Parameters
+    ----------
+    groups : sequence of Batch
+        The samples.
+    common_shape : bool
+        Whether they share the shape too.
+
+    Returns
+    -------
+    list of Weibull
+        With one parameter value for each replication, as `calibrated_rejection_rate`
+        needs.
+
+    References
+    ----------
+    Thiagarajah (1992), section 5.2.1; Paul and Alam (2014), section 2.
+
+    Examples
+    --------
+    >>> from lifelib import datasets
+    >>> compounds = datasets.load("bearing-compounds").split()
+    >>> pair = [Batch.of(compounds[name]) for name in ("I", "II")]
+    >>> equal_scale_laws(pair, common_shape=False)[0].scale.round(4)
+    array([9.0056])
+    """
+    if common_shape:
+        pooled = profile_fit([Batch.pooled(groups)])
+        return [Weibull(pooled.shape, np.exp(pooled.log_scales[0]))] * len(groups)
+    log_scale, shapes, _ = one_scale(FAMILY.models(groups))
+    return [Weibull(shape, np.exp(log_scale)) for shape in shapes]

@@ -1,30 +1,18 @@
-"""Tests of equal Weibull shapes, whatever the scales."""
+"""The statistics of equal Weibull shapes, whatever the scales."""
 
 from collections.abc import Sequence
 from functools import cache, lru_cache
-from typing import Any
 
 import numpy as np
 
-from lifelib.data.samples import (
-    Groups,
-    require_failures,
-    require_positive,
-    require_scheme,
-    require_spread,
-    several_samples,
-)
-from lifelib.data.schemes import FAILURE_SCHEMES
-from lifelib.errors import DataError, choose
+from lifelib.errors import choose
 from lifelib.numerics import Array
-from lifelib.results import TestResult
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.calibration import calibrated_test, chi_square
-from lifelib.simulation.engine import REPLICATIONS, SEED, Design
+from lifelib.simulation.engine import Design
 from lifelib.simulation.laws import Weibull
 from lifelib.simulation.plans import FailureCensored
 from lifelib.simulation.studies import average
-from lifelib.weibull.homogeneity.scores import ONE_STOP, by_plan, information, scores
+from lifelib.weibull.homogeneity.scores import by_plan, information, scores
 from lifelib.weibull.information import information_constants
 from lifelib.weibull.profile import Profile, profile_fit
 
@@ -146,89 +134,3 @@ def equal_shape_laws(groups: Sequence[Batch]) -> list[Weibull]:
     """
     fit = profile_fit(groups)
     return [Weibull(fit.shape, np.exp(log_scale)) for log_scale in fit.log_scales]
-
-
-def require_common_shape(groups: Groups) -> None:
-    """Refuse groups whose likelihood grows without limit in the shape they share."""
-    require_failures(groups)
-    require_positive(groups)
-    if not any((g.failed & (g.time < g.time.max())).any() for g in groups.values()):
-        raise DataError(
-            "every failure is at the largest time of its group, so the likelihood "
-            "grows without limit in the shape and no finite estimate exists"
-        )
-
-
-def _require_fits(groups: Groups, method: str) -> None:
-    (require_common_shape if method == "CLb" else require_spread)(groups)
-    if method not in LIKELIHOOD_RATIOS:
-        allowed = FAILURE_SCHEMES if method == "EP" else ONE_STOP
-        require_scheme(groups, allowed, method, LIKELIHOOD_RATIOS)
-    if method == "ML":
-        try:
-            require_failures(groups, 2)
-        except DataError as error:
-            raise DataError(f"{error}; use LRb") from None
-
-
-def equal_shapes(
-    *samples: Any,
-    method: str = "ML",
-    calibration: str = "auto",
-    replications: int = REPLICATIONS,
-    seed: int = SEED,
-) -> TestResult:
-    """Test that Weibull samples share a shape, whatever their scales.
-
-    Parameters
-    ----------
-    *samples : LifeData, sequence or scipy.stats.CensoredData
-        Two or more samples, or one `LifeData` with groups.
-    method : {"ML", "LRb", "MB", "EP", "CLb"}
-        The likelihood ratio LRb and its marginal form ML take any right censoring; ML
-        needs two failures in each group. The extremal ratio EP needs a fixed number of
-        failures. Lawless and Mann's Bartlett statistic MB and the score statistic CLb
-        need complete or failure-censored samples.
-    calibration : {"auto", "asymptotic", "simulated"}
-        ``"auto"`` simulates the null law unless the groups are very large, which is
-        exact when the numbers of failures are fixed. ``"asymptotic"`` takes the
-        chi-square law, as the thesis does; EP has none.
-    replications, seed : int
-        How many null samples to draw, and from which random numbers.
-
-    Returns
-    -------
-    TestResult
-        The statistic, its p-value, and the null law that was used.
-
-    Raises
-    ------
-    DataError
-        If a fit that `method` needs does not exist, or it does not suit the censoring.
-
-    References
-    ----------
-    Thiagarajah (1992), section 5.6; Lawless and Mann (1976); McCool (1979).
-
-    Examples
-    --------
-    >>> from lifelib import datasets
-    >>> result = equal_shapes(datasets.load("insulating-fluid"))
-    >>> round(result.statistic, 2), round(result.pvalue, 1)
-    (8.35, 0.2)
-    """
-    method = choose("method", method, METHODS)
-    groups = several_samples(samples)
-    _require_fits(groups, method)
-    return calibrated_test(
-        lambda batches: shape_statistics(batches, [method])[method],
-        groups,
-        equal_shape_laws,
-        method=method,
-        hypothesis="equal Weibull shapes",
-        pivot=True,
-        asymptotic=None if method == "EP" else chi_square(len(groups) - 1),
-        calibration=calibration,
-        replications=replications,
-        seed=seed,
-    )

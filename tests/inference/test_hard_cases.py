@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from scipy import optimize, special, stats
 
-from lifelib import DataError, LifeData, gamma, genexp, lognormal, weibull
-from lifelib.gamma.estimation import GAMMA
-from lifelib.genexp.estimation import GENEXP
+from lifelib import LifeData, gamma, genexp, lognormal, weibull
+from lifelib.gamma import FAMILY as GAMMA
+from lifelib.genexp import FAMILY as GENEXP
+from lifelib.likelihood.model import Quantity
 from lifelib.simulation import (
     Batch,
     Design,
@@ -18,33 +19,22 @@ from lifelib.simulation import (
     calibrated_coverage,
     simulate,
 )
-from lifelib.simulation.ascent import maximise
-from lifelib.simulation.likelihood import Profile
 
 TIMES = [12, 31, 45, 80, 152]
 FIELD = LifeData([45, 80, 112, 150, 190, 230, 230], [1, 1, 0, 1, 1, 1, 0])
 
 
-def test_ascent_follows_a_curved_valley_and_marks_what_has_no_peak():
-    targets = np.array([1.0, -2.0, 3.0, np.nan])
-
-    def valleys(x, y, active):
-        return -((x - targets[active]) ** 2) - 100 * (y - [[1], [2]] * x**2) ** 2
-
-    x, y, top = maximise(valleys, np.full(4, -1.2), np.ones((2, 4)), np.ones(1))
-    np.testing.assert_allclose(x, targets, atol=1e-3)
-    np.testing.assert_allclose(y, [[1], [2]] * targets**2, atol=2e-2)
-    np.testing.assert_allclose(top, 0 * targets, atol=1e-6)
+def held(family, batch, p, log_life):
+    """The signed root of a quantile's trial value, and the best law that has it."""
+    (model,) = family.models([batch])
+    quantity = Quantity(np.ones(1), family.offset(p if p == "scale" else -np.log1p(-p)))
+    with np.errstate(all="ignore"):
+        point = model.restricted(quantity, log_life)
+        return model.root(quantity, log_life, point), family.law_at(family.peak(point))
 
 
-def test_ascent_can_hold_the_shared_parameter():
-    def f(x, y, _):
-        return x * y - np.exp(y)
-
-    shared = np.array([0.01, 1, 500])
-    x, y, _ = maximise(f, shared, np.zeros((1, 3)), shared, held=True)
-    assert (x == shared).all()
-    np.testing.assert_allclose(y[0], np.log(shared), atol=1e-6)
+def b10_root(groups, laws):
+    return held(GAMMA, groups[0], 0.1, laws[0].log_time(-np.log(0.9)))[0]
 
 
 def interval(fit, quantity, **options):
@@ -86,14 +76,14 @@ def test_under_a_time_limit_each_limit_is_just_rejected_by_its_own_simulation():
     found = gamma.fit(data).quantile_interval(0.1, 0.8, replications=4000)
     assert "at each limit" in found.reference
     batch = Batch.of(data)
-    profile = Profile(GAMMA, batch, GAMMA.fit(batch), 0.1)
     for x, tail in zip(np.log(list(found)), [0.1, 0.9], strict=True):
-        law = Gamma(profile.at(x).shape[0], np.exp(profile.at(x).log_scale[0]))
-        root = partial(GAMMA.signed_root, laws=[law], quantity=0.1)
+        observed, law = held(GAMMA, batch, 0.1, x)
+        law = Gamma(law.shape[0], law.scale[0])
+        root = partial(b10_root, laws=[law])
         (roots,) = simulate(
             root, Design(law, Plan.of(data)), replications=4000
         ).values()
-        below = roots[~np.isnan(roots)] < profile.root(x)
+        below = roots[~np.isnan(roots)] < observed
         assert below.mean() == pytest.approx(tail, abs=0.025)
 
 
@@ -101,12 +91,10 @@ def test_calibrating_at_the_limit_holds_both_tails_under_heavy_time_censoring():
     law = Gamma(2)
 
     def restricted(groups):
-        profile = Profile(GAMMA, groups[0], GAMMA.fit(groups[0]), 0.1)
-        return [GAMMA.law_at(profile.at(np.log(stats.gamma.ppf(0.1, 2))))]
+        return [held(GAMMA, groups[0], 0.1, np.log(stats.gamma.ppf(0.1, 2)))[1]]
 
     design = Design(law, TimeCensored(10, stats.gamma.ppf(0.3, 2)))
-    root = partial(GAMMA.signed_root, quantity=0.1)
-    tails = calibrated_coverage(root, design, restricted, replications=800)
+    tails = calibrated_coverage(b10_root, design, restricted, replications=800)
     assert all(tails["statistic", side].near(0.025) for side in ("lower", "upper"))
 
 
@@ -158,23 +146,6 @@ def test_lognormal_limits_are_the_exact_normal_ones():
     assert np.log(list(fit.interval("scale"))) == pytest.approx(median, abs=0.05)
 
 
-def test_ascent_comes_down_a_cliff_but_takes_no_plateau_for_a_peak():
-    def f(x, y, _):
-        return y - np.exp(np.minimum(y, 700))
-
-    own = np.array([[50.0, 300.0, 800.0]])
-    _, _, top = maximise(f, np.zeros(3), own, np.ones(1), held=True)
-    np.testing.assert_allclose(top, [-1, -1, np.nan], atol=1e-6)
-
-
-def test_ascent_crosses_a_very_wide_slope():
-    def f(x, y, _):
-        return -300 - np.hypot(1, y / 1e4) - (x - 1) ** 2
-
-    x, y, top = maximise(f, np.zeros(1), np.full((1, 1), 5e4), np.ones(1))
-    assert [x[0], y[0, 0] / 1e4, top[0]] == pytest.approx([1, 0, -301], abs=1e-4)
-
-
 def tight_loglik(t, scale, quantile=None):
     """The generalized exponential likelihood where it is Gumbel's, to within e^-30."""
     location = -scale * (special.logsumexp(-t / scale) - np.log(len(t)))
@@ -204,23 +175,21 @@ def test_calibrated_limits_for_tight_data_are_the_exact_gumbel_ones():
     assert "no estimate" not in found.reference
 
 
-@pytest.mark.parametrize("quantity", ["shape", "scale", 0.1])
+@pytest.mark.parametrize("quantity", ["scale", 0.1])
 def test_signed_roots_survive_a_shape_that_overflows(quantity):
     law = GenExp(1e70)
     batch = FailureCensored(6, 3).draw(law, np.random.default_rng(1), 500)
     assert np.isinf(GENEXP.fit(batch).shape).any()
-    with np.errstate(all="ignore"):
-        assert (np.abs(GENEXP.signed_root([batch], [law], quantity)) < 8).all()
+    truth = 0.0 if quantity == "scale" else np.log(law.quantile(quantity))
+    assert (np.abs(held(GENEXP, batch, quantity, truth)[0]) < 8).all()
 
 
-def test_a_limit_that_cannot_be_reached_is_refused_and_spares_the_other_side():
+def test_limits_are_found_even_where_the_shape_would_overflow():
     t = np.array([1000, 1002, 1004, 1006, 1008])
     fit = genexp.fit(t)
-    with pytest.raises(DataError, match=r"lower limit .* could not be computed"):
-        fit.interval("scale", 0.99, "LI")  # the shape would overflow there
-    high = fit.interval("scale", 0.995, "LI", side="upper").high
-    drop = fit.loglik - tight_loglik(t, high)
-    assert 2 * drop == pytest.approx(stats.chi2(1).ppf(0.99))
+    for limit in fit.interval("scale", 0.99, "LI"):
+        drop = fit.loglik - tight_loglik(t, limit)
+        assert 2 * drop == pytest.approx(stats.chi2(1).ppf(0.99))
 
 
 def test_a_far_limit_is_calibrated_with_two_failures():

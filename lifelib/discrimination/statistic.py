@@ -1,51 +1,22 @@
-"""The four families, and the statistic that chooses between two of them."""
+"""The families, and the statistic that chooses between two of them."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from lifelib import families as registry
 from lifelib.errors import choose
-from lifelib.gamma.estimation import GAMMA
-from lifelib.genexp.estimation import GENEXP
-from lifelib.lognormal import LOGNORMAL
+from lifelib.likelihood.family import Family
 from lifelib.numerics import Array
 from lifelib.results import number
-from lifelib.simulation.batch import Batch, total
-from lifelib.simulation.laws import Law, Weibull
-from lifelib.simulation.likelihood import Family, Peak, Summary
-from lifelib.weibull.profile import profile_fit
+from lifelib.simulation.batch import Batch
+from lifelib.simulation.laws import Law
 
 PAIR = ("weibull", "genexp")
 
-#: Beyond this many failures "auto" takes the normal law, and does not simulate.
-MOST_SIMULATED = 500
-
-
-class _WeibullFamily(Family):
-    """The Weibull fit, with the likelihood of the times and not of their logs."""
-
-    name = "Weibull"
-    law = Weibull
-
-    def summary(self, batch: Batch) -> Summary:
-        return batch.log_time, batch.failures, batch.units
-
-    def loglik(self, shape: Array, log_scale: Array, summary: Sequence[Array]) -> Array:
-        log_time, failures, units = summary
-        z = shape * (log_time - log_scale)
-        return total(failures, np.log(shape) + z - log_time) - total(units, np.exp(z))
-
-    def fit(self, batch: Batch) -> Peak:
-        shape, (log_scale,), loglik = profile_fit([batch])
-        return Peak(shape, log_scale, loglik - total(batch.failures, batch.log_time))
-
-
 FAMILIES: dict[str, Family] = {
-    "weibull": _WeibullFamily(),
-    "genexp": GENEXP,
-    "gamma": GAMMA,
-    "lognormal": LOGNORMAL,
+    name: registry.module(name).FAMILY for name in registry.NAMES
 }
 
 
@@ -67,8 +38,8 @@ def family_of(law: Law) -> str:
         if type(law) is family.law:
             return name
     raise ValueError(
-        "the law must be a Weibull, GenExp, Gamma or Lognormal of lifelib.simulation, "
-        f"not {law!r}"
+        f"the law must be of one of the families {', '.join(FAMILIES)}, such as "
+        f"lifelib.simulation.Weibull(2), not {law!r}"
     )
 
 
@@ -84,7 +55,7 @@ def log_ratio(groups: Sequence[Batch], families: Sequence[str] = PAIR) -> Array:
     ----------
     groups : list of one Batch
         The samples, as the studies of `lifelib.simulation` pass them.
-    families : pair of {"weibull", "genexp", "gamma", "lognormal"}
+    families : pair of {"weibull", "genexp", "gamma", "lognormal", "loglogistic"}
         The two families.
 
     Returns

@@ -1,19 +1,17 @@
 """Which groups differ in scale: all pairs, with one error rate for the whole family."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lifelib.data.samples import several_samples
+from lifelib.data.samples import Groups
 from lifelib.errors import check_probability, warn
 from lifelib.numerics import Array
 from lifelib.results import Record, TestResult, number
-from lifelib.simulation.engine import REPLICATIONS, SEED
-from lifelib.weibull.homogeneity.scales import compare_scales
+from lifelib.simulation.progress import working
 
 Pair = tuple[str, str]
 
@@ -44,6 +42,7 @@ class PairwiseResult(Record):
 
     Examples
     --------
+    >>> from lifelib.weibull import pairwise_scales
     >>> a, b, c = [9, 11, 12, 14], [10, 11, 13, 15], [31, 36, 40, 47]
     >>> pairwise_scales(a, b, c).different()
     [('1', '3'), ('2', '3')]
@@ -57,6 +56,7 @@ class PairwiseResult(Record):
 
         Examples
         --------
+        >>> from lifelib.weibull import pairwise_scales
         >>> pairwise_scales([9, 11, 14], [10, 13, 15]).different(0.1)
         []
         """
@@ -68,6 +68,7 @@ class PairwiseResult(Record):
 
         Examples
         --------
+        >>> from lifelib.weibull import pairwise_scales
         >>> list(pairwise_scales([9, 11, 14], [10, 13, 15]).to_frame())
         ['statistic', 'pvalue', 'adjusted']
         """
@@ -90,61 +91,19 @@ class PairwiseResult(Record):
         return f"Pairwise tests of {tests[0].hypothesis}", lines
 
 
-def pairwise_scales(
-    *samples: Any,
-    common_shape: bool = True,
-    method: str | None = None,
-    calibration: str = "auto",
-    replications: int = REPLICATIONS,
-    seed: int = SEED,
-) -> PairwiseResult:
-    """Test every pair of groups for equal scales, and control the family-wise error.
-
-    Each pair is tested on its own data, so its p-value holds whatever the other groups
-    do. Holm's adjustment then limits the chance of any false claim of a difference,
-    however many of the pairs really differ.
-
-    Parameters
-    ----------
-    *samples : LifeData, sequence or scipy.stats.CensoredData
-        Two or more samples, or one `LifeData` with groups.
-    common_shape, method, calibration, replications, seed
-        As for `equal_scales`.
-
-    Returns
-    -------
-    PairwiseResult
-        Samples that were passed apart are labelled "1", "2", and so on.
-
-    Raises
-    ------
-    DataError
-        If the test of some pair does not exist.
-
-    References
-    ----------
-    Holm (1979).
-
-    Examples
-    --------
-    >>> from lifelib import datasets
-    >>> compounds = datasets.load("bearing-compounds")
-    >>> ("II", "V") in pairwise_scales(compounds, replications=2000).different()
-    True
-    """
-    groups = several_samples(samples)
+@working("comparing pairs")
+def pairwise(groups: Groups, test: Callable[[Groups], TestResult]) -> PairwiseResult:
+    """Run a test on every pair of groups that has a failure."""
     tests = {}
     for first, second in combinations(groups, 2):
-        pair = {name: groups[name] for name in (first, second)}
-        labels = first.partition(" ")[2], second.partition(" ")[2]
-        tests[labels] = compare_scales(
-            pair, common_shape, method, calibration, replications, seed
-        )
-    simulated = max(test.replications for test in tests.values())
+        if groups[first].r or groups[second].r:
+            labels = first.partition(" ")[2], second.partition(" ")[2]
+            tests[labels] = test({name: groups[name] for name in (first, second)})
+    simulated = max(result.replications for result in tests.values())
     if simulated and (least := len(tests) / (simulated + 1)) > 0.01:
         warn(
             f"with {len(tests):,} pairs, no adjusted p-value from this simulation can be "
             f"below {min(least, 1):.2g}; raise replications"
         )
-    adjusted = holm(np.array([test.pvalue for test in tests.values()]))
+    adjusted = holm(np.array([result.pvalue for result in tests.values()]))
     return PairwiseResult(tests, dict(zip(tests, adjusted.tolist(), strict=True)))

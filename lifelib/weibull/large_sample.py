@@ -1,4 +1,4 @@
-"""The four interval procedures, in one form for any quantity and any covariates.
+"""The thesis's four large-sample intervals, for any quantity and any covariates.
 
 Each is a *deviate*: a function of the trial value that rises through the estimate and
 is about standard normal at the truth. The limits are where it meets the normal points.
@@ -6,15 +6,15 @@ is about standard normal at the truth. The limits are where it meets the normal 
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
-from lifelib.numerics import Array, invert
+from lifelib.likelihood.model import Model, Point, Quantity
+from lifelib.numerics import Array, invert, inverted, product
 from lifelib.simulation.batch import total
 from lifelib.weibull.information import time_moments
-from lifelib.weibull.regression import Point, Quantity, Regression, inverted, times
 
 METHODS = ("AI", "LI", "BI", "DI")
 
@@ -36,7 +36,7 @@ class Strata(NamedTuple):
 class Expectation:
     """The expected information at some parameters, and the cumulants of the score."""
 
-    def __init__(self, model: Regression, strata: Strata, point: Point) -> None:
+    def __init__(self, model: Model, strata: Strata, point: Point) -> None:
         ones = np.ones((len(strata.covariates), 1))
         self.x = x = np.hstack([ones, strata.covariates]) @ model.basis
         # At its time limit a stratum has 1 + Z = edge, and loses units at this density.
@@ -44,7 +44,7 @@ class Expectation:
         if strata.log_limits is None:
             self.moments = strata.sizes.T[:, :, None]
         else:
-            z = point.shape * (
+            z = point.slope * (
                 strata.log_limits - np.einsum("ij,jb->ib", x, point.coef)
             )
             z, sizes = np.minimum(z, 10), strata.sizes[:, None]
@@ -59,7 +59,7 @@ class Expectation:
     def cumulants(self, normal: Array) -> tuple[Array, Array, Array]:
         """Return the mean, variance and third cumulant of a quantity's profile score."""
         x, (m0, m1, m2, m3), edge = self.x, self.moments, self.edge
-        c = times(self.inverse, normal)
+        c = product(self.inverse, normal)
         variance = 1 / total(normal, c)
         c *= variance
         nuisance = self.inverse - c[:, None] * c / variance
@@ -83,7 +83,7 @@ class Expectation:
         return mean - x.shape[1] * h, variance, third + 6 * h * variance
 
 
-def wald_error(model: Regression, quantity: Quantity, strata: Strata | None) -> Array:
+def wald_error(model: Model, quantity: Quantity, strata: Strata | None) -> Array:
     """Return the standard error from the expected information, if it is known."""
     inverse = Expectation(model, strata, model.best).inverse if strata else None
     return model.error(quantity, inverse)
@@ -94,7 +94,7 @@ class Trial:
 
     def __init__(
         self,
-        model: Regression,
+        model: Model,
         quantity: Quantity,
         value: Array | float,
         strata: Strata | None = None,
@@ -116,7 +116,7 @@ class Trial:
     def _slope(self) -> tuple[Array, Array]:
         """The profile score, and the determinant of the nuisance information."""
         score, inverse, determinant = self.model.derivatives(self.point)
-        across = times(inverse, self.normal)
+        across = product(inverse, self.normal)
         variance = total(self.normal, across)
         return total(across, score) / variance, determinant * variance
 
@@ -125,12 +125,12 @@ class Trial:
         assert self.strata is not None
         return Expectation(self.model, self.strata, self.point).cumulants(self.normal)
 
-    def deviate(self, method: str, target: float) -> Array:
+    def deviate(self, method: str, target: Any) -> Array:
         """Return a procedure's deviate; that of BI depends on the `target` it is for."""
         model, quantity = self.model, self.quantity
         if method == "AI":
             distance = self.value - model.estimate(quantity)
-            if quantity.is_shape:  # the thesis takes b to be normal, not its logarithm
+            if quantity.is_slope:  # the thesis takes b to be normal, not its logarithm
                 distance = -np.expm1(-distance)
             return distance / wald_error(model, quantity, self.strata)
         if method == "LI":
@@ -141,24 +141,24 @@ class Trial:
             skew = third / variance * (target**2 - 1) / 6
             return (mean + skew - score) / np.sqrt(variance)
         ratio = np.sqrt(model.observed[1] / nuisance)
-        ratio *= (model.best.shape / self.point.shape) ** model.m
+        ratio *= (model.best.slope / self.point.slope) ** model.m
         density = np.exp(-(self.root**2) / 2) / np.sqrt(2 * np.pi)
         tail = special.ndtr(self.root) + density * (1 / self.root + ratio / score)
         return special.ndtri(np.clip(tail, 0, 1))
 
 
-def off_centre(model: Regression, quantity: Quantity, value: Array | float) -> Array:
+def off_centre(model: Model, quantity: Quantity, value: Array | float) -> Array:
     """Move a trial value just far enough from the estimate for DI to be defined."""
     estimate, gap = model.estimate(quantity), _NEAREST * model.error(quantity)
     return np.where(np.abs(value - estimate) < gap, estimate + gap, value)
 
 
 def deviate(
-    model: Regression,
+    model: Model,
     quantity: Quantity,
     value: Array | float,
     method: str,
-    target: float,
+    target: Any,
     strata: Strata | None,
 ) -> Array:
     """Return a procedure's deviate at any trial value."""
@@ -168,7 +168,7 @@ def deviate(
 
 
 def limits(
-    model: Regression,
+    model: Model,
     quantity: Quantity,
     method: str,
     targets: Sequence[float] | Array,
@@ -180,7 +180,7 @@ def limits(
     def limit(target: float) -> Array:
         if method == "AI":
             reach = target * wald_error(model, quantity, strata)
-            if quantity.is_shape:
+            if quantity.is_slope:
                 reach = -np.log(np.maximum(1 - reach, 0))
             return model.estimate(quantity) + reach
         return invert(

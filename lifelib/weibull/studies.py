@@ -1,23 +1,27 @@
 """Weibull fits, signed roots and confidence limits for simulation studies."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lifelib.errors import check_probability, choose
+from lifelib.inference.intervals import Request, root_targets
+from lifelib.likelihood.model import Model, Quantity
+from lifelib.likelihood.observations import Observations
 from lifelib.numerics import Array
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.calibration import root_targets, tail_probability
 from lifelib.simulation.laws import Law, Weibull
 from lifelib.simulation.plans import FailureCensored, Plan, Progressive, TimeCensored
 from lifelib.simulation.studies import indicator, tail_errors
-from lifelib.weibull import procedures
+from lifelib.weibull import large_sample
+from lifelib.weibull.family import FAMILY
 from lifelib.weibull.information import failure_moments
-from lifelib.weibull.procedures import METHODS, Strata, Trial
-from lifelib.weibull.regression import Covariates, Quantity, Regression
+from lifelib.weibull.large_sample import METHODS, Strata, Trial
 
 Name = str | float
+Covariates = Mapping[str, ArrayLike] | None
 
 
 class _Study:
@@ -28,7 +32,8 @@ class _Study:
         self.x = np.column_stack([np.ones(len(groups)), *(covariates or {}).values()])
         if self.names and np.linalg.matrix_rank(self.x) <= len(self.names):
             raise ValueError("the covariates are constant or collinear")
-        self.model = Regression.of(groups, self.x[:, 1:])
+        pooled = Observations.pooled([Observations.of_batch(g) for g in groups])
+        self.model = Model(FAMILY, pooled, self.x[:, 1:])
 
     def quantity(self, name: Name) -> Quantity:
         axes = np.eye(self.model.m)
@@ -205,10 +210,12 @@ def interval_misses(
     for name in quantities:
         quantity = study.quantity(name)
         with np.errstate(all="ignore"):
-            truth = procedures.off_centre(model, quantity, study.truth(quantity, laws))
+            truth = large_sample.off_centre(
+                model, quantity, study.truth(quantity, laws)
+            )
             trial = Trial(model, quantity, truth, strata)
             for level in np.ravel(confidence).tolist():
-                _, point = root_targets(None, tail_probability(level, "both")[0])
+                _, point = root_targets(None, Request(level).tail)
                 for method in names:
                     z = trial.deviate(method, point)
                     sides = indicator(z < -point, z), indicator(z > point, z)
@@ -255,7 +262,7 @@ def interval_limits(
     >>> np.ravel(interval_limits([batch], "shape", ["LI"])["LI"]).round(2)
     array([1.5 , 2.79])
     """
-    study, (tail, _) = _Study(groups, covariates), tail_probability(confidence, "both")
+    study, tail = _Study(groups, covariates), Request(confidence).tail
     asked = {
         name: (name, root_targets(None, tail)) for name in _checked(methods, plans)
     }
@@ -263,7 +270,7 @@ def interval_limits(
         asked["calibrated"] = "LI", root_targets(roots, tail)
     target, strata, found = study.quantity(quantity), study.strata(plans), {}
     for name, (method, targets) in asked.items():
-        ends = procedures.limits(study.model, target, method, targets, strata, 1e-4)
+        ends = large_sample.limits(study.model, target, method, targets, strata, 1e-4)
         with np.errstate(over="ignore"):
             low, high = ends if quantity in study.names else np.exp(ends)
         found[name] = low, high

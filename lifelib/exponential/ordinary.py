@@ -1,0 +1,167 @@
+"""The exponential model with a known location: the Weibull with shape 1."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any, Self
+
+import numpy as np
+from scipy import special
+
+from lifelib.data import columns
+from lifelib.data.lifedata import LifeData
+from lifelib.data.samples import named, one_sample, require_scheme
+from lifelib.data.schemes import FAILURE_SCHEMES, SCHEMES
+from lifelib.errors import DataError, choose
+from lifelib.inference.covariates import At
+from lifelib.inference.intervals import Estimand, Request
+from lifelib.inference.scale_fit import ScaleFit
+from lifelib.likelihood.model import Quantity
+from lifelib.results import Interval, number
+from lifelib.simulation.laws import Exponential
+from lifelib.weibull.family import WeibullFamily
+
+_AT_ONCE = 1e-12  # of the longest time: a failure at the location, which has a density
+
+
+class ExponentialFamily(WeibullFamily):
+    """The Weibull family under the name that its shape of 1 has."""
+
+    name = "exponential"
+
+
+def _aged(data: LifeData, location: float, count: Any = None) -> LifeData:
+    """Return the data on a clock that starts at the location."""
+    if (span := data.time.max() - location) <= 0:
+        raise DataError(f"no unit outlives the location, {location:g}")
+    time, low, entry = np.maximum(
+        np.array([data.time, data.low, data.entry]) - location, 0
+    )
+    time, low = np.where(data.failed & (time == 0), _AT_ONCE * span, [time, low])
+    limit = data.limit - location if data.limit and (time > 0).all() else None
+    count = data.count if count is None else count
+    options = {"low": low, "entry": entry, "limit": limit, "rows": data.rows}
+    return LifeData(time, data.failed, count, None, data.covariates, **options)
+
+
+@dataclass(frozen=True, repr=False)
+class OrdinaryFit(ScaleFit):
+    """An exponential fit with a known `location`: a `lifelib.ScaleFit` with shape 1.
+
+    At location 0 its scale is the mean life, or MTBF. The default interval is exact if
+    the number of failures is fixed, if there is one time limit, or if no unit failed.
+
+    ``method="chi-square"`` gives the customary limits from the total time on test. Unless
+    the number of failures r was fixed, the lower one has 2r + 2 degrees of freedom. That
+    is derived for failed units that are replaced, and is cautious if they are not.
+
+    References
+    ----------
+    Lawless (1982).
+
+    Examples
+    --------
+    >>> from lifelib import LifeData, exponential
+    >>> quiet = exponential.fit(LifeData.time_censored([], n=10, limit=300), location=0)
+    >>> round(quiet.mean_interval(side="lower").low)
+    1001
+    """
+
+    family = ExponentialFamily()
+
+    location: float = 0.0
+
+    @classmethod
+    def at(
+        cls, sample: Any, location: float, relations: Mapping[str, str] | None
+    ) -> Self:
+        """Fit one sample at a known location, as `fit` does."""
+        if not (isinstance(location, Real) and 0 <= location < np.inf):
+            raise ValueError(f"location must be a time of 0 or more, not {location!r}")
+        data = one_sample(sample, covariates=True)
+        early = data.failed & (data.time < location)
+        problem = f"at {{:g}}, before the location {location:g}"
+        columns.refuse(early, "failure", problem, data.time, data.rows)
+        fit = cls.of(_aged(data, location), 1.0, relations)
+        return replace(fit, data=data, location=float(location))
+
+    @property
+    def law(self) -> Exponential:
+        """The fitted law, to simulate from; a regression has no single one."""
+        return Exponential(super().law.scale, self.location)  # type: ignore[attr-defined]
+
+    def quantile(self, p: Any, *, at: At = None) -> Any:
+        """Return the time by which the fraction `p` of the units has failed."""
+        return self.location + super().quantile(p, at=at)
+
+    def survival(self, t: Any, *, at: At = None) -> Any:
+        """Return the probability that a unit outlives the time `t`."""
+        return super().survival(t - np.clip(t, 0, self.location), at=at)
+
+    def mean(self, *, at: At = None) -> float:
+        """Return the mean life."""
+        return self.location + super().mean(at=at)
+
+    def interval(
+        self, parameter: str = "scale", *args: Any, **options: Any
+    ) -> Interval:
+        """Compute an interval as any `lifelib.ScaleFit` does, by default for the scale."""
+        return super().interval(parameter, *args, **options)
+
+    def scale_interval(self, what: str, request: Request) -> Interval:
+        """Return the default interval for the scale, under another name."""
+        scale = self._regression.of_quantity(what, Quantity(np.ones(1)))
+        return super()._interval(scale, "calibrated", request)
+
+    def _age(self, t: float) -> float:
+        if t <= self.location:
+            raise ValueError(
+                f"no unit fails by {t:g}, as the location is {self.location:g}"
+            )
+        return t - self.location
+
+    def _life(self, what: str, kind: str | float, at: At) -> Estimand:
+        life = super()._life(what, kind, at)
+        return replace(life, transform=lambda v: self.location + np.exp(v))
+
+    def _interval(self, estimand: Estimand, method: str, request: Request) -> Interval:
+        labels = ["auto", "calibrated", "chi-square", *estimand.labels]
+        method, data = (
+            choose("method", method, labels),
+            self._regression.experiment.arms[0].data,
+        )
+        plain = data.covariates is None
+        fixed = data.scheme in FAILURE_SCHEMES
+        if not (method == "chi-square" or (method == "auto" and fixed and plain)):
+            return super()._interval(estimand, method, request)
+        require_scheme(named(data), SCHEMES, method, ["auto", "LI", "Wald"])
+        if not plain:
+            raise DataError("the chi-square limits take no covariates; use auto")
+        tails = np.array([request.tail, 1 - request.tail])
+        with np.errstate(all="ignore"):
+            failures = special.gammainccinv([data.r + (not fixed), data.r], tails)
+            log_scales = np.log(data.count @ data.time / np.nan_to_num(failures))
+        # Every v is the log of the scale and a constant.
+        quantity, value = estimand.path(np.zeros(1))  # type: ignore[misc]
+        limits = log_scales + quantity.z(np.ones(1)) - value
+        reference = (
+            "exact chi-square law" if fixed else "chi-square on 2r + 2 and on 2r"
+        )
+        return estimand.record(limits, "exact" if fixed else method, reference, request)
+
+    def _describe(self) -> tuple[str, dict[str, str]]:
+        lines = super()._describe()[1]
+        del lines["shape"]
+        return "Exponential fit", {
+            "location": f"{number(self.location)} (known)"
+        } | lines
+
+
+def after_first_failure(data: LifeData) -> OrdinaryFit:
+    """Fit the other units from the first failure on, which no location can affect."""
+    first = np.where(data.failed, data.time, np.inf).argmin()
+    count = data.count - (np.arange(data.count.size) == first)
+    rest = _aged(data, data.time[first], count)
+    if not rest.limit:  # tied times must not pass for a fixed number of failures
+        rest = LifeData(rest.time, rest.failed, rest.count, scheme="multiple")
+    return OrdinaryFit.of(rest, 1.0)

@@ -1,0 +1,145 @@
+"""The gamma family, and the closed forms of its complete samples."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from lifelib.likelihood.family import Family
+from lifelib.likelihood.noise import Solution, Term
+from lifelib.numerics import Array
+from lifelib.simulation.batch import Batch, total
+from lifelib.simulation.laws import Gamma
+
+_SHIFT = 6  # steps of the recurrence that bring any shape within reach of the series
+
+
+def excess(x: Array) -> Array:
+    """Return ``exp(x) - 1 - x``, which is never negative."""
+    return np.expm1(x) - x
+
+
+def stirling(k: Array) -> Array:
+    """Return ``k log k - k - log Γ(k)``, whose terms cancel for large k."""
+    series = np.log(k / (2 * np.pi)) / 2 - (1 - 1 / (30 * k * k)) / (12 * k)
+    return np.where(k < 200, k * (np.log(k) - 1) - special.gammaln(k), series)
+
+
+def spread_at(k: Array) -> Array:
+    """Return ``log k - ψ(k)``, the spread that gives the estimate k."""
+    return np.where(
+        k < 1e3, np.log(k) - special.digamma(k), (1 + 1 / (6 * k)) / (2 * k)
+    )
+
+
+def information(k: Array) -> Array:
+    """Return ``ψ'(k) - 1/k`` to eight digits, far sooner than SciPy's trigamma."""
+    u = 1 / (k + _SHIFT)
+    series = u * u * (1 / 2 + u * (1 / 6 - u * u * (1 / 30 - u * u / 42)))
+    return series + sum(1 / ((k + j) ** 2 * (k + j + 1)) for j in range(_SHIFT))
+
+
+def rough_shape(spread: Array) -> Array:
+    """Solve ``log k - ψ(k) = spread`` to within 1.5%."""
+    return (3 - spread + np.sqrt((spread - 3) ** 2 + 24 * spread)) / (12 * spread)
+
+
+def shape_from(spread: Array) -> Array:
+    """Solve ``log k - ψ(k) = spread``; NaN if the spread is only rounding error."""
+    spread = np.where(spread > 1e-25, spread, np.nan)
+    k = rough_shape(spread)
+    for _ in range(2):  # the equation is so nearly linear in 1/k that two steps do
+        k = 1 / (1 / k - (spread_at(k) - spread) / (k * k * information(k)))
+    return k
+
+
+def height(k: Array, spread: Array) -> Array:
+    """Return the log-likelihood for each log time of a complete sample, at its mean."""
+    return stirling(k) - k * spread
+
+
+def moments(log_time: Array, weights: Array) -> tuple[Array, Array]:
+    """Return the log of the mean, and the spread: its excess over the mean log."""
+    n = weights.sum(axis=0)
+    middle = total(weights, log_time) / n
+    # Centring keeps the digits of a tight cluster, in any unit of time.
+    spread = np.log1p(total(weights, excess(log_time - middle)) / n)
+    return middle + spread, spread
+
+
+def _log_survival(k: Array, log_life: Array) -> Array:
+    """Return the log survival probability at a mean of 1, accurate in both tails."""
+    k, x = np.broadcast_arrays(k, k * np.exp(log_life))
+    value = np.asarray(np.log1p(-special.gammainc(k, x)))
+    late = value < -4
+    value[late] = np.log(special.gammaincc(k[late], x[late]))
+    if (huge := k > 2e5).any():  # SciPy's lower tail fails, and the cube root is normal
+        z = 3 * np.sqrt(k) * (np.expm1(log_life / 3) + 1 / (9 * k))
+        value = np.where(huge & ((z < -4) | (k > 1e8)), special.log_ndtr(-z), value)
+    if (far := value < -600).any():  # a continued fraction, before underflow sets in
+        fraction = x + 1 - k + (k - 1) / (x + 3 - k + 2 * (k - 2) / (x + 5 - k))
+        density = stirling(k) - k * excess(log_life)
+        value = np.where(far, density - np.log(fraction), value)
+    if (near := x < 1e-260).any():  # a small shape has mass even where x underflows
+        failed = np.exp(k * (log_life + np.log(k)) - special.gammaln(k + 1))
+        value = np.where(near, np.log1p(-failed), value)
+    return value
+
+
+class GammaFamily(Family):
+    """The location is the log of the mean, and the shape is ``slope * (1 + slope)``.
+
+    The deviation of log life is about 1/k for a small shape k, and 1/√k for a large one.
+    """
+
+    name = "gamma"
+    law = Gamma
+    location_scale = False
+    shapes = (0.02, 1e6)
+    shape_tells_wear = True
+
+    def shape(self, slope: Any) -> Any:
+        """Return the shape that goes with a slope."""
+        return slope * (1 + slope)
+
+    def slope(self, shape: Any) -> Any:
+        """Return the slope that goes with a shape."""
+        return shape / (0.5 + np.sqrt(0.25 + shape))
+
+    def log_scale(self, slope: Any) -> Any:
+        """Return the log of the scale at a mean of 1."""
+        return -np.log(self.shape(slope))
+
+    def log_density(self, z: Array, slope: Array) -> Term:
+        """Return the log density, and its two derivatives."""
+        k, log_life = self.shape(slope), z / slope
+        beyond = np.expm1(log_life)
+        value = stirling(k) - np.log(slope) - k * (beyond - log_life)
+        return value, -k / slope * beyond, -k / slope**2 * (1 + beyond)
+
+    def cumulative_hazard(self, z: Array, slope: Array) -> Array:
+        """Return minus the log survival probability."""
+        return -_log_survival(self.shape(slope), z / slope)
+
+    def quantile(self, hazard: Any, slope: Any) -> Array:
+        """Invert the cumulative hazard."""
+        k, hazard = np.broadcast_arrays(self.shape(slope), hazard)
+        log_life = np.array(Gamma(np.atleast_1d(k)).log_time(hazard)).reshape(k.shape)
+        late = hazard > 4  # the fraction failed would round to 1
+        log_life[late] = np.log(special.gammainccinv(k[late], np.exp(-hazard[late])))
+        return slope * (log_life - np.log(k))
+
+    def log_mean(self, slope: Array) -> Array:
+        """Return 0, as the location is the log of the mean."""
+        return 0 * slope
+
+    def best(self, batch: Batch, slope: Array | None) -> Solution | None:
+        """Fit a complete sample by the digamma equation."""
+        if not batch.complete:
+            return None
+        log_mean, spread = moments(batch.log_time, batch.units)
+        shape = shape_from(spread) if slope is None else self.shape(slope)
+        return self.slope(shape), log_mean + 0 * shape, batch.r * height(shape, spread)
+
+
+FAMILY = GammaFamily()

@@ -1,0 +1,47 @@
+"""Every threshold at which a default changes its method, with the reason.
+
+Numbers of failures are those of the smallest group, unless the reason says otherwise.
+"""
+
+# Beyond these the limiting law errs by less than 20,000 replications do. A test's error
+# falls as 1/r (times the root of its degrees of freedom), but one tail's as 1/√r.
+LARGE_FOR_TESTS = 250
+LARGE_FOR_INTERVALS = 2000
+
+# The Weibull's adjusted root DI errs by less than a simulation from so many on.
+LARGE_FOR_DI = 100
+
+# From here on a time limit moves a tail of the exact exponential interval by under 0.3
+# points, so its failures are taken as fixed.
+LARGE_FOR_EXPONENTIAL = 250
+
+# The choice between two families takes its normal law beyond so many failures.
+LARGE_FOR_CHOICE = 500
+
+# Below so many, a root that is no pivot is simulated at each limit. Simulated at the
+# estimate, its tails reach 10% to 14% with a handful of failures.
+FEW_FAILURES = 50
+
+# Simulated rows times parameters that a default takes on: a second or two. It draws fewer
+# samples to stay within that, and below the fewest it takes the limiting law instead.
+WORK = 1e7
+FEWEST_REPLICATIONS = 1000
+
+# A test of more failures in all would keep the default busy for too long.
+MOST_FAILURES = 5000
+
+# With a smaller share of usable samples, a simulated null law is mostly a guess.
+FEWEST_USABLE = 0.02
+
+# A pilot with this share of the samples finds each limit, and all of them then place it.
+# It needs some samples beyond the limit, however small the tail.
+PILOT_SHARE = 0.1
+PILOT_BEYOND = 25
+
+# Simulated times that a fit holds on to for its next interval: about 100 MB.
+MOST_KEPT = 3e6
+
+# In an analysis: the error of so many samples is about that of a bootstrap itself, and
+# fewer are enough to say how far two families can be told apart.
+BOOTSTRAP_REPLICATIONS = 3000
+RIVAL_REPLICATIONS = 500

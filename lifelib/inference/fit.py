@@ -1,0 +1,43 @@
+"""What the fits of all families share: a law, and the data that it was fitted to."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from lifelib.data.lifedata import LifeData
+from lifelib.data.schemes import in_words
+from lifelib.results import Record, number
+from lifelib.simulation.laws import Law
+
+
+@dataclass(frozen=True, repr=False)
+class Fit(Record):
+    """A maximum-likelihood fit; each family adds its parameters as fields."""
+
+    data: LifeData
+    loglik: float
+
+    @property
+    def law(self) -> Law:
+        """The fitted law, to simulate from."""
+        raise NotImplementedError
+
+    def quantile(self, p: ArrayLike) -> Any:
+        """Return the time by which the fraction `p` of the units has failed."""
+        return self.law.quantile(p)
+
+    def survival(self, t: ArrayLike) -> Any:
+        """Return the probability that a unit outlives the time `t`."""
+        return self.law.survival(t)
+
+    def _parameters(self) -> dict[str, str]:
+        return {f.name: number(getattr(self, f.name)) for f in fields(self)[2:]}
+
+    def _describe(self) -> tuple[str, dict[str, str]]:
+        data = self.data
+        censoring = in_words("no" if data.scheme == "complete" else data.scheme)
+        return f"{type(self).__name__.removesuffix('Fit')} fit", self._parameters() | {
+            "log-likelihood": f"{self.loglik:.2f}",
+            "data": f"{data.r:,} failures of {data.n:,} units, {censoring}",
+        }

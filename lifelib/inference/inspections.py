@@ -1,0 +1,95 @@
+"""When the units were looked at, as far as the data show it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lifelib.data.lifedata import LifeData
+from lifelib.likelihood.observations import Observations, Rows
+from lifelib.numerics import Array
+from lifelib.simulation.batch import Batch
+from lifelib.simulation.laws import Law
+from lifelib.simulation.plans import TimeCensored
+
+_MOST_LOOKS = 2000  # between two that the data show; more are as good as exact times
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The log times of the `looks`; there are none if each unit has one, at its limit.
+
+    A failure is seen as it happens if the look that would find it is marked `exact`.
+    """
+
+    looks: Array
+    exact: NDArray
+
+    @classmethod
+    def of(cls, data: LifeData, end: float) -> "Schedule":
+        """Infer a schedule, up to the time `end`, from data that have intervals.
+
+        A look that found no failure leaves no trace, so each gap is filled with
+        intervals as wide as the next failure's. If the units had schedules of their own,
+        the common one that stands in for them has intervals of the same typical width.
+        """
+        order = np.argsort(data.time[data.failed])
+        low, high = data.low[data.failed][order], data.time[data.failed][order]
+        if (low == data.entry[data.failed][order]).all() and high[0] < high[-1]:
+            return cls(np.empty(0), np.empty(0, dtype=bool))
+        bounds = np.array([low, high])[:, low < high]
+        bounds = np.round(bounds / end, 12) * end  # 0.3 - 0.1 is the look at 0.2
+        seen = np.unique(bounds)
+        spanned = int(np.median(np.diff(np.searchsorted(seen, bounds), axis=0)))
+        edges = np.unique([0, *seen[:: max(spanned, 1)], end])
+        following = np.searchsorted(high, edges[:-1] * (1 + 1e-9)).clip(
+            max=high.size - 1
+        )
+        width = (high - low)[following]
+        share = np.diff(edges) / np.where(width > 0, width, np.inf)
+        pieces = share.round().clip(1, _MOST_LOOKS).astype(int)
+        looks = np.interp(np.arange(pieces.sum()) + 1, np.r_[0, pieces.cumsum()], edges)
+        return cls(np.log(looks), np.repeat(width == 0, pieces))
+
+    def _before(self, log_limit: float) -> Array:
+        """Return the looks at a unit that is watched until a limit."""
+        return np.append(self.looks[self.looks < log_limit - 1e-9], log_limit)
+
+    def rows(self, plan: TimeCensored) -> float:
+        """Return how many rows `counted` gives; infinite if it cannot be used."""
+        if self.exact.any():
+            return np.inf
+        return sum(self._before(end).size + 1 for end in np.log(np.ravel(plan.limit)))
+
+    def counted(
+        self, plan: TimeCensored, law: Law, rng: np.random.Generator, size: int
+    ) -> Observations:
+        """Draw the number of failures that each look finds, without their times."""
+        log_limits, found, left = np.log(np.ravel(plan.limit)), [], []
+        for n, log_limit in zip(np.ravel(plan.n), log_limits, strict=True):
+            looks = self._before(log_limit)[:, None]
+            survival = np.exp(-law.cumulative_hazard(looks[:, 0]))
+            chances = np.maximum(-np.diff(np.r_[1, survival, 0]), 0)
+            counts = rng.multinomial(n, chances / chances.sum(), size).T.astype(float)
+            previous, cell = (
+                np.vstack([[-np.inf], looks[:-1]]),
+                np.zeros(len(looks), int),
+            )
+            found.append(Rows.of(looks, counts[:-1], cell, previous))
+            left.append(counts[-1])
+        batch = Batch(log_limits[:, None], np.zeros((len(left), 1)), np.array(left))
+        return Observations(batch, np.zeros(len(left), int), 1, Rows.joined(found))
+
+    def coarsened(
+        self, exact: Observations, log_entries: Array, log_limits: Array
+    ) -> Observations:
+        """Replace failure times by the looks around them, given each row's own ends."""
+        batch, found = exact.batch, exact.batch.failures
+        low, high = log_entries, log_limits
+        if self.looks.size:
+            look = np.searchsorted(self.looks[:-1], batch.log_time)
+            low = np.maximum(np.append(-np.inf, self.looks)[look], log_entries)
+            high, found = self.looks[look], found * ~self.exact[look]
+        rest = Batch(batch.log_time, batch.failures - found, batch.units - found)
+        intervals = Rows.of(high, found, exact.cell, low)
+        return Observations(rest, exact.cell, exact.cells, intervals, exact.entries)

@@ -1,0 +1,395 @@
+"""The user's fit in any family with a shape and a scale, and its intervals."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from lifelib.data import samples
+from lifelib.errors import DataError, check_positive, check_probability, choose
+from lifelib.inference.covariates import At
+from lifelib.inference.experiment import FittedLaw
+from lifelib.inference.fit import Fit
+from lifelib.inference.intervals import Estimand, Request
+from lifelib.inference.regression import Regression
+from lifelib.likelihood.family import Family
+from lifelib.likelihood.model import Quantity
+from lifelib.likelihood.noise import in_log_slope
+from lifelib.numerics import Array
+from lifelib.results import Interval, number
+from lifelib.simulation.engine import REPLICATIONS, SEED
+from lifelib.simulation.laws import Law
+
+
+@dataclass(frozen=True, repr=False)
+class ScaleFit(Fit):
+    """A fitted model with a shape and a scale, as each family's `fit` returns it.
+
+    Under regression, methods take the covariates' values in their own units, as
+    ``at={name: value}``.
+
+    Attributes
+    ----------
+    shape, scale : float
+        The maximum-likelihood estimates. Under regression, `scale` is the exponential
+        of the intercept. With a known shape and no failure it is infinite.
+    loglik : float
+        The maximised log-likelihood of the times.
+    data : LifeData
+        What was fitted.
+
+    References
+    ----------
+    Thiagarajah (1992), chapters 7 and 8, for the Weibull model; Lawless (1982).
+
+    Examples
+    --------
+    >>> from lifelib import weibull
+    >>> round(weibull.fit([12, 31, 45, 80, 152]).quantile(0.1), 2)
+    12.87
+    """
+
+    family: ClassVar[Family]
+
+    shape: float
+    scale: float
+    _given: Regression | None = field(default=None, compare=False)
+
+    @classmethod
+    def of(
+        cls,
+        data: Any,
+        shape: float | None = None,
+        relations: Mapping[str, str] | None = None,
+    ) -> Self:
+        """Fit the model by maximum likelihood.
+
+        With covariates, the log of the scale is linear in them and the shape is common.
+        A text covariate is a factor, whose first level in sorted order is the baseline.
+
+        Parameters
+        ----------
+        data : LifeData, sequence, path, DataFrame or scipy.stats.CensoredData
+            One sample, with any censoring, counts, entry ages and covariates.
+        shape : float, optional
+            A shape that is known. Then even a test without failures has lower bounds.
+        relations : mapping, optional
+            ``"arrhenius"`` or ``"power"`` by covariate. The first takes degrees Celsius,
+            and its coefficient is the activation energy in eV. Under the second, life
+            is the covariate to the power of its coefficient.
+
+        Returns
+        -------
+        ScaleFit
+            Of the family's own subclass.
+
+        Raises
+        ------
+        DataError
+            If no finite estimate exists: no unit fails, one fails at time 0, all may
+            have failed at one time that no unit outlived, the covariates are collinear,
+            or a coefficient rests on units without failures.
+
+        References
+        ----------
+        Thiagarajah (1992), sections 7.2 and 8.2, for the Weibull model; Lawless (1982).
+
+        Examples
+        --------
+        >>> from lifelib import datasets, weibull
+        >>> weibull.fit(datasets.load("ball-bearings"))
+        Weibull fit
+          shape           2.103
+          scale           81.89
+          log-likelihood  -113.69
+          data            23 failures of 23 units, no censoring
+        """
+        data, family = samples.one_sample(data, covariates=True), cls.family
+        sample = samples.named(data)
+        samples.require_positive(sample)
+        if data.covariates is not None:
+            samples.require_failures(sample)
+        elif shape is None:
+            samples.require_spread(sample, "; a known shape would give bounds")
+        regression = Regression(family, [data], shape, relations)
+        regression.require_fit()
+        model = regression.model
+        with np.errstate(all="ignore"):
+            peak = family.peak(model.best._replace(coef=model.basis @ model.best.coef))
+            found, scale = peak.shape[0], np.exp(peak.log_scale[0])
+        if data.r and not (found < np.inf and (0 < scale < np.inf or model.m > 1)):
+            cause = "the times are so close together that the shape overflows"
+            raise DataError(
+                f"the {family.name} estimates for {next(iter(sample))} lie beyond the "
+                f"range of floating-point numbers{f': {cause}' * bool(np.isinf(found))}; "
+                "fit another family"
+            )
+        loglik = float((peak.loglik + model.observations.log_jacobian)[0])
+        return cls(data, loglik, float(shape or found), float(scale), regression)
+
+    @cached_property
+    def _regression(self) -> Regression:
+        return self._given or Regression(self.family, [self.data])
+
+    @property
+    def known_shape(self) -> bool:
+        """Whether the shape was given, and not estimated."""
+        return self._regression.slope is not None
+
+    @property
+    def relations(self) -> dict[str, str]:
+        """The relation of each covariate that was given one."""
+        return dict(self._regression.covariates.relations)
+
+    @cached_property
+    def coef(self) -> pd.Series:
+        """The log scale's intercept and its coefficient of each covariate."""
+        model, names = self._regression.model, self._regression.covariates.names
+        values = model.basis @ model.best.coef[:, 0]
+        values[0] += self.family.log_scale(model.best.slope)[0]
+        return pd.Series(values, ["intercept", *names], name="coefficient")
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        """The covariance of `coef` and the shape, from the observed information."""
+        samples.require_failures(samples.named(self.data))
+        return self._covariance(self._regression.model.observed[0])
+
+    @property
+    def law(self) -> Law:
+        """The fitted law, to simulate from; a regression has no single one."""
+        self._regression.covariates.point(None)
+        samples.require_failures(samples.named(self.data))
+        return self.family.law(self.shape, self.scale)
+
+    def quantile(self, p: ArrayLike, *, at: At = None) -> Any:
+        """Return the time by which the fraction `p` of the units has failed."""
+        return self._law(at).quantile(p)
+
+    def survival(self, t: ArrayLike, *, at: At = None) -> Any:
+        """Return the probability that a unit outlives the time `t`."""
+        return self._law(at).survival(t)
+
+    def mean(self, *, at: At = None) -> float:
+        """Return the mean life."""
+        law = self._law(at)
+        with np.errstate(all="ignore"):
+            return float(
+                np.exp(law.location + self.family.log_mean(np.array(law.slope)))
+            )
+
+    def interval(
+        self,
+        parameter: str = "shape",
+        confidence: float = 0.95,
+        method: str = "auto",
+        *,
+        at: At = None,
+        side: str = "both",
+        replications: int = REPLICATIONS,
+        seed: int = SEED,
+    ) -> Interval:
+        """Compute a confidence interval for the shape, the scale or a coefficient.
+
+        Parameters
+        ----------
+        parameter : str
+            ``"shape"``, ``"scale"``, or a name in `coef`.
+        confidence : float
+            The nominal coverage.
+        method : {"auto", "calibrated", "LI", "Wald"}
+            ``"calibrated"`` refers the signed root of the likelihood ratio to its law
+            in reruns of the data's own test. The result says whether that is exact or a
+            parametric bootstrap. ``"auto"`` does the same, but in a large problem it
+            draws fewer samples, or takes a limiting law. LI refers the root to the
+            normal law. Wald, which most software prints, is symmetric in the logarithm.
+            `WeibullFit` has three more.
+        at : mapping, optional
+            The covariates' values for the scale; by default that of the intercept.
+        side : {"both", "lower", "upper"}
+            Both limits, or a one-sided bound.
+        replications, seed : int
+            How many samples calibrate the interval, and from which random numbers.
+
+        Returns
+        -------
+        Interval
+            A limit that does not exist is 0 or infinite, with a `LifelibWarning`.
+
+        References
+        ----------
+        Thiagarajah (1992), chapters 7 and 8, for the Weibull model.
+
+        Examples
+        --------
+        >>> from lifelib import gamma
+        >>> low, high = gamma.fit([12, 31, 45, 80, 152]).interval("shape", method="LI")
+        >>> round(low, 2), round(high, 2)
+        (0.44, 4.36)
+        """
+        family, names = self.family, list(self.coef.index)
+        if parameter not in names:
+            parameter = choose("parameter", parameter, ["shape", "scale", *names])
+        a, where = np.eye(len(names))[0], " at the intercept" * bool(names[1:])
+        if at is not None:
+            a, where = self._regression.covariates.point(at)
+        what, options = f"the {family.name} {parameter}", dict[str, Any]()
+        if parameter == "scale":
+            quantity, what = Quantity(a, family.offset("scale")), what + where
+        elif parameter == "shape":
+            if self.known_shape:
+                raise ValueError("the shape was given, so it has no interval")
+            quantity = Quantity(0 * a)
+            options = {"transform": lambda v: family.shape(np.exp(v))}
+        else:
+            a = 1.0 * (self.coef.index == parameter)
+            quantity = Quantity(a, family.offset("scale") if a[0] else 0.0)
+            what = "the intercept" if a[0] else f"the coefficient of {parameter}"
+            options = {"transform": np.asarray, "space": (-np.inf, np.inf)}
+        estimand = self._regression.of_quantity(what, quantity, **options)
+        request = Request(confidence, side, replications, seed)
+        return self._interval(estimand, method, request)
+
+    def quantile_interval(
+        self,
+        p: float,
+        confidence: float = 0.95,
+        method: str = "auto",
+        *,
+        at: At = None,
+        side: str = "both",
+        replications: int = REPLICATIONS,
+        seed: int = SEED,
+    ) -> Interval:
+        """Compute an interval for the time by which the fraction `p` has failed.
+
+        The other arguments are those of `interval`. B10 life has ``p=0.1``.
+
+        Examples
+        --------
+        >>> from lifelib import datasets, weibull
+        >>> bearings = weibull.fit(datasets.load("ball-bearings"))
+        >>> round(bearings.quantile_interval(0.1, side="lower").low)
+        17
+        """
+        hazard = -np.log1p(-check_probability("p", p))
+        life = self._life(f"B{100 * p:g} life", hazard, at)
+        return self._interval(
+            life, method, Request(confidence, side, replications, seed)
+        )
+
+    def mean_interval(
+        self,
+        confidence: float = 0.95,
+        method: str = "auto",
+        *,
+        at: At = None,
+        side: str = "both",
+        replications: int = REPLICATIONS,
+        seed: int = SEED,
+    ) -> Interval:
+        """Compute an interval for the mean life; the arguments are those of `interval`.
+
+        Examples
+        --------
+        >>> from lifelib import datasets, weibull
+        >>> low, high = weibull.fit(datasets.load("ball-bearings")).mean_interval()
+        >>> round(low), round(high)
+        (58, 90)
+        """
+        life = self._life("the mean life", "mean", at)
+        return self._interval(
+            life, method, Request(confidence, side, replications, seed)
+        )
+
+    def survival_interval(
+        self,
+        t: float,
+        confidence: float = 0.95,
+        method: str = "auto",
+        *,
+        at: At = None,
+        side: str = "both",
+        replications: int = REPLICATIONS,
+        seed: int = SEED,
+    ) -> Interval:
+        """Compute an interval for the probability of outliving the time `t`.
+
+        It reads the band of `quantile_interval` the other way, so the two agree. The
+        other arguments are those of `interval`.
+
+        Examples
+        --------
+        >>> from lifelib import datasets, weibull
+        >>> low, high = weibull.fit(datasets.load("ball-bearings")).survival_interval(30)
+        >>> round(low, 2), round(high, 2)
+        (0.75, 0.95)
+        """
+        a, where = self._regression.covariates.point(at)
+        what = f"survival to {check_positive('t', t):g}{where}"
+        estimand = self._regression.of_survival(what, a, np.log(self._age(t)))
+        request = Request(confidence, side, replications, seed)
+        return self._interval(estimand, method, request)
+
+    def to_frame(self, confidence: float = 0.95, **options: Any) -> pd.DataFrame:
+        """Tabulate each estimated parameter; `options` are those of `interval`.
+
+        Examples
+        --------
+        >>> from lifelib import weibull
+        >>> weibull.fit([12, 31, 45, 80, 152]).to_frame(method="LI").round(1)
+               estimate   low   high method
+        shape       1.3   0.6    2.4     LI
+        scale      69.9  28.7  162.5     LI
+        """
+        names = list(self.coef.index) if len(self.coef) > 1 else ["scale"]
+        names = names if self.known_shape else ["shape", *names]
+        found = [self.interval(name, confidence, **options) for name in names]
+        columns = ["estimate", "low", "high", "method"]
+        rows = [[getattr(interval, key) for key in columns] for interval in found]
+        return pd.DataFrame(rows, names, columns)
+
+    def _age(self, t: float) -> float:
+        return t
+
+    def _life(self, what: str, kind: str | float, at: At) -> Estimand:
+        a, where = self._regression.covariates.point(at)
+        quantity = Quantity(a, self.family.offset(kind))
+        return self._regression.of_quantity(what + where, quantity)
+
+    def _interval(self, estimand: Estimand, method: str, request: Request) -> Interval:
+        if self.data.r or str(method).lower() not in ("auto", "calibrated", "exact"):
+            return estimand.interval(method, request)
+        # The root's square is twice minus the log of the chance that no unit fails.
+        return estimand.at_root(
+            -np.sqrt(-2 * np.log(request.tail)), "exact chance of no failure", request
+        )
+
+    def _law(self, at: At) -> FittedLaw:
+        model, (a, _) = self._regression.model, self._regression.covariates.point(at)
+        location = model.estimate(Quantity(a))[0]
+        if self.data.r and abs(location) > np.log(np.finfo(float).max):
+            raise DataError(f"the fitted scale, exp({location:.4g}), is out of range")
+        return FittedLaw(self.family, model.best.slope[0], location)
+
+    def _covariance(self, inverse: Array) -> pd.DataFrame:
+        model, family = self._regression.model, self.family
+        jacobian, slope = np.zeros(inverse.shape[:2]), model.best.slope
+        jacobian[:-1, :-1] = model.basis / slope
+        jacobian[0, -1] = -in_log_slope(family.log_scale, slope)[1][0]
+        jacobian[-1, -1] = -in_log_slope(family.shape, slope)[1][0]
+        labels = [*self.coef.index, "shape"]
+        return pd.DataFrame(jacobian @ inverse[..., 0] @ jacobian.T, labels, labels)
+
+    def _parameters(self) -> dict[str, str]:
+        lines = {"shape": number(self.shape) + " (known)" * self.known_shape}
+        if len(self.coef) == 1:
+            return lines | {"scale": number(self.scale)}
+        relations = {name: f" ({kind})" for name, kind in self.relations.items()}
+        return lines | {
+            k: number(v) + relations.get(k, "") for k, v in self.coef.items()
+        }

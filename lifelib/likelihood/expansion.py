@@ -1,0 +1,109 @@
+"""The log-likelihood of the log times, with its score and observed information.
+
+Derivatives are taken in the step d that turns each residual z into ``z - (x, z) @ d``.
+In d the likelihood of a location-scale family with a log-concave density is concave,
+unless units enter late.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from lifelib.likelihood.noise import Noise, Term
+from lifelib.likelihood.observations import Rows, Terms
+from lifelib.numerics import Array
+from lifelib.simulation.batch import total
+
+
+class Expansion(NamedTuple):
+    """A log-likelihood, its gradient and its negated Hessian; the slope comes last."""
+
+    loglik: Array
+    score: Array
+    information: Array
+
+
+def locations(x: Array, cell: np.ndarray, coef: Array) -> Array:
+    """Return the location of each row, given the design `x` of the cells."""
+    return coef[0] if len(coef) == 1 else np.einsum("ij,jb->ib", x[cell], coef)
+
+
+def _moved(term: Term, z: Array) -> list[Array]:
+    """Differentiate a term by a shift of z, by a stretch, and by each pair of them."""
+    value, shift, shift_shift, *by_slope = term
+    stretch, shift_stretch = shift * z, shift_shift * z
+    stretch_stretch = shift_stretch * z
+    if by_slope:
+        by_b, by_zb, by_bb = by_slope
+        stretch += by_b
+        shift_stretch += by_zb
+        stretch_stretch += 2 * by_zb * z + by_bb - by_b
+    return [value, shift, stretch, shift_shift, shift_stretch, stretch_stretch]
+
+
+def _between(noise: Noise, low: Array, high: Array, slope: Array) -> list[Array]:
+    """Return the same for ``log(S(low) - S(high))``."""
+    # The difference would magnify the error of rough terms.
+    survival, seen = noise.terms(rough=False)[1], low > -np.inf
+    after, before = _moved(survival(high, slope), high), [np.zeros(1)] * 6
+    if seen.any():
+        low = np.where(seen, low, high)
+        before = [seen * part for part in _moved(survival(low, slope), low)]
+    gap = [start - end for start, end in zip(before, after, strict=True)]
+    odds = 1 / np.expm1(gap[0])  # of outliving the interval
+    parts = [before[0] - np.log1p(odds)]
+    parts += [before[k] + odds * gap[k] for k in range(1, 6)]
+    for k, (i, j) in enumerate([(1, 1), (1, 2), (2, 2)], start=3):
+        parts[k] -= (odds * gap[i]) * ((1 + odds) * gap[j])
+    # An interval without units may be beyond the range of floating-point numbers.
+    lost = ~np.isfinite(parts[5])
+    if lost.any():
+        parts = [np.where(lost, -1e100 * (k == 0), p) for k, p in enumerate(parts)]
+    return parts
+
+
+def _row_terms(
+    noise: Noise, terms: Terms, x: Array, slope: Array, coef: Array, rough: bool
+) -> Iterator[tuple[Rows, list[Array]]]:
+    for rows, term in zip(terms, [*noise.terms(rough), None], strict=True):
+        if not rows.cell.size:
+            continue
+        location = locations(x, rows.cell, coef)
+        z = rows.log_time - location
+        z *= slope
+        if term:
+            yield rows, _moved(term(z, slope), z)
+        else:
+            yield rows, _between(noise, slope * (rows.log_low - location), z, slope)
+
+
+def expand(
+    noise: Noise, terms: Terms, x: Array, slope: Array, coef: Array, rough: bool = False
+) -> Expansion:
+    """Sum the terms of all rows. With one coefficient, the design is taken to be 1."""
+    m, size = coef.shape
+    exact = terms.failures.count.sum(axis=0)
+    loglik = exact * np.log(slope)
+    score, information = np.zeros((m + 1, size)), np.zeros((m + 1, m + 1, size))
+    score[m] -= exact
+    information[m, m] += exact
+    for rows, parts in _row_terms(noise, terms, x, slope, coef, rough):
+        value, shift, stretch, shift_shift, shift_stretch, stretch_stretch = parts
+        loglik += total(rows.count, value)
+        score[m] -= total(rows.count, stretch)
+        information[m, m] -= total(rows.count, stretch_stretch)
+        if m == 1:
+            score[0] -= total(rows.count, shift)
+            information[1, 0] -= total(rows.count, shift_stretch)
+            information[0, 0] -= total(rows.count, shift_shift)
+            continue
+        design, bend = x[rows.cell], rows.count * shift_shift
+        score[:m] -= np.einsum("ij,ib->jb", design, rows.count * shift)
+        information[m, :m] -= np.einsum("ij,ib->jb", design, rows.count * shift_stretch)
+        for j in range(m):
+            products = design[:, : j + 1] * design[:, j, None]
+            information[j, : j + 1] -= np.einsum("ik,ib->kb", products, bend)
+    for j in range(m):
+        information[j, j + 1 :] = information[j + 1 :, j]
+    return Expansion(loglik, score, information)

@@ -1,0 +1,79 @@
+"""A family of lifetime laws with a shape and a scale."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lifelib.likelihood.model import Model, Point
+from lifelib.likelihood.noise import Noise
+from lifelib.likelihood.observations import Observations
+from lifelib.likelihood.solver import Offset
+from lifelib.numerics import Array
+from lifelib.simulation.batch import Batch
+from lifelib.simulation.laws import Law
+
+
+class Peak(NamedTuple):
+    """A fit in the family's own terms, with the log-likelihood of the times."""
+
+    shape: Array
+    log_scale: Array
+    loglik: Array
+
+
+class Family(Noise):
+    """A law of the noise, and how its slope and location make a shape and a scale."""
+
+    name: str  #: as it reads in "the ... shape"
+    law: Callable[[Any, Any], Law]  #: from a shape and a scale
+
+    #: The shapes that a plan considers: from lives that span decades to tight ones.
+    shapes: tuple[float, float] = (0.1, 50)
+
+    #: Whether a shape above 1 means that the failure rate rises, and below 1 that it falls.
+    shape_tells_wear = False
+
+    def shape(self, slope: Any) -> Any:
+        """Return the shape that goes with a slope."""
+        return slope
+
+    def slope(self, shape: Any) -> Any:
+        """Return the slope that goes with a shape."""
+        return shape
+
+    def log_scale(self, slope: Any) -> Any:
+        """Return the log of the scale at location 0."""
+        return 0 * slope
+
+    def offset(self, what: str | float | Array) -> Offset:
+        """Return the z of the "scale", of the "mean", or at a cumulative hazard."""
+        if not isinstance(what, str):
+            if self.location_scale:
+                return self.quantile(what, 1.0)
+            return lambda slope: self.quantile(what, slope)
+        if what == "scale" and self.location_scale:
+            return 0.0
+        log_time = self.log_scale if what == "scale" else self.log_mean
+        return lambda slope: slope * log_time(slope)
+
+    def peak(self, point: Point) -> Peak:
+        """Name the parameters of one sample's fit."""
+        log_scale = point.coef[0] + self.log_scale(point.slope)
+        return Peak(self.shape(point.slope), log_scale, point.loglik)
+
+    def models(self, groups: Sequence[Batch]) -> list[Model]:
+        """Return the likelihood of each right-censored group."""
+        return [Model(self, Observations.of_batch(batch)) for batch in groups]
+
+    def fit(self, batch: Batch) -> Peak:
+        """Fit each replication; NaN where no estimate exists."""
+        (model,) = self.models([batch])
+        with np.errstate(all="ignore"):
+            loglik = model.best.loglik + model.observations.log_jacobian
+            return self.peak(model.best._replace(loglik=loglik))
+
+    def law_at(self, peak: Peak) -> Law:
+        """Return the law at a peak, with one parameter value for each replication."""
+        with np.errstate(over="ignore"):
+            return self.law(peak.shape, np.exp(peak.log_scale))

@@ -1,0 +1,326 @@
+"""One sample or regression: its best fit, and its best fit with a quantity held."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lifelib.likelihood.expansion import Expansion, expand, locations
+from lifelib.likelihood.noise import Noise, Solution
+from lifelib.likelihood.observations import Observations, Rows
+from lifelib.likelihood.solver import Offset, Problem, offset_terms
+from lifelib.numerics import Array, inverted, product
+from lifelib.simulation.batch import total
+
+_RESOLVED = 1e12  # beyond slope * log time of this size, residuals are rounding error
+
+
+class Quantity(NamedTuple):
+    """The value of ``a @ coef + offset / slope``; the log slope if a = 0."""
+
+    a: Array
+    offset: Offset = 0.0
+
+    @property
+    def is_slope(self) -> bool:
+        """Whether this stands for the log slope."""
+        return not self.a.any()
+
+    def z(self, slope: Array) -> Array:
+        """Return the offset at a slope."""
+        return self.offset(slope) if callable(self.offset) else np.asarray(self.offset)
+
+    def at(self, slope: Array, coef: Array) -> Array:
+        """Return the quantity's value for these parameters."""
+        if self.is_slope:
+            return np.log(slope)
+        return total(self.a[:, None], coef) + self.z(slope) / slope
+
+
+class Point(NamedTuple):
+    """Parameters with the log-likelihood of the log times; NaN where there are none."""
+
+    slope: Array
+    coef: Array
+    loglik: Array
+
+    @classmethod
+    def of(cls, solution: Solution) -> "Point":
+        """Take a shortcut's fit of one sample."""
+        return cls(solution[0], solution[1][None], solution[2])
+
+
+class Parameters(NamedTuple):
+    """One law for a group: its slope, and the location of each of its cells."""
+
+    slope: float
+    locations: Array
+
+
+class Model:
+    """The likelihood of observations whose cells have the covariates `levels`.
+
+    Inside, the columns of `x` are orthonormal, so the covariates' units cannot matter.
+    ``basis @ coef`` gives the coefficients of the intercept and the original columns.
+    A `slope` is known. Simulated samples come with the `truth`, which is where their
+    rough fits start, and which any value held must agree with. For `limits`, see `Problem`.
+    """
+
+    def __init__(
+        self,
+        noise: Noise,
+        observations: Observations,
+        levels: Array | None = None,
+        *,
+        slope: float | None = None,
+        truth: Parameters | None = None,
+        limits: bool = False,
+    ) -> None:
+        self.noise, self.observations, self.truth = noise, observations, truth
+        self.known_slope, self.limits = slope, limits
+        cells = observations.cells
+        self.x, self.basis = np.ones((cells, 1)), np.ones((1, 1))
+        if levels is not None and levels.size:
+            centre, spread = levels.mean(axis=0), np.ptp(levels, axis=0)
+            q, triangle = np.linalg.qr((levels - centre) / spread)
+            self.x = np.column_stack([self.x, q * np.sqrt(cells)])
+            effects = np.linalg.inv(triangle) * np.sqrt(cells) / spread[:, None]
+            self.basis = np.eye(len(effects) + 1)
+            self.basis[:, 1:] = np.vstack([-centre @ effects, effects])
+        self.m = len(self.basis)
+        self._plain = self.m == 1 and observations.right_censored
+        self._zeros = np.zeros(observations.replications)
+
+    def problem(
+        self, designs: list[Array], offset: Offset | None, held: bool
+    ) -> Problem:
+        """Return the task of fitting groups as this one is fitted."""
+        known, rough = self.known_slope is not None, self.truth is not None
+        return Problem(self.noise, designs, offset, held, known, rough, self.limits)
+
+    def _residuals(self, rows: Rows, coef: Array) -> Array:
+        return rows.log_time - locations(self.x, rows.cell, coef)
+
+    def _extent(self, coef: Array) -> tuple[Array, ...]:
+        """Return the least residual log time of a failure, and the greatest of any row."""
+        least, most = np.inf + self._zeros, -np.inf + self._zeros
+        terms = self.observations.terms
+        for rows in (rows for rows in terms if rows.cell.size):
+            residuals = self._residuals(rows, coef)
+            most = np.maximum(most, residuals.max(axis=0))
+            if rows is not terms.survivors:
+                least = np.minimum(least, residuals.min(axis=0))
+        return least, most
+
+    def start(self, slope: Array | float | None = None) -> tuple[Array, Array]:
+        """Return a slope and coefficients to climb from, at which no term is extreme."""
+        if self.truth:
+            coef = self.coefficients(self.truth)
+            return self.truth.slope + self._zeros, coef + self._zeros
+        failures, survivors, intervals = self.observations.terms
+        rows = Rows.joined([failures, survivors, Rows.of(*intervals[:3])])
+        fitter = np.linalg.pinv(self.x[rows.cell])
+        coef = np.einsum("ji,ib->jb", fitter, rows.log_time) + self._zeros
+        residuals, units = self._residuals(rows, coef), np.maximum(rows.count, 0)
+        if (slope := self.known_slope if slope is None else slope) is None:
+            spread = np.maximum(
+                residuals.std(axis=0), np.abs(residuals).max(axis=0) / 4
+            )
+            slope = 1.3 / spread
+        slope = slope + self._zeros
+        n, r = units.sum(axis=0), np.maximum(self.observations.r, 0.1)
+        middle = self.noise.quantile(0.6 * r / n, slope) / slope
+        shift = total(units, residuals) / n - middle
+        wall = self.noise.quantile(10.0, slope) / slope
+        coef[0] += np.maximum(shift, residuals.max(axis=0) - wall)
+        return slope, coef
+
+    @cached_property
+    def _at_truth(self) -> Expansion | None:
+        """The expansion from which all fits of one simulated sample start."""
+        if not self.truth or self.m > 1:
+            return None
+        return expand(self.noise, self.observations.terms, self.x, *self.start(), True)
+
+    def _solve(self, slope: Array, coef: Array, held: bool) -> Point:
+        start = np.vstack([coef, slope])[:, None]
+        problem, first = self.problem([self.x], None, held), self._at_truth
+        state, loglik = problem.solve([self.observations.terms], start, first)
+        return Point(state[-1, 0], state[:-1, 0], loglik)
+
+    @cached_property
+    def best(self) -> Point:
+        """The maximum-likelihood fit."""
+        observations, known = self.observations, self.known_slope
+        with np.errstate(all="ignore"):
+            held = None if known is None else known + self._zeros
+            if self._plain and (found := self.noise.best(observations.batch, held)):
+                point = Point.of(found)
+            else:
+                slope, coef = self.start()
+                exists = observations.r > 0 if known else observations.has_spread
+                point = self._solve(np.where(exists, slope, np.nan), coef, False)
+                resolved = point.slope * np.abs(point.coef).max(axis=0) < _RESOLVED
+                point = Point(*(np.where(resolved, part, np.nan) for part in point))
+        if held is None or self.m > 1:
+            return point
+        # With a known slope and no failure, the likelihood rises to 1 as life lengthens.
+        failed = observations.r > 0
+        coef, loglik = np.where(failed, point.coef, np.inf), point.loglik
+        return Point(held, coef, np.where(failed, loglik, 0.0))
+
+    def derivatives(self, point: Point) -> tuple[Array, Array, Array]:
+        """Return the score, and the observed information's inverse and determinant."""
+        terms = self.observations.terms
+        _, score, information = expand(self.noise, terms, self.x, *point[:2])
+        if self.known_slope is None:
+            return score, *inverted(information)
+        inverse = np.zeros(information.shape)
+        inverse[:-1, :-1], determinant = inverted(information[:-1, :-1])
+        return score, inverse, determinant
+
+    @cached_property
+    def observed(self) -> tuple[Array, Array]:
+        """The inverse and determinant of the observed information at the best fit."""
+        with np.errstate(all="ignore"):
+            return self.derivatives(self.best)[1:]
+
+    def value(self, quantity: Quantity, slope: Array, coef: Array) -> Array:
+        """Return a quantity's value for some parameters."""
+        return quantity._replace(a=quantity.a @ self.basis).at(slope, coef)
+
+    def estimate(self, quantity: Quantity) -> Array:
+        """Return a quantity's value at the best fit."""
+        return self.value(quantity, *self.best[:2])
+
+    def normal(self, quantity: Quantity, slope: Array | None = None) -> Array:
+        """Return the quantity's gradient in the step; a log time is in units of z."""
+        slope = self.best.slope if slope is None else slope
+        w, trend, _ = offset_terms(quantity.offset, slope)
+        last = -np.ones(1) if quantity.is_slope else w - trend
+        return np.vstack([np.outer(quantity.a @ self.basis, np.ones(last.size)), last])
+
+    def error(self, quantity: Quantity, inverse: Array | None = None) -> Array:
+        """Return the standard error, by default from the observed information."""
+        normal = self.normal(quantity)
+        inverse = self.observed[0] if inverse is None else inverse
+        error = np.sqrt(total(normal, product(inverse, normal)))
+        return error if quantity.is_slope else error / self.best.slope
+
+    @cached_property
+    def _best_extent(self) -> tuple[Array, ...]:
+        return self._extent(self.best.coef)
+
+    def start_near_best(self, quantity: Quantity, value: Array) -> tuple[Array, Array]:
+        """Guess the slope and coefficients of the best fit with a log time held."""
+        best = self.best
+        # Start where the quadratic approximation peaks, short of a negative slope.
+        distance = value - self.estimate(quantity)
+        tilted = self.normal(quantity) + np.zeros(value.shape)
+        tilted[-1] += distance * best.slope
+        step = product(self.observed[0], tilted)
+        step *= distance * best.slope / total(tilted, step)
+        least = 0.5 / (1 + np.abs(distance) / self.error(quantity))
+        step *= np.where(step[-1] > 1 - least, (1 - least) / step[-1], 1)
+        step = np.where(np.isfinite(distance), step, 0)
+        slope = best.slope * (1 - step[-1])
+        coef = best.coef + step[:-1] / slope
+        if self.known_slope:
+            return slope, coef
+        if callable(quantity.offset):
+            slope, coef = self._onto_curve(quantity, value, slope, coef)
+        a = quantity.a @ self.basis
+        coef += np.outer(a / (a @ a), value - self.value(quantity, slope, coef))
+        return self._between_walls(quantity, slope, coef)
+
+    def _onto_curve(
+        self, quantity: Quantity, value: Array, slope: Array, coef: Array
+    ) -> tuple[Array, Array]:
+        """Move towards a curved constraint, the way that costs least likelihood."""
+        for _ in range(3):
+            normal = self.normal(quantity, slope) + np.zeros(value.shape)
+            step = product(self.observed[0], normal)
+            miss = value - self.value(quantity, slope, coef)
+            step *= np.nan_to_num(
+                miss * slope / total(normal, step), posinf=0, neginf=0
+            )
+            coef, slope = (
+                coef + step[:-1] / slope,
+                slope * np.exp(-step[-1].clip(-1, 1)),
+            )
+        for _ in range(8):  # a mean may exist only for a steeper law
+            if not (endless := ~np.isfinite(quantity.z(slope)) & (slope > 0)).any():
+                break
+            slope = np.where(endless, 1.5 * slope, slope)
+        return slope, coef
+
+    def _between_walls(
+        self, quantity: Quantity, slope: Array, coef: Array
+    ) -> tuple[Array, Array]:
+        """Flatten a start, as Newton's method only creeps down a steep exponential."""
+        best, w = self.best, quantity.z(slope)
+        if self.m > 1:
+            ends = self._extent(coef)
+        else:  # every residual has moved alike
+            ends = tuple(end + best.coef[0] - coef[0] for end in self._best_extent)
+        lower, excess = slope, 0 * slope
+        for sign, end, usual in zip((-1, 1), ends, self._best_extent, strict=True):
+            wall = np.maximum(sign * (best.slope * usual - w) + 2, 1)
+            reach = np.maximum(sign * (slope * end - w), wall)
+            lower = np.minimum(lower, slope * wall / reach)
+            excess = np.maximum(excess, reach - wall)
+        # That is no gain if the offset itself moves by more.
+        lower = np.where(np.abs(quantity.z(lower) - w) <= excess, lower, slope)
+        coef[0] += w / slope - w / lower
+        return lower, coef
+
+    def _at_slope(self, slope: Array) -> Point:
+        if self._plain and (found := self.noise.best(self.observations.batch, slope)):
+            return Point.of(found)
+        if self.truth:
+            return self._solve(slope, self.start()[1], held=True)
+        best = self.best  # turn its line about the latest row
+        coef = best.coef + 0 * slope
+        coef[0] += self._best_extent[1] * (1 - best.slope / slope)
+        return self._solve(slope, coef, held=True)
+
+    def restricted(self, quantity: Quantity, value: Array | float) -> Point:
+        """Return the best fit among those that give `quantity` this `value`."""
+        value = value + 0 * self.best.loglik
+        if quantity.is_slope:
+            return self._at_slope(np.exp(value))
+        if self.truth or (self.known_slope and self.m == 1):
+            slope, coef = (part + 0 * value for part in self.start())
+        else:
+            slope, coef = self.start_near_best(quantity, value)
+        if self._plain and not (self.known_slope or callable(quantity.offset)):
+            batch = self.observations.batch
+            if found := self.noise.through(batch, value, quantity.offset, slope):
+                return Point.of(found)
+        # Let the quantity take the place of one coefficient.
+        a = quantity.a @ self.basis
+        replaced = 0 if a[0] else np.abs(a).argmax()
+        change = np.vstack([a, np.delete(np.eye(self.m), replaced, axis=0)])
+        back = np.linalg.inv(change)
+        start = np.vstack([value, np.delete(coef, replaced, axis=0), slope])[:, None]
+        problem = self.problem([self.x @ back], quantity.offset, held=True)
+        state, loglik = problem.solve([self.observations.terms], start, self._at_truth)
+        coef, slope = state[:-1, 0], state[-1, 0]
+        coef[0] -= quantity.z(slope) / slope
+        return Point(slope, np.einsum("jk,kb->jb", back, coef), loglik)
+
+    def root(
+        self, quantity: Quantity, value: Array | float, point: Point | None = None
+    ) -> Array:
+        """Return the signed root of the likelihood ratio, positive above the estimate."""
+        point = point or self.restricted(quantity, value)
+        deviance = 2 * np.maximum(self.best.loglik - point.loglik, 0)
+        return np.sign(value - self.estimate(quantity)) * np.sqrt(deviance)
+
+    def parameters(self, point: Point) -> Parameters:
+        """Return the law of one data set's fit, to simulate from."""
+        return Parameters(float(point.slope[0]), self.x @ point.coef[:, 0])
+
+    def coefficients(self, truth: Parameters) -> Array:
+        """Return the coefficients, as one column, of a law that the model contains."""
+        return total(self.x, truth.locations[:, None])[:, None] / len(self.x)

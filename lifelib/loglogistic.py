@@ -1,0 +1,107 @@
+"""The log-logistic model, with survival ``1 / (1 + (t/scale)**shape)``.
+
+The scale is the median life. The mean life is infinite unless the shape exceeds 1.
+
+>>> from lifelib import datasets, loglogistic
+>>> round(loglogistic.fit(datasets.load("ball-bearings")).scale, 1)
+64.0
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lifelib.inference.ratios import Comparisons
+from lifelib.inference.scale_fit import ScaleFit
+from lifelib.likelihood.family import Family
+from lifelib.likelihood.noise import Term
+from lifelib.numerics import Array
+from lifelib.simulation.laws import Law, Parameter
+
+__all__ = [
+    "Loglogistic",
+    "LoglogisticFit",
+    "equal_scales",
+    "equal_shapes",
+    "fit",
+    "life_ratio",
+    "pairwise_scales",
+]
+
+
+@dataclass(frozen=True)
+class Loglogistic(Law):
+    """The log-logistic law, to simulate from.
+
+    References
+    ----------
+    Lawless (1982).
+
+    Examples
+    --------
+    >>> round(Loglogistic(shape=2, scale=10).survival(30), 6)
+    0.1
+    """
+
+    shape: Parameter = 1.0
+    scale: Parameter = 1.0
+
+    def log_time(self, hazard: Array) -> Array:
+        """Invert the cumulative hazard."""
+        return FAMILY.quantile(hazard, self.shape) / self.shape + np.log(self.scale)
+
+    def cumulative_hazard(self, log_time: Array) -> Array:
+        """Return the cumulative hazard."""
+        z = self.shape * (log_time - np.log(self.scale))
+        return FAMILY.cumulative_hazard(z, self.shape)
+
+
+class LoglogisticFamily(Family):
+    """The noise is standard logistic, and the shape is the slope."""
+
+    name = "log-logistic"
+    law = Loglogistic
+
+    def cumulative_hazard(self, z: Array, slope: Any) -> Array:
+        """Return ``log(1 + exp(z))``."""
+        return np.maximum(z, 0) + np.log1p(np.exp(-np.abs(z)))
+
+    def log_survival(self, z: Array, slope: Array) -> Term:
+        """Return the log survival probability, and its two derivatives."""
+        value = -self.cumulative_hazard(z, slope)
+        failed = np.exp(z + value)
+        return value, -failed, failed * np.expm1(z + value)
+
+    def log_density(self, z: Array, slope: Array) -> Term:
+        """Return the log density, which is ``z + 2 log S``, and its two derivatives."""
+        value, first, second = self.log_survival(z, slope)
+        return z + 2 * value, 1 + 2 * first, 2 * second
+
+    def quantile(self, hazard: Any, slope: Any) -> Array:
+        """Return ``log(exp(hazard) - 1)``."""
+        return hazard + np.log(-np.expm1(-hazard))
+
+    def log_mean(self, slope: Array) -> Array:
+        """Return the log of the mean life at scale 1."""
+        return np.where(slope > 1, -np.log(np.abs(np.sinc(1 / slope))), np.inf)
+
+
+FAMILY = LoglogisticFamily()
+
+
+class LoglogisticFit(ScaleFit):
+    """A fitted log-logistic model: a `lifelib.ScaleFit`.
+
+    Examples
+    --------
+    >>> round(fit([1, 10, 100]).scale, 6)
+    10.0
+    """
+
+    family = FAMILY
+
+
+fit, _groups = LoglogisticFit.of, Comparisons(FAMILY)
+equal_shapes, equal_scales = _groups.equal_shapes, _groups.equal_scales
+pairwise_scales, life_ratio = _groups.pairwise_scales, _groups.life_ratio

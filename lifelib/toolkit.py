@@ -1,0 +1,53 @@
+"""Batched building blocks that the chapters use, for studies of your own.
+
+They take `lifelib.simulation.Batch` arrays, and check little. `FAMILIES` has each family
+by name; its ``fit(batch)`` gives the `shape`, `log_scale` and `loglik` of every
+replication, and ``law_at`` turns that into a law.
+
+>>> from lifelib import LifeData, toolkit
+>>> from lifelib.simulation import Batch
+>>> toolkit.FAMILIES["lognormal"].fit(Batch.of(LifeData([1, 10, 100]))).shape.round(2)
+array([1.88])
+"""
+
+from lifelib.discrimination.limits import distance
+from lifelib.discrimination.statistic import FAMILIES
+from lifelib.exponential.estimation import laws_at_scale
+from lifelib.exponential.intervals import scale_root
+from lifelib.exponential.quantiles import life_root, scale_and_location
+from lifelib.gamma.restricted import Sufficient
+from lifelib.gamma.statistics import compare_means
+from lifelib.inference.extremal import extremal_tail
+from lifelib.inference.pairs import holm
+from lifelib.results import number
+from lifelib.simulation.plans import stopped_together
+from lifelib.weibull.homogeneity.adjustment import (
+    matching_chi_square,
+    polynomial_moments,
+)
+from lifelib.weibull.homogeneity.shapes import degrees_of_freedom
+from lifelib.weibull.profile import fit_through, profile_fit
+from lifelib.weibull.studies import fitted_laws, interval_misses, signed_roots
+
+__all__ = [
+    "FAMILIES",
+    "Sufficient",
+    "compare_means",
+    "degrees_of_freedom",
+    "distance",
+    "extremal_tail",
+    "fit_through",
+    "fitted_laws",
+    "holm",
+    "interval_misses",
+    "laws_at_scale",
+    "life_root",
+    "matching_chi_square",
+    "number",
+    "polynomial_moments",
+    "profile_fit",
+    "scale_and_location",
+    "scale_root",
+    "signed_roots",
+    "stopped_together",
+]

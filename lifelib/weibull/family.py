@@ -1,0 +1,62 @@
+"""The Weibull family, whose noise has the smallest extreme-value law."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from lifelib.likelihood.family import Family
+from lifelib.likelihood.noise import Solution, Term
+from lifelib.numerics import Array
+from lifelib.simulation.batch import Batch, total
+from lifelib.simulation.laws import Weibull
+from lifelib.weibull.profile import fit_through, profile_fit
+
+
+class WeibullFamily(Family):
+    """The shape is the slope, and one right-censored sample has solvers of its own."""
+
+    name = "Weibull"
+    law = Weibull
+    shape_tells_wear = True
+
+    def log_density(self, z: Array, slope: Array) -> Term:
+        """Return the log density, and its two derivatives."""
+        survival = -np.exp(z)
+        return z + survival, 1 + survival, survival
+
+    def log_survival(self, z: Array, slope: Array) -> Term:
+        """Return the log survival probability, which is its own derivative."""
+        return (-np.exp(z),) * 3
+
+    def cumulative_hazard(self, z: Array, slope: Array) -> Array:
+        """Return the cumulative hazard."""
+        return np.exp(z)
+
+    def quantile(self, hazard: Any, slope: Any) -> Array:
+        """Invert the cumulative hazard."""
+        return np.log(hazard)
+
+    def log_mean(self, slope: Array) -> Array:
+        """Return the log of the mean life at scale 1."""
+        return special.gammaln(1 + 1 / slope)
+
+    def best(self, batch: Batch, slope: Array | None) -> Solution:
+        """Fit one sample; given the slope, the location has a closed form."""
+        if slope is None:
+            slope, (location,), loglik = profile_fit([batch])
+            return slope, location, loglik
+        top = batch.log_time.max(axis=0)
+        z = (batch.log_time - top) * slope
+        failure_sum = total(batch.failures, z)
+        excess = np.log(total(batch.units, np.exp(z, out=z)) / batch.r)
+        loglik = batch.r * (np.log(slope) - excess - 1) + failure_sum
+        return slope, top + excess / slope, loglik
+
+    def through(self, batch: Batch, log_time: Array, z: Any, slope: Array) -> Solution:
+        """Fit one sample with `log_time` held at `z`."""
+        slope, loglik = fit_through(batch, log_time, z, slope)
+        return slope, log_time - z / slope, loglik
+
+
+FAMILY = WeibullFamily()
