@@ -102,6 +102,6 @@ class LoglogisticFit(ScaleFit):
     family = FAMILY
 
 
-fit, _groups = LoglogisticFit.of, Comparisons(FAMILY)
+fit, _groups = LoglogisticFit.fit, Comparisons(FAMILY)
 equal_shapes, equal_scales = _groups.equal_shapes, _groups.equal_scales
 pairwise_scales, life_ratio = _groups.pairwise_scales, _groups.life_ratio

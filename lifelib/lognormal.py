@@ -90,6 +90,6 @@ class LognormalFit(ScaleFit):
     family = FAMILY
 
 
-fit, _groups = LognormalFit.of, Comparisons(FAMILY)
+fit, _groups = LognormalFit.fit, Comparisons(FAMILY)
 equal_shapes, equal_scales = _groups.equal_shapes, _groups.equal_scales
 pairwise_scales, life_ratio = _groups.pairwise_scales, _groups.life_ratio

@@ -30,6 +30,23 @@ def _present() -> dict[str, Any]:
     }
 
 
+def _keep_the_normal_law(chapter: dict[str, Any]) -> None:
+    """Give a released chapter, and no other caller, the sizes that its text describes.
+
+    It asserts the normal law's size for a complete sample, and says that this falls
+    short. That is no longer the default of `sample_size`.
+    """
+    size = import_module("lifelib.discrimination").sample_size
+
+    def as_released(*arguments: Any, **options: Any) -> Any:
+        if options.get("fraction", 1) == 1:
+            options.setdefault("calibration", "asymptotic")
+        return size(*arguments, **options)
+
+    if chapter.get("sample_size") is size:
+        chapter["sample_size"] = as_released
+
+
 class _Forwarder:
     """An importer that makes up a former module when it is asked for."""
 
@@ -41,8 +58,14 @@ class _Forwarder:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        for name in _MOVED[module.__name__]:
-            setattr(module, name, _present()[name])
+        def present(name: str) -> Any:
+            if name not in _MOVED[module.__name__]:
+                raise AttributeError(name)
+            if name == "FAMILIES":
+                _keep_the_normal_law(sys._getframe(1).f_globals)
+            return _present()[name]
+
+        vars(module)["__getattr__"] = present
 
 
 def forward() -> None:

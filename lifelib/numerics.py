@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[np.float64]
 
 _UNGUARDED_STEPS = 5  # most batches converge sooner, and need no brackets
+_RESOLUTION = 0.01  # of a size; simulation error is no smaller
 
 
 def at_least(values: Array, observed: Array | float) -> NDArray[np.bool_]:
@@ -185,3 +186,21 @@ def interpolated(
         return values
 
     return quick
+
+
+def first_size(
+    enough: Callable[[int], bool], start: int, step: int, most: int, least: int = 2
+) -> int | None:
+    """Find the first size from `least` to `most` that is `enough`, trying `start` first."""
+    low, high, size = least - 1, None, start
+    while high is None or high - low > max(1, _RESOLUTION * high):
+        if enough(size):
+            high = size
+        elif size == most:
+            return None
+        else:
+            low = size
+        middle = (low + high) // 2 if high else most
+        size = max(size - step, middle) if size == high else min(size + step, middle)
+        step *= 2
+    return high

@@ -14,6 +14,11 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value:.{digits}g}"
 
 
+def error_words(se: float) -> str:
+    """State a simulation error, if there is one, to follow its number."""
+    return f" (simulation error {number(se, 2)})" if 0 < se < np.inf else ""
+
+
 class Record:
     """A result that prints as a title over labelled lines, as text or as HTML."""
 

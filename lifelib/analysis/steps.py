@@ -20,7 +20,7 @@ from lifelib.discrimination.statistic import FAMILIES
 from lifelib.display import attempt, together
 from lifelib.errors import DataError, check_probability, choose
 from lifelib.results import Interval, number
-from lifelib.simulation.engine import REPLICATIONS, SEED, check_simulation
+from lifelib.simulation.streams import REPLICATIONS, SEED, check_simulation
 
 MODELS: dict[str, Callable[[LifeData], Any]] = {
     **{name: families.module(name).fit for name in families.NAMES},

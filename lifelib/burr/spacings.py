@@ -24,8 +24,8 @@ from lifelib.inference.significance import Calibration, Reference
 from lifelib.numerics import Array, invert
 from lifelib.results import Interval, TestResult
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.engine import REPLICATIONS, SEED
 from lifelib.simulation.laws import Burr
+from lifelib.simulation.streams import REPLICATIONS, SEED
 
 
 def _in_order(batch: Batch) -> Batch:

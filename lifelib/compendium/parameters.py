@@ -21,7 +21,7 @@ import numpy as np
 import yaml
 
 from lifelib.compendium import CompendiumError
-from lifelib.simulation.engine import check_simulation
+from lifelib.simulation.streams import check_simulation
 
 _ORDER = {"<": operator.lt, "≤": operator.le, ">": operator.gt, "≥": operator.ge}
 

@@ -9,13 +9,20 @@ right, and how many units it needs.
 """
 
 from lifelib.discrimination.limits import Separation, separation
-from lifelib.discrimination.planning import SampleSize, correct_selection, sample_size
+from lifelib.discrimination.planning import (
+    SelectionSize,
+    correct_selection,
+    sample_size,
+)
 from lifelib.discrimination.selection import Discrimination, discriminate
 from lifelib.discrimination.statistic import log_ratio
+
+SampleSize = SelectionSize  # its first name, which `lifelib.planning` has too
 
 __all__ = [
     "Discrimination",
     "SampleSize",
+    "SelectionSize",
     "Separation",
     "correct_selection",
     "discriminate",

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from lifelib.discrimination.limits import check_protection, distance, limits, separation
 from lifelib.discrimination.statistic import (
@@ -20,18 +20,18 @@ from lifelib.discrimination.statistic import (
 from lifelib.errors import check_probability, choose
 from lifelib.inference.budgets import LARGE_FOR_CHOICE
 from lifelib.inference.significance import CALIBRATIONS
-from lifelib.numerics import Array, bracketed_root
-from lifelib.results import Record, number
+from lifelib.numerics import Array, bracketed_root, first_size
+from lifelib.results import Record, error_words
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.engine import REPLICATIONS, SEED, Design, check_simulation
 from lifelib.simulation.estimates import Estimate
 from lifelib.simulation.laws import Law
 from lifelib.simulation.plans import FailureCensored, Plan, TimeCensored
+from lifelib.simulation.progress import working
+from lifelib.simulation.streams import REPLICATIONS, SEED, Design, check_simulation
 from lifelib.simulation.studies import average, indicator
 
 _FEWEST_FAILURES = 3  # two parameters fit two failures whatever the family
 _MOST_UNITS = 10**6
-_RESOLUTION = 0.01  # of a size; simulation error is no smaller
 
 
 def correct_selection(
@@ -122,24 +122,6 @@ def _hardest(name: str, rival: str, tolerance: float) -> list[Law]:
     return [family.law(float(np.exp(x)), 1.0) for x in sorted(found)]
 
 
-def first_size(
-    enough: Callable[[int], bool], start: int, step: int, most: int, least: int = 2
-) -> int | None:
-    """Find the first size from `least` to `most` that is `enough`, trying `start` first."""
-    low, high, size = least - 1, None, start
-    while high is None or high - low > max(1, _RESOLUTION * high):
-        if enough(size):
-            high = size
-        elif size == most:
-            return None
-        else:
-            low = size
-        middle = (low + high) // 2 if high else most
-        size = max(size - step, middle) if size == high else min(size + step, middle)
-        step *= 2
-    return high
-
-
 def _simulated_size(
     chance: Callable[[int], Estimate],
     protection: float,
@@ -159,7 +141,7 @@ def _simulated_size(
         found = chance(n)
         edge = 0.5 / (found.replications + 1)  # keeps the score finite
         score = special.ndtri(np.clip(found.value, edge, 1 - edge))
-        se = found.se / stats.norm.pdf(score)
+        se = found.se * np.sqrt(2 * np.pi) * np.exp(score**2 / 2)
         return max(0.0, slope * n - score * np.sqrt(n)), se * np.sqrt(n)
 
     def enough(n: int) -> bool:
@@ -176,13 +158,8 @@ def _simulated_size(
     return n, float(2 * n * se / (target * np.sqrt(n) + 2 * lag))
 
 
-def error_words(se: float) -> str:
-    """State a simulation error, if there is one, to follow its number."""
-    return f" (simulation error {number(se, 2)})" if 0 < se < np.inf else ""
-
-
 @dataclass(frozen=True, repr=False)
-class SampleSize(Record):
+class SelectionSize(Record):
     """The units needed to choose between two families, as `sample_size` returns it.
 
     Attributes
@@ -231,6 +208,7 @@ class SampleSize(Record):
         return title, lines | {"reference": self.reference}
 
 
+@working("searching for the size")
 def sample_size(
     protection: float,
     tolerance: float | None = None,
@@ -242,7 +220,7 @@ def sample_size(
     calibration: str = "auto",
     replications: int = REPLICATIONS,
     seed: int = SEED,
-) -> SampleSize:
+) -> SelectionSize:
     """Find the smallest sample that chooses the true family often enough.
 
     Parameters
@@ -272,7 +250,7 @@ def sample_size(
 
     Returns
     -------
-    SampleSize
+    SelectionSize
         A simulated size states its own error.
         The size is infinite, with a `LifelibWarning`, for a law of both families.
 
@@ -329,11 +307,13 @@ def sample_size(
             run = {"replications": replications, "seed": seed}
             return correct_selection(law, rival, plan, **run)
 
-        most = int(LARGE_FOR_CHOICE / fraction) if calibration == "auto" else _MOST_UNITS
+        most = (
+            int(LARGE_FOR_CHOICE / fraction) if calibration == "auto" else _MOST_UNITS
+        )
         n, se = _simulated_size(chance, protection, rough, least, most)
         way = "simulation" if n <= most else "normal law, corrected by simulation"
         return n, se, f"{way} ({replications:,} samples)"
 
     *columns, ways = zip(*map(needs, laws), strict=True)
     sizes, errors = (dict(zip(laws, column, strict=True)) for column in columns)
-    return SampleSize(sizes, protection, " and ".join(sorted(set(ways))), errors)
+    return SelectionSize(sizes, protection, " and ".join(sorted(set(ways))), errors)

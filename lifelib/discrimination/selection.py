@@ -23,9 +23,9 @@ from lifelib.inference.significance import Calibration, simulated_pvalue
 from lifelib.likelihood.observations import Observations
 from lifelib.numerics import Array
 from lifelib.results import Record, number
-from lifelib.simulation.engine import SEED
 from lifelib.simulation.laws import Law
 from lifelib.simulation.plans import Plan
+from lifelib.simulation.streams import SEED
 from lifelib.simulation.studies import simulation_name
 
 _NO_BETTER_THAN_A_COIN = 0.55  # the mean of the two chances of a correct choice

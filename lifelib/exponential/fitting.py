@@ -26,9 +26,9 @@ from lifelib.inference.fit import Fit
 from lifelib.inference.intervals import Request
 from lifelib.results import Interval
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.engine import REPLICATIONS, SEED
 from lifelib.simulation.laws import Exponential
 from lifelib.simulation.plans import Plan
+from lifelib.simulation.streams import REPLICATIONS, SEED
 from lifelib.simulation.studies import simulation_name
 
 _REFERENCES = {

@@ -20,8 +20,8 @@ from lifelib.inference.significance import Calibration, Reference, chi_square
 from lifelib.numerics import Array, first_crossing
 from lifelib.results import TestResult
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.engine import REPLICATIONS, SEED
 from lifelib.simulation.laws import Exponential
+from lifelib.simulation.streams import REPLICATIONS, SEED
 
 METHODS = ("LR", "ML", "MB", "CM", "CM_ml", "EP", "Bayes")
 LIKELIHOOD_RATIOS = METHODS[:3]

@@ -82,7 +82,7 @@ class OrdinaryFit(ScaleFit):
         early = data.failed & (data.time < location)
         problem = f"at {{:g}}, before the location {location:g}"
         columns.refuse(early, "failure", problem, data.time, data.rows)
-        fit = cls.of(_aged(data, location), 1.0, relations)
+        fit = cls.fit(_aged(data, location), 1.0, relations)
         return replace(fit, data=data, location=float(location))
 
     @property
@@ -164,4 +164,4 @@ def after_first_failure(data: LifeData) -> OrdinaryFit:
     rest = _aged(data, data.time[first], count)
     if not rest.limit:  # tied times must not pass for a fixed number of failures
         rest = LifeData(rest.time, rest.failed, rest.count, scheme="multiple")
-    return OrdinaryFit.of(rest, 1.0)
+    return OrdinaryFit.fit(rest, 1.0)

@@ -15,9 +15,9 @@ from lifelib.inference.intervals import Estimand, Request
 from lifelib.inference.significance import simulated_values
 from lifelib.numerics import Array, invert
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.engine import Design
 from lifelib.simulation.laws import Exponential
 from lifelib.simulation.plans import TimeCensored
+from lifelib.simulation.streams import Design
 
 
 def _summary(batch: Batch) -> tuple[Array, Array, Array]:

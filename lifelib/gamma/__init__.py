@@ -49,6 +49,6 @@ class GammaFit(ScaleFit):
     family = FAMILY
 
 
-fit, _groups = GammaFit.of, COMPARISONS
+fit, _groups = GammaFit.fit, COMPARISONS
 equal_shapes, equal_scales = _groups.equal_shapes, _groups.equal_scales
 pairwise_scales, life_ratio = _groups.pairwise_scales, _groups.life_ratio

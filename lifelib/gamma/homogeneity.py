@@ -17,8 +17,8 @@ from lifelib.inference.significance import Calibration, Reference, chi_square
 from lifelib.numerics import Array
 from lifelib.results import TestResult
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.bootstrap import Fitter
-from lifelib.simulation.engine import REPLICATIONS, SEED
+from lifelib.simulation.nested import Fitter
+from lifelib.simulation.streams import REPLICATIONS, SEED
 
 
 def _closed_forms(

@@ -43,7 +43,7 @@ class GenExpFit(ScaleFit):
     family = FAMILY
 
 
-fit, _groups = GenExpFit.of, Comparisons(FAMILY)
+fit, _groups = GenExpFit.fit, Comparisons(FAMILY)
 equal_shapes, equal_scales = _groups.equal_shapes, _groups.equal_scales
 pairwise_scales, life_ratio = _groups.pairwise_scales, _groups.life_ratio
 

@@ -30,6 +30,10 @@ FEWEST_REPLICATIONS = 1000
 # A test of more failures in all would keep the default busy for too long.
 MOST_FAILURES = 5000
 
+# The fit of a larger data set is checked on about so many rows, drawn at random. They show
+# any fault that matters, and all of a million rows would reject every model.
+MOST_ROWS_CHECKED = 2000
+
 # With a smaller share of usable samples, a simulated null law is mostly a guess.
 FEWEST_USABLE = 0.02
 

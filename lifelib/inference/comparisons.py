@@ -25,7 +25,7 @@ from lifelib.likelihood.model import Model, Parameters, Point, Quantity
 from lifelib.likelihood.observations import Observations
 from lifelib.numerics import Array
 from lifelib.results import TestResult
-from lifelib.simulation.engine import REPLICATIONS, SEED
+from lifelib.simulation.streams import REPLICATIONS, SEED
 
 Relations = Mapping[str, str] | None
 

@@ -18,7 +18,6 @@ from lifelib.likelihood.noise import Noise
 from lifelib.likelihood.observations import Observations
 from lifelib.numerics import Array, interpolated
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.engine import Design, blocks
 from lifelib.simulation.laws import Law
 from lifelib.simulation.plans import (
     FailureCensored,
@@ -26,6 +25,7 @@ from lifelib.simulation.plans import (
     TimeCensored,
     stopped_together,
 )
+from lifelib.simulation.streams import Design, blocks
 
 T = TypeVar("T")
 

@@ -13,8 +13,8 @@ from lifelib.inference import budgets
 from lifelib.likelihood.model import Quantity
 from lifelib.numerics import Array, invert
 from lifelib.results import Interval
-from lifelib.simulation.engine import REPLICATIONS, SEED, check_simulation
 from lifelib.simulation.progress import working
+from lifelib.simulation.streams import REPLICATIONS, SEED, check_simulation
 from lifelib.simulation.studies import simulation_name, upper_point
 
 SIDES = ("both", "lower", "upper")

@@ -25,7 +25,7 @@ from lifelib.likelihood.model import Model, Quantity
 from lifelib.likelihood.observations import Observations
 from lifelib.numerics import Array
 from lifelib.results import Interval
-from lifelib.simulation.engine import REPLICATIONS, SEED
+from lifelib.simulation.streams import REPLICATIONS, SEED
 
 
 def _with_common_shape(regression: Regression) -> Estimand:

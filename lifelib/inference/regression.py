@@ -50,7 +50,7 @@ class Regression:
         *,
         by_group: bool = False,
     ) -> None:
-        self.family, self.by_group = family, by_group
+        self.family, self.shape, self.by_group = family, shape, by_group
         self.slope = None
         if shape is not None:
             self.slope = float(family.slope(check_positive("shape", shape)))

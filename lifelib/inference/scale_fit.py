@@ -14,15 +14,17 @@ from lifelib.errors import DataError, check_positive, check_probability, choose
 from lifelib.inference.covariates import At
 from lifelib.inference.experiment import FittedLaw
 from lifelib.inference.fit import Fit
+from lifelib.inference.goodness import goodness_of_fit
 from lifelib.inference.intervals import Estimand, Request
 from lifelib.inference.regression import Regression
+from lifelib.inference.significance import Calibration
 from lifelib.likelihood.family import Family
 from lifelib.likelihood.model import Quantity
 from lifelib.likelihood.noise import in_log_slope
 from lifelib.numerics import Array
-from lifelib.results import Interval, number
-from lifelib.simulation.engine import REPLICATIONS, SEED
+from lifelib.results import Interval, TestResult, number
 from lifelib.simulation.laws import Law
+from lifelib.simulation.streams import REPLICATIONS, SEED
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,7 +62,7 @@ class ScaleFit(Fit):
     _given: Regression | None = field(default=None, compare=False)
 
     @classmethod
-    def of(
+    def fit(
         cls,
         data: Any,
         shape: float | None = None,
@@ -130,6 +132,11 @@ class ScaleFit(Fit):
             )
         loglik = float((peak.loglik + model.observations.log_jacobian)[0])
         return cls(data, loglik, float(shape or found), float(scale), regression)
+
+    @classmethod
+    def of(cls, sample: Any) -> Self:
+        """Fit one sample, as `fit` does."""
+        return cls.fit(sample)
 
     @cached_property
     def _regression(self) -> Regression:
@@ -334,6 +341,26 @@ class ScaleFit(Fit):
         estimand = self._regression.of_survival(what, a, np.log(self._age(t)))
         request = Request(confidence, side, replications, seed)
         return self._interval(estimand, method, request)
+
+    def goodness_of_fit(
+        self, *, replications: int = 5000, seed: int = SEED
+    ) -> TestResult:
+        """Test that the data follow the model, with most weight on its tails.
+
+        The statistic is Anderson and Darling's, extended to any censoring and to
+        regression, and it is referred to reruns of the data's own test. A small p-value
+        speaks against the model. A large one proves nothing: few failures fit most models.
+
+        Examples
+        --------
+        >>> from lifelib import weibull
+        >>> early, worn = [2, 9, 30], [2300, 2500, 2700, 2800, 2900, 3000, 3100, 3300]
+        >>> weibull.fit(early + worn).goodness_of_fit().pvalue < 0.01
+        True
+        """
+        return goodness_of_fit(
+            self._regression, Calibration("auto", replications, seed)
+        )
 
     def to_frame(self, confidence: float = 0.95, **options: Any) -> pd.DataFrame:
         """Tabulate each estimated parameter; `options` are those of `interval`.

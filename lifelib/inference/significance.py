@@ -15,9 +15,9 @@ from lifelib.inference import budgets
 from lifelib.numerics import Array, at_least
 from lifelib.results import TestResult
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.bootstrap import Fitter
-from lifelib.simulation.engine import REPLICATIONS, Design, check_simulation, collect
+from lifelib.simulation.nested import Fitter
 from lifelib.simulation.plans import Plan
+from lifelib.simulation.streams import REPLICATIONS, Design, check_simulation, collect
 from lifelib.simulation.studies import simulation_name
 
 CALIBRATIONS = ("auto", "asymptotic", "simulated")

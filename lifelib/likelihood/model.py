@@ -241,9 +241,8 @@ class Model:
             normal = self.normal(quantity, slope) + np.zeros(value.shape)
             step = product(self.observed[0], normal)
             miss = value - self.value(quantity, slope, coef)
-            step *= np.nan_to_num(
-                miss * slope / total(normal, step), posinf=0, neginf=0
-            )
+            step *= miss * slope / total(normal, step)
+            step = np.where(np.isfinite(step), step, 0)
             coef, slope = (
                 coef + step[:-1] / slope,
                 slope * np.exp(-step[-1].clip(-1, 1)),

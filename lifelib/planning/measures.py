@@ -13,16 +13,16 @@ from lifelib.errors import check_probability, choose
 from lifelib.numerics import Array
 from lifelib.planning.records import Duration, Power, Precision
 from lifelib.simulation.batch import Batch, total
-from lifelib.simulation.bootstrap import Fitter
-from lifelib.simulation.engine import (
+from lifelib.simulation.laws import Exponential, Gamma, Law, Weibull
+from lifelib.simulation.nested import Fitter
+from lifelib.simulation.plans import Plan
+from lifelib.simulation.streams import (
     REPLICATIONS,
     SEED,
     Design,
     check_simulation,
     simulate,
 )
-from lifelib.simulation.laws import Exponential, Gamma, Law, Weibull
-from lifelib.simulation.plans import Plan
 from lifelib.simulation.studies import NullDistribution, rejection_rate
 from lifelib.weibull.studies import signed_roots
 

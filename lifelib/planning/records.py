@@ -3,11 +3,10 @@
 import math
 from dataclasses import dataclass, fields
 
-from lifelib.discrimination.planning import error_words
-from lifelib.results import Record, number
-from lifelib.simulation.engine import Design
+from lifelib.results import Record, error_words, number
 from lifelib.simulation.laws import Law
 from lifelib.simulation.plans import FailureCensored, Plan, TimeCensored
+from lifelib.simulation.streams import Design
 
 
 def _law_words(law: Law) -> str:

@@ -7,13 +7,14 @@ from typing import Any
 
 from scipy import special, stats
 
-from lifelib.discrimination.planning import first_size
 from lifelib.errors import check_positive, check_probability
+from lifelib.numerics import first_size
 from lifelib.planning import measures
 from lifelib.planning.records import Power, Precision, SampleSize, plan_words
-from lifelib.simulation.engine import REPLICATIONS, SEED, check_simulation
 from lifelib.simulation.laws import Law, Weibull
 from lifelib.simulation.plans import FailureCensored, TimeCensored
+from lifelib.simulation.progress import working
+from lifelib.simulation.streams import REPLICATIONS, SEED, check_simulation
 
 Stop = FailureCensored | TimeCensored
 
@@ -93,6 +94,7 @@ def _smallest(
     return SampleSize(plan.n, plan, target, found, plan.n * _relative_error(found))
 
 
+@working("searching for the size")
 def units_for_power(
     laws: Sequence[Law],
     power: float = 0.8,
@@ -155,6 +157,7 @@ def units_for_power(
     )
 
 
+@working("searching for the size")
 def units_for_precision(
     law: Weibull,
     ratio: float,

@@ -15,9 +15,7 @@ True
 """
 
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.bootstrap import calibrated_coverage, calibrated_rejection_rate
 from lifelib.simulation.designs import Survey, hard_designs
-from lifelib.simulation.engine import Design, simulate
 from lifelib.simulation.estimates import Estimate, Estimates
 from lifelib.simulation.laws import (
     Burr,
@@ -28,6 +26,7 @@ from lifelib.simulation.laws import (
     Lognormal,
     Weibull,
 )
+from lifelib.simulation.nested import calibrated_coverage, calibrated_rejection_rate
 from lifelib.simulation.parallel import workers
 from lifelib.simulation.plans import (
     FailureCensored,
@@ -36,6 +35,7 @@ from lifelib.simulation.plans import (
     RandomRemovals,
     TimeCensored,
 )
+from lifelib.simulation.streams import Design, simulate
 from lifelib.simulation.studies import (
     NullDistribution,
     average,

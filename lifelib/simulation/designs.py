@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from lifelib.errors import choose
-from lifelib.simulation.engine import SEED, Design
 from lifelib.simulation.estimates import Estimate
 from lifelib.simulation.laws import Exponential, Law, Lognormal, Weibull
 from lifelib.simulation.plans import FailureCensored, Plan, TimeCensored
+from lifelib.simulation.streams import SEED, Design
 
 # The shape, each group's (failures, units), and whether the test stops at a set time.
 _GROUPS = [

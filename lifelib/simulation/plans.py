@@ -82,7 +82,7 @@ class Plan:
             object.__setattr__(self, name, value)
 
 
-def binomial(rng: np.random.Generator, n: np.ndarray, p: Array | float) -> np.ndarray:
+def _binomial(rng: np.random.Generator, n: np.ndarray, p: Array | float) -> np.ndarray:
     """Draw binomial counts, with the same random numbers before and after NumPy 2.5.
 
     That release changed a step that only a variance above 44 reaches, so a larger count
@@ -209,9 +209,9 @@ class RandomRemovals(Plan):
         units = np.ones((self.r, size))
         spare = np.full(size, self.n - self.r)
         for row in units[:-1]:
-            by_chance = self.removal == "binomial"
+            binomial = self.removal == "binomial"
             removed = (
-                binomial(rng, spare, self.p) if by_chance else rng.integers(spare + 1)
+                _binomial(rng, spare, self.p) if binomial else rng.integers(spare + 1)
             )
             row += removed
             spare -= removed
@@ -294,7 +294,7 @@ class TimeCensored(Plan):
         return _GivenAFailure(self.n, self.limit)
 
     def _failures(self, n: np.ndarray, failing: Array, rng: np.random.Generator) -> Any:
-        return binomial(rng, n, failing)
+        return _binomial(rng, n, failing)
 
 
 class _GivenAFailure(TimeCensored):
@@ -304,7 +304,7 @@ class _GivenAFailure(TimeCensored):
         ends = np.cumsum(n * hazard, axis=0)
         first = -np.log1p(rng.random(ends.shape[1]) * np.expm1(-ends[-1]))
         later = np.clip(np.floor((ends - first) / hazard), 0, n).astype(int)
-        return binomial(rng, later, failing) + ((first < ends) & (later < n))
+        return _binomial(rng, later, failing) + ((first < ends) & (later < n))
 
 
 def stopped_together(groups: Sequence[Batch], r: int) -> list[Batch]:

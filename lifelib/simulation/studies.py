@@ -9,7 +9,8 @@ import numpy as np
 from lifelib.errors import check_probability
 from lifelib.numerics import Array
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.engine import (
+from lifelib.simulation.estimates import Estimate, Estimates
+from lifelib.simulation.streams import (
     REPLICATIONS,
     SEED,
     Design,
@@ -18,7 +19,6 @@ from lifelib.simulation.engine import (
     collect,
     labelled,
 )
-from lifelib.simulation.estimates import Estimate, Estimates
 
 Limits = tuple[Array, Array]
 

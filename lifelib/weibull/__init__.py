@@ -48,6 +48,6 @@ __all__ = [
     "shape_statistics",
 ]
 
-fit, _groups = WeibullFit.of, WeibullComparisons(FAMILY)
+fit, _groups = WeibullFit.fit, WeibullComparisons(FAMILY)
 equal_shapes, equal_scales = _groups.equal_shapes, _groups.equal_scales
 pairwise_scales, life_ratio = _groups.pairwise_scales, _groups.life_ratio

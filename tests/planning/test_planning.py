@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
 from lifelib import LifeData, exponential, gamma, planning, weibull
-from lifelib.discrimination.planning import first_size
+from lifelib.numerics import first_size
 from lifelib.simulation import (
     Burr,
     Design,

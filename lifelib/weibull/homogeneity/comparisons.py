@@ -26,9 +26,9 @@ from lifelib.inference.significance import (
 from lifelib.numerics import Array
 from lifelib.results import TestResult
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.engine import Design
 from lifelib.simulation.laws import Weibull
 from lifelib.simulation.plans import Plan
+from lifelib.simulation.streams import Design
 from lifelib.weibull.homogeneity import scales, shapes
 from lifelib.weibull.homogeneity.adjustment import (
     matching_chi_square,

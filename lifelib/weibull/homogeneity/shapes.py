@@ -8,9 +8,9 @@ import numpy as np
 from lifelib.errors import choose
 from lifelib.numerics import Array
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.engine import Design
 from lifelib.simulation.laws import Weibull
 from lifelib.simulation.plans import FailureCensored
+from lifelib.simulation.streams import Design
 from lifelib.simulation.studies import average
 from lifelib.weibull.homogeneity.scores import by_plan, information, scores
 from lifelib.weibull.information import information_constants

@@ -12,7 +12,9 @@ import numpy as np
 from lifelib.errors import check_probability
 from lifelib.numerics import Array, at_least
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.engine import (
+from lifelib.simulation.estimates import Estimates
+from lifelib.simulation.laws import Law
+from lifelib.simulation.streams import (
     REPLICATIONS,
     SEED,
     Design,
@@ -20,8 +22,6 @@ from lifelib.simulation.engine import (
     blocks,
     labelled,
 )
-from lifelib.simulation.estimates import Estimates
-from lifelib.simulation.laws import Law
 from lifelib.simulation.studies import combine, indicator, summarise, tail_errors
 
 Fitter = Callable[[list[Batch]], Sequence[Law]]

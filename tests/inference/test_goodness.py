@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from lifelib import DataError, LifeData, exponential, families, lognormal, weibull
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_for_a_complete_sample_the_statistic_is_anderson_and_darlings(seed):
+    time = np.sort(np.random.default_rng(seed).weibull(1.0, 30))
+    fit = lognormal.fit(time)
+    u = stats.lognorm.cdf(time, fit.shape, scale=fit.scale)
+    squared = -30 - np.mean(np.arange(1, 60, 2) * np.log(u * (1 - u[::-1])))
+    found = fit.goodness_of_fit(replications=200)
+    assert found.statistic == pytest.approx(squared, abs=0.06)  # three times its error
+    assert found.reference.startswith("exact")
+
+
+def observed(life, kind, rng):
+    entry = None
+    if kind == "late":
+        entry = rng.uniform(0, 1, life.size) * (np.arange(life.size) % 2)
+        life, entry = life[life > entry], entry[life > entry]
+    time = low = np.minimum(life, 1.2)
+    if kind == "inspected":
+        time = np.ceil(time / 0.15) * 0.15
+        low = np.maximum(time - 0.15, 0)
+    return LifeData(time, life < 1.2, low=low, entry=entry)
+
+
+@pytest.mark.parametrize("name", families.NAMES)
+@pytest.mark.parametrize("kind", ["right", "inspected", "late"])
+def test_early_failures_of_another_mode_are_found(name, kind):
+    rng = np.random.default_rng(1)
+    life = np.r_[0.05 * rng.weibull(0.8, 20), rng.weibull(6, 60)]
+    fit = families.module(name).fit(observed(life, kind, rng))
+    assert fit.goodness_of_fit(replications=300).pvalue < 0.01
+
+
+@pytest.mark.parametrize("kind", ["right", "inspected", "late"])
+def test_p_values_are_uniform_under_the_model(kind):
+    rng = np.random.default_rng(1)
+    pvalues = [
+        weibull.fit(observed(rng.weibull(2, 30), kind, rng))
+        .goodness_of_fit(replications=99, seed=seed)
+        .pvalue
+        for seed in range(150)
+    ]
+    assert stats.kstest(pvalues, "uniform").pvalue > 0.005
+
+
+def test_a_regression_is_checked_by_its_residuals():
+    rng, x = np.random.default_rng(1), np.arange(60) % 3
+    life = np.exp(3 * x) * rng.weibull(5, 60)
+    run = {"replications": 300}
+    assert weibull.fit(life).goodness_of_fit(**run).pvalue < 0.01
+    data = LifeData(life, covariates={"x": x})
+    assert weibull.fit(data).goodness_of_fit(**run).pvalue > 0.01
+    assert exponential.fit(data, location=0).goodness_of_fit(**run).pvalue < 0.01
+
+
+def test_a_large_sample_is_checked_in_part_and_a_tiny_one_not_at_all():
+    life = np.random.default_rng(1).weibull(2, 50_000)
+    found = lognormal.fit(life).goodness_of_fit(replications=199)
+    assert found.pvalue == 1 / 200 and "drawn at random" in found.hypothesis
+    with pytest.raises(DataError, match="needs at least 3"):
+        weibull.fit([3, 5]).goodness_of_fit()
