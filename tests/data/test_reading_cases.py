@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.stats import weibull_min
 
-from lifelib import DataError, read
+from lifelib import DataError, lognormal, read, weibull
 
 FOLDER = Path(__file__).parents[1] / "cases"
 CASES = json.loads((FOLDER / "expected.json").read_text("utf-8"))["cases"]
@@ -25,6 +25,25 @@ def test_the_data_have_the_expected_likelihood(name, kind):
     chance = np.where(data.low == data.high, law.pdf(data.time), between)
     loglik = data.count @ np.log(chance / law.sf(data.entry))
     assert loglik == pytest.approx(expected["loglik"], abs=1e-6)
+
+
+@pytest.mark.parametrize(("name", "kind"), ANSWERS)
+def test_the_fits_are_those_of_r(name, kind):
+    data, answers = read(FOLDER / name, **OPTIONS[kind]), CASES[name][kind]
+    for model, family in {"weibull": weibull, "lognormal": lognormal}.items():
+        if expected := answers.get(model):
+            fit = family.fit(data)
+            assert fit.scale == pytest.approx(expected["scale"], rel=1e-5)
+            assert fit.loglik == pytest.approx(expected["loglik"], abs=1e-6)
+    assert weibull.fit(data).shape == pytest.approx(
+        answers["weibull"]["shape"], rel=1e-5
+    )
+
+
+def test_a_factor_read_from_a_file_enters_the_regression():
+    data = read(FOLDER / "factor-covariate.csv", covariates=["Load", "Coating"])
+    expected = CASES["factor-covariate.csv"]["regression"]["weibull"]
+    assert weibull.fit(data).loglik == pytest.approx(expected["loglik"], abs=1e-6)
 
 
 @pytest.mark.parametrize("name", sorted(set(CASES) - {"nevada-chart.csv"}))

@@ -37,7 +37,7 @@ _SOME_HIDDEN = re.compile(
 )
 #: The style of a number too large for a date or a duration.
 _OVERFLOWING = re.compile(
-    rb' s="\d+"(?=[^<>]*>(?:<f[^<]*(?:</f>)?)?<v>-?(?:\d{9}|[\d.]+[eE]\+?\d))'
+    rb' s="\d+"(?=[^<>]*>(?:<f[^<]*(?:</f>)?)?<v>-?(?:\d{7}|[\d.]+[eE]\+?\d))'
 )
 
 
