@@ -5,6 +5,7 @@ parts:
     chapters:
       - file: notebooks/foundations
       - file: book/notation
+      - file: book/glossary
   - caption: Comparing groups
     chapters:
       - file: notebooks/exponential_scales

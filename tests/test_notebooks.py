@@ -1,9 +1,14 @@
 """What nbval cannot see: that the stored notebooks give it something to compare."""
 
+import ast
+import re
+from itertools import pairwise
+
 import nbformat
 import papermill
 import pytest
 
+import lifelib
 from lifelib.compendium.chapters import ROOT, chapters
 from lifelib.compendium.parameters import parse
 
@@ -22,6 +27,7 @@ def test_every_cell_was_run_and_is_compared(chapter):
         assert set(cell.metadata.get("tags", [])) <= {
             "parameters",
             "hide-input",
+            "hide-cell",
             "remove-input",
         }
         assert "NBVAL" not in cell.source
@@ -50,3 +56,52 @@ def test_it_is_in_the_contents_and_its_defaults_are_valid(chapter):
         if parameter.default != {}:
             parsed = parse(chapter.parameters, [(name, str(parameter.default))])
             assert parsed[name] == parameter.default
+
+
+#: The modules of the API reference, and those of its page on the chapters' tools.
+DOCUMENTED = {*lifelib.__all__, "analysis", "display", "ledger", "plots", "toolkit"}
+
+
+def test_it_imports_only_documented_names(chapter):
+    source = "\n".join(cell.source for cell in code_cells(chapter))
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("lifelib"):
+            names = {alias.name for alias in node.names}
+            room = node.module.removeprefix("lifelib").lstrip(".")
+            assert not room or room in DOCUMENTED, node.module
+            module = __import__(node.module, fromlist=["__all__"])
+            assert names <= (set(module.__all__) if room else DOCUMENTED), node.module
+
+
+def test_its_links_reach_the_glossary(chapter):
+    glossary = (ROOT / "book" / "glossary.md").read_text("utf-8")
+    titles = re.findall(r"(?m)^#+ (.*)", glossary)
+    anchors = {re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles}
+    links = re.findall(r"glossary\.md#([\w-]+)", chapter.path.read_text("utf-8"))
+    assert set(links) <= anchors
+
+
+def test_folded_cells_are_short_say_what_they_hold_and_do_not_pile_up(chapter):
+    bare = []
+    for cell in nbformat.read(chapter.path, as_version=4).cells:
+        tags = set(cell.metadata.get("tags", []))
+        folded = bool(tags & {"hide-input", "hide-cell"})
+        assert not (folded and "parameters" in tags)
+        if folded:
+            assert cell.source.startswith("# "), cell.source[:60]
+            assert len(cell.source.splitlines()) <= 50, cell.source[:60]
+        bare.append(("hide-input" in tags, bool(cell.get("outputs"))))
+    # A folded cell's link stands above its output, so two without any make three links.
+    for (first, second), (_, third) in pairwise(pairwise(bare)):
+        assert not (first == second == (True, False) and third[0])
+
+
+def test_it_shows_its_method_and_sets_exercises(chapter):
+    if chapter.name in ("ledger", "your_data"):
+        pytest.skip("a report, not a lesson")
+    cells = code_cells(chapter)
+    shown = [cell.source for cell in cells if not cell.metadata.get("tags")]
+    assert sum(bool(line) for line in "\n".join(shown).splitlines()) >= 30
+    solutions = [c for c in cells if "hide-cell" in c.metadata.get("tags", [])]
+    assert 2 <= len(solutions) <= 4
+    assert all(c.source.startswith("# Solution") and c.outputs for c in solutions)

@@ -27,17 +27,29 @@ class _OwnKernel(AsyncKernelManager):
     )
 
 
+def _folding(source: str, tags: list[str]) -> dict[str, Any]:
+    """Fold a cell in JupyterLab as on the page, under the comment that opens it."""
+    metadata: dict[str, Any] = {"tags": tags}
+    label = source.partition("\n")[0]
+    if {"hide-input", "hide-cell"} & {*tags} and label.startswith("# "):
+        whole, label = "hide-cell" in tags, label.removeprefix("# ").rstrip(".")
+        prompt = label if whole else f"code: {label[0].lower()}{label[1:]}"
+        metadata["mystnb"] = {"code_prompt_show": prompt, "code_prompt_hide": prompt}
+        metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": whole}
+    return metadata
+
+
 def _tidy(notebook: Any) -> None:
     """Remove what differs between two equal runs: times, paths and random ids."""
     notebook.metadata = nbformat.from_dict(_METADATA)
     for position, cell in enumerate(notebook.cells):
         cell.id = f"cell-{position}"
         tags = cell.metadata.get("tags")
-        cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
+        cell.metadata = nbformat.from_dict(_folding(cell.source, tags) if tags else {})
         for output in cell.get("outputs", []):
             # MyST looks for a figure's alternative text in the cell, not the output.
             if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
-                cell.metadata["mystnb"] = {"image": {"alt": alt}}
+                cell.metadata.setdefault("mystnb", {})["image"] = {"alt": alt}
 
 
 def _failure(error: papermill.PapermillExecutionError, injected: bool) -> str:

@@ -24,7 +24,9 @@ _PLACES = (
 _FOOTER = (
     '<p style="width:100%;text-align:center;font-size:8pt" class="pageNumber"></p>'
 )
-_UNFOLD = "document.querySelectorAll('.ledger, .erratum').forEach(d => d.open = true)"
+_UNFOLD = """document.querySelectorAll(
+    ".ledger, .erratum, .derivation, .tag_hide-cell details"
+).forEach(d => d.open = true)"""
 
 
 def browser_path() -> str | None:

@@ -133,6 +133,8 @@ class Trial:
             if quantity.is_slope:  # the thesis takes b to be normal, not its logarithm
                 distance = -np.expm1(-distance)
             return distance / wald_error(model, quantity, self.strata)
+        if method == "Wald":
+            return (self.value - model.estimate(quantity)) / model.error(quantity)
         if method == "LI":
             return self.root
         score, nuisance = self._slope

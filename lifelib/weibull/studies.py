@@ -65,7 +65,7 @@ class _Study:
 
 
 def _checked(methods: Sequence[str], plans: Sequence[Plan] | None) -> list[str]:
-    names = [choose("method", method, METHODS) for method in methods]
+    names = [choose("method", method, [*METHODS, "Wald"]) for method in methods]
     if "BI" in names and plans is None:
         raise ValueError("BI needs the plans, for the expected information")
     return names
@@ -178,7 +178,7 @@ def interval_misses(
     groups, laws, quantities, covariates
         As for `signed_roots`.
     methods : sequence of str
-        Any of AI, LI, BI and DI.
+        Any of AI, LI, BI, DI and Wald.
     confidence : float or sequence of float
         The nominal coverages.
     plans : sequence of Plan, optional
