@@ -5,6 +5,7 @@ import io
 import json
 import os
 import re
+import shlex
 import signal
 import sys
 import warnings
@@ -13,6 +14,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
+from lifelib import families
 from lifelib.compendium import (
     CompendiumError,
     chapters,
@@ -22,6 +24,7 @@ from lifelib.compendium import (
     site,
 )
 from lifelib.errors import DataError, LifelibWarning, check_whole
+from lifelib.simulation.progress import working
 
 _READING = {
     "time": ("COLUMN", "the times"),
@@ -47,6 +50,23 @@ _READING = {
     "decimal": ("MARK", "the decimal mark, a point or a comma"),
     "scheme": ("KIND", "complete, failure, progressive, time or multiple"),
 }
+_QUESTIONS = {
+    "life": ("PERCENT", "the life by which so many fail, such as 1 for B1"),
+    "mission": ("TIME", "the reliability at this time"),
+    "side": ("SIDE", "lower or upper, for one-sided bounds on lives and reliabilities"),
+    "shape": ("NUMBER", "a shape that is known"),
+    "location": ("TIME", "the exponential model's known location; 0 for the MTBF"),
+    "arrhenius": ("COLUMN", "a temperature in Celsius, with the Arrhenius relation"),
+    "power": ("COLUMN", "a stress such as voltage, with the power relation"),
+    "linear": ("COLUMN", "a covariate in which the log of life is linear"),
+    "at": ("NAME=VALUE", "a covariate's value in use"),
+}
+_REPEATED = {"time", "event", "group", "covariates", *_QUESTIONS} - {
+    "side",
+    "shape",
+    "location",
+}
+_NUMERIC = ("STEP", "PERCENT", "TIME", "NUMBER")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -127,33 +147,47 @@ def _as_flags(message: str) -> str:
     return re.sub(keyword, lambda match: _flag(match[1]) + " ", message)
 
 
+def _condition(text: str) -> tuple[str, str]:
+    name, sign, value = text.rpartition("=")
+    if not (name and sign and value):
+        raise argparse.ArgumentTypeError(f"write NAME=VALUE, not {text!r}")
+    return name.strip(), value.strip()
+
+
+@working("writing the report")
+def _write_report(found: Any, path: Path) -> None:
+    from lifelib.analysis import figures
+
+    title = f"Life test: {found.source['file']}"
+    outputs.write_sealed(path, page.document(title, figures.illustrated(found, title)))
+
+
 def _analyze(arguments: argparse.Namespace) -> int:
-    from lifelib import analyze, read
+    from lifelib import analyze
 
     def given(names: Iterable[str]) -> dict[str, Any]:
         return {k: v for k in names if (v := getattr(arguments, k)) is not None}
 
-    chapter, reading = chapters.find("your_data"), given(_READING)
     options = given(["model", "confidence", "replications", "seed"])
-    options = parameters.parse(chapter.parameters, options.items())
+    options = parameters.parse(chapters.find("your_data").parameters, options.items())
+    options |= given([*_READING, *_QUESTIONS]) | {"at": dict(arguments.at or ())}
     if arguments.report:
         outputs.require_ours(arguments.report)
     try:
-        # The report begins with the reading, which has the reader's warnings.
+        # The reader's warnings stand among the cautions.
         with warnings.catch_warnings(action="ignore", category=LifelibWarning):
-            data = read(arguments.file, **reading)
-        data.reading = tuple(map(_as_flags, data.reading))
-        found = analyze(data, **options)
+            found = analyze(arguments.file, **options)
     except DataError as error:
         raise DataError(_as_flags(str(error))) from None
+    found.data.reading = tuple(map(_as_flags, found.data.reading))
+    found.source["command"] = arguments.command
     print(
         json.dumps(found.to_dict(), indent=2, allow_nan=False)
         if arguments.json
         else found
     )
     if arguments.report:
-        values = {"data": str(arguments.file), "reading": reading} | options
-        page.run(chapter, values, arguments.report)
+        _write_report(found, arguments.report)
         print(f"The report is at {arguments.report}", file=sys.stderr)
     return 0
 
@@ -165,7 +199,7 @@ def _add_analysis(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--model",
         metavar="NAME",
-        help="weibull (default), exponential, gamma, lognormal, genexp or burr",
+        help=f"{', '.join(families.NAMES)}, exponential or burr (default: weibull)",
     )
     command.add_argument(
         "--confidence", metavar="C", help="of the intervals (default: 0.95)"
@@ -177,18 +211,20 @@ def _add_analysis(command: argparse.ArgumentParser) -> None:
         "--report", type=Path, metavar="OUT.html", help="also write a page with plots"
     )
     _add_simulation(command)
-    reading = command.add_argument_group(
-        "reading the file (most files need none of these)"
-    )
-    for name, (metavar, summary) in _READING.items():
-        several = name in ("time", "event", "group", "covariates")
-        reading.add_argument(
-            _flag(name),
-            metavar=metavar,
-            type=float if metavar == "STEP" else str,
-            action="append" if several else "store",
-            help=summary + "; may be repeated" * several,
-        )
+    types: dict[str, Any] = dict.fromkeys(_NUMERIC, float) | {"NAME=VALUE": _condition}
+    for title, flags in (
+        ("questions and assumptions", _QUESTIONS),
+        ("reading the file (most files need none of these)", _READING),
+    ):
+        section = command.add_argument_group(title)
+        for name, (metavar, summary) in flags.items():
+            section.add_argument(
+                _flag(name),
+                metavar=metavar,
+                type=types.get(metavar, str),
+                action="append" if name in _REPEATED else "store",
+                help=summary + "; may be repeated" * (name in _REPEATED),
+            )
 
 
 def _add_simulation(command: argparse.ArgumentParser) -> None:
@@ -272,6 +308,9 @@ def _parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and turn whatever stops it into one line and an exit status."""
     arguments = _parser().parse_args(argv)
+    arguments.command = shlex.join(
+        ["lifelib", *(sys.argv[1:] if argv is None else argv)]
+    )
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label may not suit the terminal
         sys.stdout.reconfigure(errors="backslashreplace")
     # Being told to end should tidy up as an interrupt does.

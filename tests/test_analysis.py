@@ -11,6 +11,10 @@ QUICK = {"replications": 399}
 RNG = np.random.default_rng(0)
 
 
+def text(found):
+    return " ".join(repr(found).split())
+
+
 def grouped(*samples, failed=None):
     labels = np.repeat(list("ABC")[: len(samples)], [len(sample) for sample in samples])
     return LifeData(np.concatenate(samples), failed, group=labels)
@@ -47,7 +51,7 @@ def test_the_pairs_say_which_scales_differ():
     ]
 
 
-def test_a_group_without_failures_is_reported_and_the_rest_compared():
+def test_a_group_without_failures_is_bounded_and_compared():
     data = grouped(
         [3, 5, 9, 14], [20, 20], [4, 8, 9, 30], failed=[1] * 4 + [0] * 2 + [1] * 4
     )
@@ -56,11 +60,10 @@ def test_a_group_without_failures_is_reported_and_the_rest_compared():
     assert found.tests["shapes"] == weibull.equal_shapes(
         [3, 5, 9, 14], [4, 8, 9, 30], **QUICK
     )
-    assert "Group B cannot be fitted: group B has no failures" in repr(found)
-    assert "the comparisons leave out B" in repr(found)
-    assert (
-        "at least 22.3% of such units outlive 20" in found.groups[1].notes[0]
-    )  # √0.05
+    assert found.tests["scales"] == weibull.equal_scales(data, **QUICK)
+    assert "Group B cannot be fitted: group B has no failures" in text(found)
+    bound = found.groups[1].distribution_free["reliability at 20"]
+    assert bound.low == pytest.approx(0.05**0.5)
 
 
 def test_one_thin_group_does_not_cancel_an_exponential_comparison():
@@ -71,9 +74,9 @@ def test_one_thin_group_does_not_cancel_an_exponential_comparison():
     )
 
 
-def test_data_with_no_fit_at_all_are_refused():
-    with pytest.raises(DataError, match="no failures"):
-        lifelib.analyze(LifeData([5, 6], [0, 0]))
+def test_failures_with_no_fit_at_all_are_refused():
+    with pytest.raises(DataError, match="known shape"):
+        lifelib.analyze(LifeData([5, 6], [0, 1]))
 
 
 @pytest.mark.parametrize("levels", [3, 24])
@@ -88,7 +91,9 @@ def test_covariates_give_a_regression_and_its_figures(levels):
         == weibull.fit(data).coef["stress"]
     )
     assert "Life falls as stress rises." in " ".join(repr(found).split())
-    assert len(figures.probability_plots(found).axes) == (3 if levels == 3 else 1)
+    (ax,) = figures.probability_plots(found).axes
+    assert len(ax.get_legend_handles_labels()[1]) == (3 if levels == 3 else 1)
+    assert figures.stress_plot(found).axes[0].get_xlabel().endswith("stress")
 
 
 @pytest.mark.parametrize("model", MODELS)

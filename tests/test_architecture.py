@@ -12,10 +12,10 @@ from lifelib import families
 PACKAGE = Path(lifelib.__file__).parent
 FLOORS = [
     ["errors", "numerics", "results", "data", "families"],
-    ["likelihood", "simulation"],
+    ["likelihood", "simulation", "display", "plots"],
     ["inference"],
     [*families.NAMES, "exponential", "burr"],
-    ["analysis", "discrimination", "display", "planning", "plots", "toolkit"],
+    ["analysis", "discrimination", "planning", "toolkit"],
     ["compendium", "ledger", "cli", "moved", "__main__"],
 ]
 FLOOR = {room: level for level, rooms in enumerate(FLOORS) for room in rooms}

@@ -1,11 +1,15 @@
-"""An analysis as strict JSON data."""
+"""An analysis as strict JSON data, and as a table."""
 
 import math
 from dataclasses import asdict
 from typing import Any
 
+import pandas as pd
+
+from lifelib.analysis import words
 from lifelib.analysis.findings import Findings, GroupFindings
 from lifelib.data.lifedata import LifeData
+from lifelib.results import Interval
 
 #: Within a version, keys are only ever added.
 FORMAT_VERSION = 1
@@ -24,19 +28,32 @@ def _sizes(data: LifeData) -> dict[str, Any]:
     return {"units": data.n, "failures": data.r, "scheme": data.scheme}
 
 
-def _estimate(group: GroupFindings, name: str) -> dict[str, Any]:
-    interval = group.intervals.get(name)
-    fields = ("low", "high", "method", "reference")
+def _text(label: Any) -> str | None:
+    return None if label is None else str(label)
+
+
+def _estimate(value: float, interval: Interval | None) -> dict[str, Any]:
+    fields = ("low", "high", "method", "reference", "side")
     limits = interval and {field: getattr(interval, field) for field in fields}
-    return {"estimate": group.estimates[name], "interval": limits}
+    return {"estimate": value, "interval": limits}
 
 
 def _group(group: GroupFindings) -> dict[str, Any]:
     return {
-        "label": None if group.label is None else str(group.label),
+        "label": _text(group.label),
         **_sizes(group.data),
         "fitted": group.fit is not None,
-        "estimates": {name: _estimate(group, name) for name in group.estimates},
+        "estimates": {
+            name: _estimate(value, group.intervals.get(name))
+            for name, value in group.estimates.items()
+        },
+        "checks": {name: asdict(test) for name, test in group.checks.items()},
+        "rejected": group.rejected,
+        "distribution_free": {
+            name: _estimate(interval.estimate, interval)
+            for name, interval in group.distribution_free.items()
+        },
+        "modes": [{"mode": str(part.mode)} | _group(part) for part in group.modes],
         "loglik": group.loglik,
         "rivals": {
             name: {
@@ -62,6 +79,16 @@ def as_dict(found: Findings) -> dict[str, Any]:
             "confidence": found.confidence,
             "replications": found.replications,
             "seed": found.seed,
+            "shape": found.shape,
+            "location": found.location,
+            "relations": found.relations,
+            "at": found.at,
+            "source": found.source,
+            "answer": words.answer(found),
+            "cautions": [
+                {"kind": kind, "group": _text(group), "text": text}
+                for kind, group, text in found.cautions
+            ],
             "data": {
                 **_sizes(data),
                 "time_unit": data.unit,
@@ -74,6 +101,34 @@ def as_dict(found: Findings) -> dict[str, Any]:
                 {"groups": list(pair), "adjusted_pvalue": pvalue}
                 for pair, pvalue in found.pairs.items()
             ],
+            "ratios": [
+                {"groups": list(pair), "quantity": ratio.quantity}
+                | _estimate(ratio.estimate, ratio)
+                for pair, ratio in found.ratios.items()
+            ],
             "notes": found.notes,
         }
     )
+
+
+def as_frame(found: Findings) -> pd.DataFrame:
+    """Return a row for each estimate of each group and mode, and for each ratio."""
+    rows: list[tuple] = []
+
+    def add(names: tuple, value: float, interval: Interval | None, doubt: bool) -> None:
+        limits = (
+            (*interval, interval.method) if interval else (math.nan, math.nan, None)
+        )
+        rows.append((*names, value, *limits, doubt))
+
+    for part in found.parts:
+        where = part.label, part.mode
+        for name, value in part.estimates.items():
+            add((*where, name), value, part.intervals.get(name), part.rejected)
+        for name, free in part.distribution_free.items():
+            add((*where, name), free.estimate, free, False)
+    rejected = any(group.rejected for group in found.groups)
+    for (label, base), ratio in found.ratios.items():
+        add((label, None, f"life over {base}"), ratio.estimate, ratio, rejected)
+    columns = ["group", "mode", "quantity", "estimate", "low", "high", "method"]
+    return pd.DataFrame(rows, columns=[*columns, "rejected"])

@@ -1,7 +1,8 @@
-"""The figures of an analysis, for the notebook behind the report."""
+"""The figures of an analysis, drawn from its findings with no further simulation."""
 
 from collections.abc import Iterator
 from functools import partial
+from html import escape
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,118 +10,208 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lifelib import plots
-from lifelib.analysis.findings import Findings
-from lifelib.analysis.report import NAMES
-from lifelib.analysis.steps import levels
+from lifelib.analysis import report
+from lifelib.analysis.distribution_free import survival_bound
+from lifelib.analysis.findings import NAMES, Findings, GroupFindings, Question
 from lifelib.data.lifedata import LifeData
-from lifelib.data.nonparametric import plotting_positions
-from lifelib.display import attempt
+from lifelib.display import together
+from lifelib.inference.covariates import RELATIONS
+from lifelib.inference.strata import carried, strata, typical
+from lifelib.plots.data import height, survival_steps, time_label
+from lifelib.plots.style import embedded, pen
+from lifelib.results import Interval
 
-_MOST_PANELS = 12
-_BAND_REPLICATIONS = 4000  # more would not move a band by the width of a line
+_MOST_SERIES = 12
+_MOST_POINTS = 2000
 
 
-class _Panel(NamedTuple):
-    """Units that share one fitted law; `at` holds the keywords that pick it."""
+class _Series(NamedTuple):
+    """Units that share one law; `at` holds the keywords that pick it from the fit."""
 
     title: str
     data: LifeData
-    fit: Any
+    group: GroupFindings
     at: dict[str, Any]
-    rivals: dict[str, Any]
 
 
-def _panels(found: Findings) -> Iterator[_Panel]:
-    """Yield each fitted group, or under regression each of its covariate levels."""
-    for group in found.groups:
-        fit: Any = group.fit
-        data, label = group.data, [] if group.label is None else [str(group.label)]
-        if fit and data.covariates is None:
-            rivals = {name: choice.laws[name] for name, choice in group.rivals.items()}
-            yield _Panel("".join(label), data, fit, {}, rivals)
-        for at in levels(data) if fit else ():
-            words = [f"{name} = {value:.4g}" for name, value in at.items()]
-            gap = np.asarray(data.covariates) - list(at.values())
-            if len(levels(data)) > 1:
-                rows = ~gap.any(axis=1)
-                part = LifeData(
-                    data.time[rows], data.failed[rows], data.count[rows], unit=data.unit
-                )
-            else:  # too many levels to draw apart, so the fit carries them to their mean
-                moved = data.time * np.exp(-gap @ fit.coef.to_numpy()[1:])
-                part = LifeData(moved, data.failed, data.count, unit=data.unit)
-                words[0] = f"times carried to {words[0]}"
-            if part.r:
-                yield _Panel(", ".join(label + words), part, fit, {"at": at}, {})
+def _series(parts: list[GroupFindings]) -> list[_Series]:
+    found = []
+    for part in parts:
+        names = [str(name) for name in (part.label, part.mode) if name is not None]
+        for title, data, at in strata(part.fit) if part.fit else [("", part.data, {})]:
+            found.append(
+                _Series(", ".join(filter(None, [*names, title])), data, part, at)
+            )
+    return found[:_MOST_SERIES]
 
 
-def _grid(found: Findings) -> tuple[Figure, list[tuple[Axes, _Panel]]]:
-    panels = list(_panels(found))[:_MOST_PANELS]
-    columns = min(len(panels), 2)
-    rows = -(-len(panels) // columns)
-    fig, axes = plots.figure(rows, columns, height=1 + 2.4 * rows, squeeze=False)
-    for ax in axes.flat[len(panels) :]:
-        ax.remove()
-    pairs = list(zip(axes.flat, panels, strict=False))
-    for ax, panel in pairs:
-        ax.set_title(plots.literal(panel.title))
-    return fig, pairs
-
-
-def probability_plots(found: Findings) -> Figure:
-    """Draw each group on Weibull paper, with its fit and a confidence band."""
-    fig, pairs = _grid(found)
-    run = {
-        "confidence": found.confidence,
-        "replications": min(found.replications, _BAND_REPLICATIONS),
-        "seed": found.seed,
-    }
-    for ax, (_, data, fit, at, _) in pairs:
-        _, positions = plotting_positions(data.time, data.failed, data.count)
-        ends = -np.log1p(
-            -np.array([min(positions[0] / 2, 0.1), (1 + positions[-1]) / 2])
-        )
-        band = {}
-        if hasattr(fit, "quantile_interval"):
-            for p in -np.expm1(-np.geomspace(ends[0], ends[1], 7)):
-                if interval := attempt(
-                    partial(fit.quantile_interval, p, **at, **run), []
-                ):
-                    band[p] = interval
-        plots.probability_plot(ax, data, partial(fit.quantile, **at), band)
+def _finish(fig: Figure) -> Figure:
+    if labels := fig.axes[0].get_legend_handles_labels()[1]:
+        plots.legend(fig, columns=min(max(70 // (max(map(len, labels)) + 7), 1), 4))
     return fig
+
+
+def _bar(
+    ax: Axes, interval: Interval | None, place: Any, across: bool, colour: str
+) -> None:
+    """Draw an interval, as far as it lies within the axes or near them."""
+    if interval:
+        least, most = ax.get_xlim() if across else ax.get_ylim()
+        ends = np.clip(list(interval), least / 10, most * 10)
+        points = (ends, [place] * 2) if across else ([place] * 2, ends)
+        ax.plot(*points, color=colour, linewidth=5, alpha=0.4, solid_capstyle="butt")
+
+
+def probability_plots(found: Findings, modes: bool = False) -> Figure:
+    """Draw all groups and levels, or their `modes`, on the model's own paper."""
+    parts = [m for g in found.groups for m in g.modes] if modes else found.groups
+    series = [s for s in _series(parts) if s.data.r]
+    fig, ax = plots.figure(height=3.6)
+    paper = plots.paper_of(next((s.group.fit for s in series if s.group.fit), None))
+    for style, (title, data, group, at) in enumerate(series):
+        line = partial(group.fit.quantile, **at) if group.fit else None
+        options: Any = {"label": title or None, "style": style, "paper": paper}
+        plots.probability_plot(ax, data, line, **options)
+    for style, (_, _, group, at) in enumerate(series if len(series) < 3 else ()):
+        life = Question("quantile", found.fractions[0], at.get("at"))
+        interval = None if group.rejected else group.intervals.get(life.name)
+        _bar(ax, interval, height(paper, life.value), True, pen(style)[0])
+    if series:
+        plots.log_axis(ax.xaxis)
+    return _finish(fig)
 
 
 def survival_plots(found: Findings) -> Figure:
-    """Draw each group's Kaplan-Meier estimate against the fitted curves."""
-    fig, pairs = _grid(found)
-    for ax, (_, data, fit, at, rivals) in pairs:
-        curves = {NAMES[found.model]: partial(fit.survival, **at)}
-        curves |= {NAMES[name]: law.survival for name, law in rivals.items()}
-        plots.survival_plot(ax, data, curves)
-    plots.legend(fig, columns=3)
-    return fig
+    """Draw each fit against the steps that assume no model, or a bound if none failed."""
+    fig, ax = plots.figure(height=3.2)
+    for style, (title, data, group, at) in enumerate(_series(found.groups)):
+        colour, grid = pen(style)[0], np.linspace(0, data.time.max(), 400)
+        if not data.r:
+            bound = survival_bound(data, grid, 1 - found.confidence)
+            label = plots.literal(f"{title}: " * bool(title) + "lower bound")
+            ax.plot(grid, bound, ":", color=colour, label=label)
+            continue
+        survival_steps(
+            ax, data, color=colour, label=plots.literal(title) if title else None
+        )
+        if group.fit:
+            ax.plot(grid, group.fit.survival(grid, **at), "--", color=colour)
+    ax.set(xlabel=time_label(found.data), ylabel="fraction surviving")
+    return _finish(fig)
+
+
+def stress_plot(found: Findings) -> Figure | None:
+    """Draw life against the first stress, on the axis where its relation is straight."""
+    table, fitted = found.data.covariates, [g for g in found.groups if g.fit]
+    numeric = [] if table is None else list(table.select_dtypes("number"))
+    if not (numeric and fitted):
+        return None
+    name, p = next(iter(found.relations), numeric[0]), found.fractions[0]
+    coded = RELATIONS[found.relations.get(name, "linear")][0]
+    use = found.at or typical(found.data)
+    stresses = np.unique([*table[name], *[use[name]] * bool(found.at)])  # type: ignore[index]
+    grid = np.linspace(stresses[0], stresses[-1], 20)
+    fig, ax = plots.figure(height=3.6)
+    ax.set_yscale("log")
+    for style, group in enumerate(fitted[:_MOST_SERIES]):
+        fit, (colour, marker) = group.fit, pen(style)
+        stress, failed = group.data.covariates[name].to_numpy(), group.data.failed  # type: ignore[index]
+        times = carried(fit, use, keep=name).time
+        shown = np.arange(times.size) % (1 + times.size // _MOST_POINTS) == 0
+        prefix = f"{group.label}: " * (group.label is not None)
+        for rows, face, label in (
+            (failed, colour, "failed"),
+            (~failed, "w", "still working"),
+        ):
+            if (rows := rows & shown).any():
+                options = {
+                    "color": colour,
+                    "mfc": face,
+                    "label": plots.literal(prefix + label),
+                }
+                ax.plot(coded(stress[rows]), times[rows], marker, **options)
+        for share, dashes in {0.5: "--", p: "-"}.items():
+            lives = [fit.quantile(share, at=use | {name: x}) for x in grid]
+            label = plots.literal(f"{prefix}{100 * share:g}% failed")
+            ax.plot(coded(grid), lives, dashes, color=colour, label=label)
+        for q in () if group.rejected else group.questions:
+            if q[:2] == ("quantile", p) and q.at == use | {name: q.at[name]}:  # type: ignore[index]
+                _bar(ax, group.intervals.get(q.name), coded(q.at[name]), False, colour)
+    ticks = stresses if stresses.size < 9 else np.linspace(stresses[0], stresses[-1], 5)
+    ax.set_xticks(coded(ticks), [f"{tick:.4g}" for tick in ticks])
+    ax.xaxis.set_inverted(bool(coded(grid[0]) > coded(grid[-1])))
+    plots.log_axis(ax.yaxis)
+    ax.set(xlabel=plots.literal(name), ylabel=time_label(found.data))
+    return _finish(fig)
 
 
 def interval_plots(found: Findings) -> Figure | None:
-    """Draw the intervals of each quantity across groups and covariate levels."""
-    quantities: dict[str, dict[str, Any]] = {}
-    for group in found.groups:
-        for name, interval in group.intervals.items():
-            kind, _, where = name.partition(" at ")
-            if kind in ("shape", "scale", "c", "B10"):
-                row = ", ".join(filter(None, [str(group.label or ""), where]))
-                quantities.setdefault(kind, {})[row] = interval
-    if not quantities:
+    """Draw the intervals of the first life asked for, across groups, modes and levels."""
+    asked, rows = Question("quantile", found.fractions[0]), {}
+    for part in found.parts:
+        for question in (q for q in part.questions if q[:2] == asked[:2]):
+            interval = part.answer(question)
+            if interval and any(0 < limit < np.inf for limit in interval):
+                names = part.title, question.name.partition(" at ")[2]
+                rows[", ".join(filter(None, names)) or "all units"] = interval
+    if not rows:
         return None
-    heights = [2 + len(intervals) for intervals in quantities.values()]
-    fig, axes = plots.figure(
-        len(heights),
-        height=0.5 + 0.3 * sum(heights),
-        squeeze=False,
-        height_ratios=[h - 1.5 for h in heights],
-    )
-    for ax, (kind, intervals) in zip(axes.flat, quantities.items(), strict=True):
-        timed = kind in ("scale", "B10") and found.data.unit
-        plots.forest(ax, intervals, f"{kind} ({found.data.unit})" if timed else kind)
+    fig, ax = plots.figure(height=0.9 + 0.3 * len(rows))
+    unit = f" ({found.data.unit})" if found.data.unit else ""
+    plots.forest(ax, rows, f"{asked.name} life{unit}")
     return fig
+
+
+def pictures(found: Findings) -> Iterator[tuple[Figure, str, str]]:
+    """Yield each figure with its caption and its alternative text, the chief one first."""
+    life = f"{Question('quantile', found.fractions[0]).name} life"
+    bars = f"A pale bar is the {100 * found.confidence:g}% interval of the {life}."
+    rejected = any(group.rejected for group in found.groups)
+    bars = "The model is rejected, so do not read lives from it." if rejected else bars
+    more = f" The first {_MOST_SERIES} are drawn." * (len(found.groups) > _MOST_SERIES)
+    if fig := stress_plot(found):
+        caption = f"Life against stress, with the fitted lines. {bars}"
+        if found.data.covariates.shape[1] > 1:  # type: ignore[union-attr]
+            caption += (
+                " The fit carries all times to one value of the other covariates."
+            )
+        yield fig, caption, "Times against stress, with falling or rising fitted lines."
+    if found.data.r:
+        own = any(hasattr(group.fit, "family") for group in found.groups)
+        paper = NAMES[found.model] if own else "Weibull"
+        caption = (
+            f"Failures on {paper} paper. The points assume no model, and a line is "
+        )
+        caption += "the fit; a steady bend away from it speaks against the model."
+        fig = probability_plots(found)
+        if rejected or any(line.get_alpha() for line in fig.axes[0].lines):
+            caption += f" {bars}"
+        yield fig, caption + more, "The share failed against time, with fitted lines."
+    if any(group.modes for group in found.groups):
+        caption = "Each failure mode alone, with the others counted as survivors."
+        yield (
+            probability_plots(found, True),
+            caption,
+            "A probability plot of the modes.",
+        )
+    caption = "Steps assume no model, and dashes are the fit. " * bool(found.data.r)
+    if any(not series.data.r for series in _series(found.groups)):
+        caption += (
+            "Where no unit failed, dots are the lower bound that assumes no model."
+        )
+    yield survival_plots(found), caption + more, "The fraction surviving against time."
+    if len(found.parts) > 1 and (fig := interval_plots(found)):
+        caption = (
+            f"The {life}, with its limits. Intervals can overlap although lives differ."
+        )
+        yield (
+            fig,
+            caption,
+            "A dot for each estimate, on a line that spans its interval.",
+        )
+
+
+def illustrated(found: Findings, title: str) -> str:
+    """Return the HTML of the whole report, with its pictures."""
+    parts = report.sections(found, [embedded(*picture) for picture in pictures(found)])
+    return f"<h1>{escape(title)}</h1>{together(parts).html}"

@@ -1,20 +1,18 @@
-"""An analysis in plain words and small tables."""
+"""An analysis in plain words and small tables: the answer, the cautions, the evidence."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from importlib.metadata import version
+from typing import Any
 
 import pandas as pd
 
-from lifelib.analysis.findings import Findings, GroupFindings
+from lifelib.analysis import words
+from lifelib.analysis.findings import NAMES, Findings, GroupFindings
+from lifelib.analysis.words import p_value, sentence
+from lifelib.data.reading.grid import WARNING
 from lifelib.data.schemes import PATTERNS
-from lifelib.discrimination.statistic import FAMILIES
-from lifelib.display import Output, heading, note, table
-from lifelib.results import TestResult, number
-
-NAMES = {
-    **{name: family.name for name, family in FAMILIES.items()},
-    "exponential": "exponential",
-    "burr": "Burr XII",
-}
+from lifelib.display import Output, heading, note, table, together
+from lifelib.results import Interval, number
 
 _CAVEATS = {
     "exponential": "No unit fails before the location, and the scale is the mean "
@@ -22,133 +20,150 @@ _CAVEATS = {
     "burr": "This model has no scale, so the fit depends on the unit of time. Only c "
     "has an interval, which is exact and need not centre on the estimate.",
 }
+_RELATIONS = {
+    "arrhenius": "The coefficient of {} is an Arrhenius activation energy, in eV.",
+    "power": "Life is proportional to {} to the power of its coefficient.",
+    "linear": "The log of life is linear in {}.",
+}
+_CHECKS = {
+    "fit": "the law of the lives",
+    "shapes": "one shape at all levels",
+    "relation": "the relation",
+}
 
 
 def _paragraph(*sentences: str) -> Output:
     return note(" ".join(filter(None, sentences)), "text")
 
 
-def _sentence(clause: str) -> str:
-    return f"{clause[:1].upper()}{clause[1:]}."
-
-
 def _remarks(notes: list[str]) -> Iterator[Output]:
-    return (note(f"Note: {text}.") for text in dict.fromkeys(notes))
-
-
-def _name(group: GroupFindings) -> str:
-    return "all" if group.label is None else str(group.label)
+    return (note(f"Note: {text}.", "caption") for text in dict.fromkeys(notes))
 
 
 def _frame(rows: dict) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def the_data(found: Findings) -> Iterator[Output]:
-    """Say how the file was read, and what is in it."""
-    data = found.data
-    if data.reading:
-        yield _paragraph(*data.reading)
-    censoring = f"This is {data.scheme} censoring: {PATTERNS[data.scheme]}."
-    if len(schemes := {group.data.scheme for group in found.groups}) > 1:
-        censoring = ""
-    yield _paragraph(
-        f"There are {data.n:,} units, of which {data.r:,} failed.",
-        "No unit is censored." if schemes == {"complete"} else censoring,
-        f"Times are in {data.unit}." if data.unit else "",
+def the_answer(found: Findings) -> Iterator[Output]:
+    """Give the answer, and say what its limits mean."""
+    yield note(words.answer(found), "answer")
+    sided = found.side != "both" or not all(group.data.r for group in found.groups)
+    text = f"Limits are at {100 * found.confidence:g}% confidence"
+    yield note(
+        text + ", and those of a life that has only one are one-sided" * sided + ".",
+        "caption",
     )
-    if len(found.groups) > 1:
-        sizes = {
-            _name(g): {
-                "units": g.data.n,
-                "failures": g.data.r,
-                "censoring": g.data.scheme,
-            }
-            for g in found.groups
-        }
-        yield table(_frame(sizes))
 
 
-def _meaning(group: GroupFindings, found: Findings) -> list[str]:
-    sentences = []
-    if b10 := group.intervals.get("B10"):
-        unit = f" {found.data.unit}" if found.data.unit else ""
-        digits = 3 if b10.high > 1.05 * b10.low else 5
-        estimate, low, high = (number(x, digits) for x in (b10.estimate, *b10))
-        sentences.append(
-            f"One unit in ten is expected to fail by {estimate}{unit} (B10); "
-            f"the data allow {low} to {high}."
+def the_cautions(found: Findings) -> Iterator[Output]:
+    """List the reader's doubts and each caution once, with the groups that it concerns."""
+    doubts = [text for text in found.data.reading if text.startswith(WARNING)]
+    yield from (note(text, "caution") for text in doubts)
+    labels: dict[str, list[str]] = {}
+    for _, group, text in found.cautions:
+        labels.setdefault(text, []).extend([str(group)] * (group is not None))
+    for text, groups in labels.items():
+        where = f"Group{'s' * (len(groups) > 1)} {words.listed(groups)}: "
+        yield note(where * bool(groups) + text, "caution")
+    if not doubts and not labels:
+        checked = any(group.checks for group in found.groups)
+        yield _paragraph(
+            "None was raised. That does not prove the model: with few failures, a wrong "
+            "one often passes the checks."
+            if checked
+            else "None was raised, but there are too few failures to check the model."
         )
-    shape = group.intervals.get("shape")
-    if shape and found.model != "lognormal":
-        sentences.append(
-            "The shape is above 1: the failure rate rises with age."
-            if shape.low > 1
-            else "The shape is below 1: the failure rate falls with age."
-            if shape.high < 1
-            else "The shape may be 1, so a constant failure rate cannot be ruled out."
-        )
+
+
+def _numbers(rows: dict, title: str) -> Output:
+    frame = _frame(rows).replace(float("inf"), "∞").fillna("")
+    return table(frame, title=sentence(title)[:-1])
+
+
+def _row(interval: Interval) -> dict[str, Any]:
+    return {k: getattr(interval, k) for k in ("estimate", "low", "high", "method")}
+
+
+def _meaning(group: GroupFindings, found: Findings) -> Iterator[str]:
+    """Yield what the estimates of a model that stands mean."""
+    yield words.wear(group, found)
     for name, interval in group.intervals.items():
-        if (covariate := name.removeprefix("coefficient of ")) != name:
-            trend = "rises" if interval.low > 0 else "falls"
-            sentences.append(
-                f"No effect of {covariate} on life is shown."
-                if 0 in interval
-                else f"Life {trend} as {covariate} rises."
-            )
-    return sentences
+        if (term := name.removeprefix("coefficient of ")) == name:
+            continue
+        longer = (interval.low > 0) != (found.relations.get(term) == "arrhenius")
+        if 0 in interval:
+            yield f"no effect of {term} on life is shown"
+        elif term in group.fit.data.covariates:
+            yield f"life {'rises' if longer else 'falls'} as {term} rises"
+        else:
+            yield f"{term} lives {'longer' if longer else 'less long'} than the baseline"
+    means = [
+        group.estimates.get(q.name, 0) for q in group.questions if q.kind == "mean"
+    ]
+    if group.data.r and max(means, default=0) > group.data.time.max():
+        yield "the mean life lies beyond the longest time seen, and rests on the model"
+    if "MTBF" in group.estimates:
+        yield "the MTBF assumes a failure rate that is constant from new"
+
+
+def _estimates(group: GroupFindings, found: Findings) -> Iterator[Output]:
+    data, lives = group.data, {question.name for question in group.questions}
+    rows = {name: {"estimate": value} for name, value in group.estimates.items()}
+    if group.rejected:
+        rows = {name: row for name, row in rows.items() if name not in lives}
+    else:
+        rows |= {name: _row(interval) for name, interval in group.intervals.items()}
+    for name, interval in group.distribution_free.items():
+        rows[name + ", no model" * (name in rows)] = _row(interval)
+    title = f"{group.title or 'all units'}: {data.r:,} of {data.n:,} failed"
+    if rows:
+        yield _numbers(rows, title + "; the model is rejected" * group.rejected)
+    remarks = [] if group.rejected else list(filter(None, _meaning(group, found)))
+    if not group.fit:
+        remarks.append(
+            f"{group.title or 'the model'} cannot be fitted: {group.notes[0]}"
+        )
+    if remarks:
+        yield _paragraph(*map(sentence, remarks))
+    if data.r and not group.rejected:  # or else they speak of limits that are not shown
+        yield from _remarks(group.notes[not group.fit :])
 
 
 def the_fits(found: Findings) -> Iterator[Output]:
-    """Give each group's estimates and intervals, and say what they mean."""
+    """Give the estimates and intervals of each group and mode, and say what they mean."""
+    table_ = found.data.covariates
+    numeric = () if table_ is None else table_.select_dtypes("number")
+    free = any(part.distribution_free for part in found.parts)
     yield _paragraph(
         f"The {NAMES[found.model]} model,",
-        f"with {100 * found.confidence:g}% confidence intervals.",
+        f"with {100 * found.confidence:g}% confidence limits.",
         _CAVEATS.get(found.model, ""),
-        ""
-        if found.data.covariates is None
-        else "The log of the scale is linear in the covariates.",
+        *(_RELATIONS[found.relations.get(k, "linear")].format(k) for k in numeric),
+        "Distribution-free rows assume no model." * free,
+        "They hold for units that had survived to the earliest entry."
+        * bool(free and found.data.entry.min()),
     )
-    for group in found.groups:
-        title = "" if group.label is None else f"Group {group.label}"
-        if not group.fit:
-            yield note(f"{title} cannot be fitted: {group.notes[0]}.")
-            continue
-        rows = {}
-        for name, estimate in group.estimates.items():
-            interval = group.intervals.get(name)
-            rows[name] = {"estimate": estimate} | {
-                key: getattr(interval, key, "") for key in ("low", "high", "method")
-            }
-        yield table(_frame(rows), title=title)
-        if sentences := _meaning(group, found):
-            yield _paragraph(*sentences)
-        yield from _remarks(group.notes)
-
-
-def _verdict(name: str, test: TestResult, found: Findings) -> str:
-    pvalue = f"p = {test.pvalue:.2g}" if test.pvalue > 1e-12 else "p < 1e-12"
-    verdict = "differ" if found.rejects(test.pvalue) else "are not shown to differ"
-    return (
-        f"The {name} {verdict}: {pvalue} "
-        f"[{test.method} = {number(test.statistic)}; {test.reference}]."
-    )
+    for part in found.parts:
+        yield from _estimates(part, found)
 
 
 def the_comparisons(found: Findings) -> Iterator[Output]:
-    """Report the tests across groups."""
-    yield from _remarks(found.notes)
-    shapes = found.tests.get("shapes")
+    """Report the tests across groups, and the ratios of their lives."""
+    if doubtful := any(group.rejected for group in found.groups):
+        yield note("All of this section assumes the rejected model.", "caution")
     for name, test in found.tests.items():
-        premise = ""
-        if shapes and name != "shapes":
-            kind = (
-                "a shape for each group"
-                if found.rejects(shapes.pvalue)
-                else "one shape"
-            )
-            premise = f"The next test therefore assumes {kind}."
-        yield _paragraph(premise, _verdict(name, test, found))
+        verdict = "differ" if found.rejects(test.pvalue) else "are not shown to differ"
+        yield _paragraph(
+            f"{'Under that model, the' if doubtful else 'The'} {name} {verdict}:",
+            f"{p_value(test)} [{test.hypothesis}; {test.method} =",
+            f"{number(test.statistic)}; {test.reference}].",
+        )
+    if found.ratios:
+        title = next(iter(found.ratios.values())).quantity
+        title += ", each with its own interval" * (len(found.ratios) > 1)
+        yield _numbers(
+            {" over ".join(k): _row(v) for k, v in found.ratios.items()}, title
+        )
     if found.pairs:
         rows = {
             " and ".join(pair): {
@@ -157,75 +172,79 @@ def the_comparisons(found: Findings) -> Iterator[Output]:
             }
             for pair, p in found.pairs.items()
         }
-        yield table(
-            _frame(rows), title="Each pair of scales, allowing for the number of pairs"
-        )
+        title = "Each pair of scales, allowing for the number of pairs"
+        yield table(_frame(rows), title=title)
     if any(not found.rejects(test.pvalue) for test in found.tests.values()):
         yield _paragraph(
             f"Tests are at the {100 * (1 - found.confidence):g}% level.",
             "With few failures, a real difference can easily go unseen.",
         )
+    yield from _remarks(found.notes)
 
 
-def _standing(group: GroupFindings, found: Findings) -> str:
-    """Say which families the data speak against."""
-    model, where = (
-        NAMES[found.model],
-        "" if group.label is None else f"in group {group.label}, ",
-    )
-    rivals = group.rivals.items()
-    # The model stands trial once for each rival, so each trial gets a share of the level.
-    better = [
-        NAMES[name]
-        for name, choice in rivals
-        if choice.choice == name
-        and found.rejects(choice.pvalue[found.model] * len(rivals))
-    ]
-    worse = [
-        NAMES[name]
-        for name, choice in rivals
-        if choice.choice != name and found.rejects(choice.pvalue[name])
-    ]
-    if better:
-        return _sentence(
-            f"{where}the data speak against the {model} model, "
-            f"and for the {' or '.join(better)}"
-        )
-    if worse:
-        return _sentence(
-            f"{where}the data speak against the {' and '.join(worse)}, but not the {model}"
-        )
-    return _sentence(f"{where}the data cannot tell the {model} model from the others")
-
-
-def the_rivals(found: Findings) -> Iterator[Output]:
-    """Set the model beside the other families."""
-    groups = [group for group in found.groups if len(group.loglik) > 1]
-    loglik = _frame({_name(group): group.loglik for group in groups})
-    yield table(loglik, 2, title="Log-likelihood of each family (higher fits better)")
-    if groups := [group for group in groups if group.rivals]:
-        chances = {
-            _name(group): {
-                k: sum(v.correct_selection.values()) / 2
-                for k, v in group.rivals.items()
-            }
-            for group in groups
+def the_checks(found: Findings) -> Iterator[Output]:
+    """Give the tests of the model, and set it beside the other families."""
+    parts = {part.title or "all units": part for part in found.parts}
+    if rows := {
+        title: {_CHECKS[name]: p_value(test) for name, test in part.checks.items()}
+        for title, part in parts.items()
+        if part.checks
+    }:
+        title = "Tests of each assumption (a small p tells against it; none proves it)"
+        yield table(_frame(rows).fillna(""), title=title)
+    if loglik := {k: part.loglik for k, part in parts.items() if len(part.loglik) > 1}:
+        title = "Log-likelihood of each family (the highest need not fit)"
+        yield table(_frame(loglik).rename(columns=NAMES), 2, title=title)
+    if chances := {
+        title: {
+            k: sum(v.correct_selection.values()) / 2 for k, v in part.rivals.items()
         }
-        title = f"Chance of telling {found.model} from each rival (0.5 is a coin toss)"
-        yield table(_frame(chances), 2, title=title)
-        yield _paragraph(
-            *(_standing(group, found) for group in groups),
-            "Models that agree on the data can still disagree far outside them.",
-        )
+        for title, part in parts.items()
+        if part.rivals
+    }:
+        title = "Chance of telling each rival from the model (0.5 is a coin toss)"
+        yield table(_frame(chances).rename(columns=NAMES), 2, title=title)
+        yield _paragraph("Models that agree on the data can disagree far outside them.")
 
 
-def sections(found: Findings) -> Iterator[Output]:
-    """Yield the whole report, part by part."""
-    parts = {"The data": the_data, "The fit": the_fits}
-    if len(found.groups) > 1:
-        parts["Do the groups differ?"] = the_comparisons
-    if any(len(group.loglik) > 1 for group in found.groups):
-        parts["Other models"] = the_rivals
-    for title, part in parts.items():
-        yield heading(title)
-        yield from part(found)
+def the_reading(found: Findings) -> Iterator[Output]:
+    """Say how the file was read, and what is in it."""
+    data, schemes = found.data, {group.data.scheme for group in found.groups}
+    yield _paragraph(
+        *(text for text in data.reading if not text.startswith(WARNING)),
+        f"There are {data.n:,} units, of which {data.r:,} failed.",
+        sentence(PATTERNS[data.scheme]) if len(schemes) == 1 else "",
+        f"Times are in {data.unit}." if data.unit else "",
+    )
+
+
+def the_record(found: Findings) -> Iterator[Output]:
+    """Give what it takes to get the same results again."""
+    lines = {**found.source, "version": f"lifelib {version('lifelib-compendium')}"}
+    lines["simulation"] = f"up to {found.replications:,} samples, seed {found.seed}"
+    names = [("SHA-256" if name == "sha256" else name.title()) for name in lines]
+    pairs = zip(names, lines.values(), strict=True)
+    yield together(note(f"{name}: {text}", "record") for name, text in pairs)
+
+
+def sections(
+    found: Findings, pictures: Sequence[Output] | None = None
+) -> Iterator[Output]:
+    """Yield the report; without `pictures`, for a terminal, with the reading early."""
+    terminal, pictures = pictures is None, pictures or []
+    reading = list(the_reading(found))
+    parts = {
+        "The answer": list(the_answer(found)),
+        "Cautions": [*the_cautions(found), *pictures[:1]],
+        "The data": reading if terminal else [],
+        "The estimates": list(the_fits(found)),
+        "Do the groups differ?": list(the_comparisons(found))
+        if found.groups[1:]
+        else [],
+        "Checks of the model": list(the_checks(found)),
+        "More pictures": list(pictures[1:]),
+        "The record": list(the_record(found)) if terminal else [],
+        "How the data were read": [] if terminal else [*reading, *the_record(found)],
+    }
+    for title, outputs in parts.items():
+        yield from [heading(title), *outputs] if outputs else ()

@@ -1,40 +1,37 @@
-"""Fit each group, compare the groups, and set the model beside its rivals."""
+"""Read the data and the questions, and take the steps of an analysis in order."""
 
-from collections.abc import Callable
+import hashlib
+import re
+from collections.abc import Iterable, Mapping
 from functools import partial
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lifelib import burr, exponential, families, gamma, weibull
-from lifelib.analysis import export, report
+from lifelib import families
+from lifelib.analysis import cautions, estimates, export, groups, report
+from lifelib.analysis.estimates import MODELS
 from lifelib.analysis.findings import Findings, GroupFindings
 from lifelib.data.lifedata import LifeData
 from lifelib.data.reading import read
 from lifelib.data.samples import as_lifedata
 from lifelib.data.schemes import FAILURE_SCHEMES
-from lifelib.discrimination import discriminate
-from lifelib.discrimination.statistic import FAMILIES
 from lifelib.display import attempt, together
-from lifelib.errors import DataError, check_probability, choose
-from lifelib.results import Interval, number
+from lifelib.errors import DataError, check_positive, check_probability, choose
+from lifelib.inference import budgets
+from lifelib.inference.covariates import Covariates
+from lifelib.inference.intervals import SIDES
+from lifelib.simulation.progress import working
 from lifelib.simulation.streams import REPLICATIONS, SEED, check_simulation
 
-MODELS: dict[str, Callable[[LifeData], Any]] = {
-    **{name: families.module(name).fit for name in families.NAMES},
-    "exponential": exponential.fit,
-    "burr": burr.fit,
-}
-
 _MOST_GROUPS = 100
-_MOST_LISTED = 8  # covariate levels with lives of their own; groups compared in pairs
-_BOOTSTRAP_REPLICATIONS = 3000  # their error is about that of the bootstrap itself
-_RIVAL_REPLICATIONS = 500  # enough to say how far two models can be told apart
+_NOT_CELSIUS = r"(?i:kelvin|fahrenheit)|(?:[(\[_ °]|[Dd]eg(?:rees)?|[Tt]emp)[FK][)\]]?$"
 
-#: Each estimate by name, with the call that gives its interval, if it has one.
-Quantities = dict[str, tuple[float, Callable[..., Interval] | None]]
+Columns = str | Iterable[str] | None
+Numbers = float | Iterable[float] | None
 
 
 class Analysis(Findings):
@@ -42,15 +39,21 @@ class Analysis(Findings):
 
     Attributes
     ----------
+    cautions : list
+        Each has a ``kind``, a ``group`` (None for all) and a ``text``. Read them first.
     groups : list
         For each group its ``label``, ``data``, ``fit`` (None if it has none), and the
-        dicts ``estimates`` and ``intervals`` by quantity, ``loglik`` and ``rivals`` by
-        family. Its ``notes`` hold warnings, or the reason why it has no fit.
+        dicts ``estimates`` and ``intervals`` by quantity, ``checks`` by assumption, and
+        ``loglik`` and ``rivals`` by family. If the model is ``rejected``, use its
+        ``distribution_free`` intervals. Its ``modes`` have the same for each failure
+        mode. Its ``notes`` hold warnings, or the reason why it has no fit.
     tests : dict of TestResult
         The comparisons of the groups: of ``"shapes"``, then of ``"scales"`` or
         ``"means"``.
+    ratios : dict of Interval
+        By pair of labels, each group's life over that of the first with a failure.
     pairs : dict
-        Adjusted p-values by pair of labels, if three to eight Weibull scales differ.
+        Adjusted p-values by pair of labels, if three to eight scales differ.
     notes : list of str
         Remarks on the comparisons.
 
@@ -64,145 +67,121 @@ class Analysis(Findings):
         """Return what ``lifelib analyze --json`` prints; an infinite limit is None."""
         return export.as_dict(self)
 
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each estimate; ``rejected`` marks those of a rejected model.
+
+        Examples
+        --------
+        >>> analyze([12, 31, 45, 80, 152]).to_frame()["quantity"].tolist()
+        ['shape', 'scale', 'B10', 'mean life']
+        """
+        return export.as_frame(self)
+
     def __repr__(self) -> str:
         return together(report.sections(self), "\n\n").text
 
     def _repr_html_(self) -> str:
-        return together(report.sections(self)).html
+        return together(report.sections(self, [])).html
 
 
-def levels(data: LifeData) -> list[dict[str, float]]:
-    """Return the covariate values at which lives are reported: each level, or the mean."""
-    if data.covariates is None:
+def _several(values: Any) -> list[Any]:
+    if values is None:
         return []
-    distinct = data.covariates.drop_duplicates()
-    if len(distinct) <= _MOST_LISTED:
-        return distinct.sort_values(list(distinct)).to_dict("records")
-    means = np.average(data.covariates, axis=0, weights=data.count)
-    return [dict(zip(distinct, means.tolist(), strict=True))]
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    return list(dict.fromkeys(values)) if several else [values]
 
 
-def _quantities(fit: Any, model: str) -> Quantities:
-    if model == "exponential":
-        return {
-            "location": (fit.location, None),
-            "scale": (fit.scale, partial(fit.interval, "scale")),
-            "B10": (fit.quantile(0.1), partial(fit.quantile_interval, 0.1)),
+def _read(
+    source: Any, covariates: list[str], reading: dict[str, Any]
+) -> tuple[LifeData, list[str]]:
+    """Return the data, and the headers of the conditions that they pool."""
+    if not isinstance(source, str | PathLike | pd.DataFrame):
+        if reading:
+            raise TypeError(f"{', '.join(reading)}: only a file or DataFrame is read")
+        data = as_lifedata(source)
+        return data, cautions.ignored_conditions(data)
+    names = [*_several(reading.pop("covariates", None)), *covariates]
+    once = list({str(name).casefold(): name for name in names}.values())
+    data = read(source, covariates=once or None, **reading)
+
+    def varies(header: str) -> bool:
+        again: Any = attempt(partial(read, source, covariates=header, **reading), [])
+        parts = again.split().values() if again else ()
+        return not again or any(p.covariates.nunique().max() > 1 for p in parts)
+
+    return data, list(filter(varies, cautions.ignored_conditions(data)))
+
+
+def _source(source: Any) -> dict[str, str]:
+    if not isinstance(source, str | PathLike):
+        return {}
+    if not (path := Path(source).expanduser()).is_file():  # a pipe can be read but once
+        return {"file": path.name}
+    return {"file": path.name, "sha256": hashlib.sha256(path.read_bytes()).hexdigest()}
+
+
+def _set_covariates(
+    found: Findings, relations: Mapping[str, list[str]], at: Mapping[str, Any]
+) -> None:
+    """Check the relations and the conditions of use against the data's covariates."""
+    if (table := found.data.covariates) is None:
+        if at or any(relations.values()):
+            raise ValueError("a relation or `at` needs data that have covariates")
+        return
+    for relation, names in relations.items():
+        for name in (choose("covariate", name, table) for name in names):
+            if found.relations.setdefault(name, relation) != relation:
+                raise ValueError(f"{name} can have only one relation")
+            if relation == "arrhenius" and re.search(_NOT_CELSIUS, name):
+                raise DataError(f'Arrhenius takes degrees Celsius; convert "{name}"')
+    coding = Covariates(table, found.relations)
+    if given := {choose("covariate", name, table): v for name, v in at.items()}:
+        if missing := [name for name in table if name not in given]:
+            raise ValueError(f"`at` needs a value for {', '.join(missing)} too")
+        found.at = {
+            name: str(given[name]) if name in coding.factors else _number(given[name])
+            for name in table
         }
-    if model == "burr":
+        coding.point(found.at)
 
-        def exact(confidence: float, **_: int) -> Interval:
-            return burr.shape_interval(fit.data, confidence=confidence)
 
-        return {
-            "c": (fit.c, exact),
-            "k": (fit.k, None),
-            "B10": (fit.quantile(0.1), None),
-        }
-    found: Quantities = {"shape": (fit.shape, partial(fit.interval, "shape"))}
-    if fit.data.covariates is None:
-        found["scale"] = fit.scale, partial(fit.interval, "scale")
-        found["B10"] = fit.quantile(0.1), partial(fit.quantile_interval, 0.1)
-        return found
-    for name, value in fit.coef.items():
-        label = name if name == "intercept" else f"coefficient of {name}"
-        found[label] = value, partial(fit.interval, name)
-    for at in levels(fit.data):
-        where = ", ".join(f"{name} = {value:.10g}" for name, value in at.items())
-        b10 = fit.quantile(0.1, at=at), partial(fit.quantile_interval, 0.1, at=at)
-        found[f"B10 at {where}"] = b10
+def _number(value: Any) -> Any:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        return value  # for `Covariates` to refuse by name
+
+
+def _set_model(found: Findings, shape: float | None, location: float | None) -> None:
+    data, exponential = found.data, found.model == "exponential"
+    if shape is not None and found.model not in families.NAMES:
+        raise ValueError(f"the {found.model} model takes no known shape")
+    if location is not None and not exponential:
+        raise ValueError("only the exponential model takes a location")
+    if location is not None and not 0 <= location < np.inf:
+        raise ValueError(f"location must be a time of 0 or more, not {location!r}")
+    found.shape = None if shape is None else check_positive("shape", shape)
+    estimable = data.r and data.right_censored and data.covariates is None
+    found.location = (
+        0.0 if exponential and location is None and not estimable else location
+    )
+
+
+def _split(data: LifeData) -> list[GroupFindings]:
+    if data.group is not None and (count := len(pd.unique(data.group))) > _MOST_GROUPS:
+        raise DataError(
+            f"there are {count:,} groups, and an analysis takes at most {_MOST_GROUPS}; "
+            'to pool them, read the file with group="none"'
+        )
+    found = [GroupFindings(*pair) for pair in data.split().items()]
+    for group in found:
+        modes = sorted(group.data.by_mode().items(), key=lambda pair: -pair[1].r)
+        commonest = modes[: budgets.MOST_LISTED] if len(modes) > 1 else []
+        group.modes = [GroupFindings(group.label, d, mode=m) for m, d in commonest]
     return found
 
 
-def _fit(group: GroupFindings, found: Findings) -> None:
-    fit = attempt(partial(MODELS[found.model], group.data), group.notes)
-    quantities = fit and attempt(partial(_quantities, fit, found.model), group.notes)
-    if not fit or not quantities:
-        if not group.data.r and (age := group.data.time.min()):
-            least = (1 - found.confidence) ** (1 / group.data.n)
-            group.notes[0] += (
-                f". Whatever the model, at least {np.floor(1000 * least) / 10:g}% of such "
-                f"units outlive {number(age)}, with {100 * found.confidence:g}% confidence"
-            )
-        return
-    group.fit, group.loglik[found.model] = fit, fit.loglik
-    run: dict[str, Any] = {"replications": found.replications, "seed": found.seed}
-    for name, (estimate, compute) in quantities.items():
-        group.estimates[name] = float(estimate)
-        if compute and (
-            interval := attempt(
-                partial(compute, confidence=found.confidence, **run), group.notes
-            )
-        ):
-            group.intervals[name] = interval
-
-
-def _weigh_rivals(group: GroupFindings, found: Findings) -> None:
-    run: dict[str, Any] = {
-        "replications": min(found.replications, _RIVAL_REPLICATIONS),
-        "seed": found.seed,
-    }
-    for rival in (name for name in FAMILIES if name != found.model):
-        notes: list[str] = []
-        if found.model in FAMILIES:
-            compare = partial(discriminate, group.data, (found.model, rival), **run)
-            if choice := attempt(compare, notes):
-                group.rivals[rival], group.loglik[rival] = choice, choice.loglik[rival]
-        elif fit := attempt(partial(MODELS[rival], group.data), notes):
-            group.loglik[rival] = fit.loglik
-        group.notes += [
-            f"in the comparison with other models, {note}" for note in notes
-        ]
-
-
-def _compare(found: Findings) -> None:
-    least = 2 if found.model == "exponential" else 1
-    usable = {g.label: bool(g.fit and g.data.r >= least) for g in found.groups}
-    fitted = [group for group in found.groups if usable[group.label]]
-    if found.model not in ("weibull", "gamma", "exponential"):
-        found.notes.append(
-            "groups are compared under the Weibull, gamma and exponential models only"
-        )
-        return
-    if found.data.covariates is not None:
-        found.notes.append(
-            "with covariates each group has its own regression, and none are compared"
-        )
-        return
-    if left_out := [str(label) for label in usable if not usable[label]]:
-        found.notes.append(
-            f"the comparisons leave out {', '.join(left_out)}, for want of failures; "
-            "a group with few or none may well be the longest-lived"
-        )
-    if len(fitted) < 2:
-        return
-    run: dict[str, Any] = {"replications": found.replications, "seed": found.seed}
-    data = found.data.select([group.label for group in fitted])
-
-    def test(name: str, function: Callable[..., Any], **options: Any) -> bool:
-        """Run a test, and tell whether it finds a difference."""
-        if result := attempt(partial(function, data, **options, **run), found.notes):
-            found.tests[name] = result
-        return bool(result and found.rejects(result.pvalue))
-
-    if found.model == "exponential":
-        test("scales", exponential.equal_scales)
-    elif found.model == "gamma":
-        if test("shapes", gamma.equal_shapes):
-            test("means", gamma.equal_means)
-        else:
-            test("scales", gamma.equal_scales)
-    else:
-        # The marginal likelihood needs two failures in each group.
-        method = "ML" if min(group.data.r for group in fitted) > 1 else "LRb"
-        common = not test("shapes", weibull.equal_shapes, method=method)
-        differ = test("scales", weibull.equal_scales, common_shape=common)
-        if differ and 2 < len(fitted) <= _MOST_LISTED:
-            compare = partial(weibull.pairwise_scales, data, common_shape=common, **run)
-            if pairs := attempt(compare, found.notes):
-                found.pairs = dict(pairs.adjusted)
-
-
+@working("analysing")
 def analyze(
     data: Any,
     model: str = "weibull",
@@ -210,25 +189,52 @@ def analyze(
     confidence: float = 0.95,
     replications: int | None = None,
     seed: int = SEED,
+    life: Numbers = 10,
+    mission: Numbers = None,
+    side: str = "both",
+    shape: float | None = None,
+    location: float | None = None,
+    arrhenius: Columns = None,
+    power: Columns = None,
+    linear: Columns = None,
+    at: Mapping[str, Any] | None = None,
+    **reading: Any,
 ) -> Analysis:
-    """Analyse a life test from end to end.
+    """Analyse a life test from end to end, and check the assumptions.
 
-    Each group is fitted, with calibrated intervals, and set beside the other families.
-    Groups are tested for equal shapes, and then for equal scales by the test that suits
-    the outcome. Covariates give a regression. A group that cannot be fitted is reported,
-    and the rest are still analysed.
+    Each group and each failure mode is fitted, with calibrated intervals. Where the model
+    fails a check, or has no fit, lives are bounded without it. Groups are tested for equal
+    shapes, then for equal lives by the test that suits the outcome, and get the ratios of
+    their lives. Covariates give a regression.
 
     Parameters
     ----------
     data : path, DataFrame, LifeData, sequence or scipy.stats.CensoredData
-        A path or a DataFrame goes through `read`; call that first to give it options.
-    model : {"weibull", "exponential", "gamma", "lognormal", "genexp", "burr"}
-        The family to fit.
+        A path or a DataFrame goes through `read`.
+    model : str
+        "weibull", "lognormal", "loglogistic", "gamma", "genexp", "exponential" or "burr".
     confidence : float
-        The coverage of the intervals. Tests are judged at one less this.
+        The coverage of the intervals. Groups are tested at one less this.
     replications, seed : int
         How many samples calibrate each result, and from which random numbers. By
         default 20,000 where the result is exact, and 3,000 for a dearer bootstrap.
+    life : float or list of float
+        The percentages failed at the lives to report: 1 for B1. B10 is always among them.
+    mission : float or list of float, optional
+        Times at which to report the reliability.
+    side : {"both", "lower", "upper"}
+        The limits of lives and reliabilities. Without failures there are only lower ones.
+    shape : float, optional
+        A shape that is known.
+    location : float, optional
+        The exponential model's known location; 0 gives the ordinary model. It is
+        estimated by default, if there are failures, right censoring and no covariates.
+    arrhenius, power, linear : str or list of str, optional
+        Covariates by their relation to life. The first takes degrees Celsius.
+    at : mapping, optional
+        The value of every covariate in use. By default, lives are given at each level.
+    **reading
+        Keywords of `read`. The columns named above are read as covariates too.
 
     Returns
     -------
@@ -237,7 +243,7 @@ def analyze(
     Raises
     ------
     DataError
-        If no group can be fitted, or there are more than 100 groups.
+        If there are failures but no group can be fitted, or more than 100 groups.
 
     References
     ----------
@@ -250,35 +256,41 @@ def analyze(
     >>> round(found.groups[0].estimates["shape"], 2), list(found.tests)
     (1.72, ['shapes', 'scales'])
     """
-    data = (
-        read(data)
-        if isinstance(data, str | PathLike | pd.DataFrame)
-        else as_lifedata(data)
-    )
-    model = choose("model", model, MODELS)
+    model, source, at = choose("model", model, MODELS), data, at or {}
+    relations = {"arrhenius": arrhenius, "power": power, "linear": linear}
+    columns = {relation: _several(names) for relation, names in relations.items()}
+    named = [name for names in (*columns.values(), at) for name in names]
+    data, pooled = _read(source, named, reading)
     if replications is None:
         exact = model in ("weibull", "exponential") and data.scheme in FAILURE_SCHEMES
-        replications = REPLICATIONS if exact else _BOOTSTRAP_REPLICATIONS
+        replications = REPLICATIONS if exact else budgets.BOOTSTRAP_REPLICATIONS
+    percents = [check_positive("life", percent) for percent in _several(life) or [10]]
+    if max(percents) >= 100:
+        raise ValueError(f"life must be a percentage below 100, not {max(percents):g}")
     found = Analysis(
         data,
         model,
         check_probability("confidence", confidence),
         *check_simulation(replications, seed),
+        fractions=[percent / 100 for percent in percents],
+        missions=[check_positive("mission", time) for time in _several(mission)],
+        side=choose("side", side, SIDES),
+        source=_source(source),
+        groups=_split(data),
     )
-    if data.group is not None and (count := len(pd.unique(data.group))) > _MOST_GROUPS:
-        raise DataError(
-            f"there are {count:,} groups, and an analysis takes at most {_MOST_GROUPS}; "
-            'to pool them, read the file with group="none"'
-        )
-    found.groups = [GroupFindings(*pair) for pair in data.split().items()]
+    _set_model(found, shape, location)
+    _set_covariates(found, columns, at)
+
+    for part in found.parts:
+        estimates.estimate(part, found)
+    if data.r and not any(group.fit or not group.data.r for group in found.groups):
+        raise DataError("; ".join(dict.fromkeys(g.notes[0] for g in found.groups)))
     for group in found.groups:
-        _fit(group, found)
-        if group.fit and data.covariates is None:
-            _weigh_rivals(group, found)
-    if not any(group.fit for group in found.groups):
-        raise DataError(
-            "; ".join(dict.fromkeys(group.notes[0] for group in found.groups))
-        )
-    if len(found.groups) > 1:
-        _compare(found)
+        if group.fit and group.data.r and data.covariates is None:
+            estimates.weigh_rivals(group, found)
+    if len(found.groups) > 1 and data.r:
+        groups.compare(found)
+    cautions.raise_all(found, pooled)
+    for part in found.parts:
+        estimates.estimate_without_model(part, found)
     return found

@@ -18,11 +18,14 @@ from lifelib.data.samples import (
 from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.errors import DataError
 from lifelib.inference.fit import Fit
+from lifelib.inference.goodness import goodness_of_law
+from lifelib.inference.significance import Calibration
 from lifelib.numerics import Array, newton
-from lifelib.results import Record, number
+from lifelib.results import Record, TestResult, number
 from lifelib.simulation.batch import Batch, total
 from lifelib.simulation.laws import Burr
 from lifelib.simulation.plans import Plan, Progressive
+from lifelib.simulation.streams import SEED
 
 _TINY = -40.0  # below this power, log(1 + exp(power)) is exp(power) to the last bit
 
@@ -70,6 +73,11 @@ def _estimates(batch: Batch) -> tuple[Array, Array, Array]:
         return c, log_k, r * (np.log(c) + log_k - 1) + densities
 
 
+def _fitted_law(batch: Batch) -> Burr:
+    c, log_k, _ = _estimates(batch)
+    return Burr(c, np.exp(log_k))
+
+
 @dataclass(frozen=True, repr=False)
 class BurrFit(Fit):
     """A fitted Burr XII model, as `fit` returns it.
@@ -100,6 +108,19 @@ class BurrFit(Fit):
     def law(self) -> Burr:
         """The fitted law, to simulate from."""
         return Burr(self.c, self.k)
+
+    def goodness_of_fit(
+        self, *, replications: int = 5000, seed: int = SEED
+    ) -> TestResult:
+        """Test that the data follow the model, as a `lifelib.ScaleFit` does.
+
+        Examples
+        --------
+        >>> fit([0.2, 0.5, 0.9, 1.4, 3.0]).goodness_of_fit().pvalue > 0.05
+        True
+        """
+        run = Calibration("auto", replications, seed)
+        return goodness_of_law(_fitted_law, "Burr XII", self.data, run)
 
     def _describe(self) -> tuple[str, dict[str, str]]:
         unit = f"{time_unit(self.data)}; another unit gives another fit"

@@ -34,15 +34,29 @@ def _parameter_list(values: Mapping[str, Any]) -> str:
     )
 
 
+def document(title: str, body: str, scripts: str = "") -> str:
+    """Put the HTML `body` into a whole page, for `outputs.write_sealed`."""
+    static = ROOT / "book" / "_static"
+    style = "".join(
+        (static / name).read_text("utf-8") for name in ("page.css", "book.css")
+    )
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        f'<meta name="generator" content="{outputs.SEAL}">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{escape(title)}</title><style>{style}</style></head>\n"
+        f"<body><main>{body}</main>{scripts}</body></html>\n"
+    )
+
+
 @working("writing the page")
-def render(notebook: Any, title: str, values: Mapping[str, Any], code: bool) -> str:
-    """Return an executed notebook as a page, with or without its visible `code`."""
+def render(notebook: Any, title: str, values: Mapping[str, Any]) -> str:
+    """Return an executed notebook as a page."""
     from nbconvert import HTMLExporter
     from nbconvert.preprocessors import TagRemovePreprocessor
 
     exporter = HTMLExporter(
         template_name="basic",
-        exclude_input=not code,
         exclude_input_prompt=True,
         exclude_output_prompt=True,
         exclude_anchor_links=True,
@@ -55,37 +69,27 @@ def render(notebook: Any, title: str, values: Mapping[str, Any], code: bool) -> 
     body, _ = exporter.from_notebook_node(notebook)
     # The rest of the book is not at hand, so links into it become plain text.
     body = re.sub(r'<a href="(?!#)[^"]*">(.*?)</a>', r"\1", body, flags=re.DOTALL)
-    body = body.replace("</h1>", "</h1>" + _parameter_list(values if code else {}), 1)
-    static = ROOT / "book" / "_static"
-    style = "".join(
-        (static / name).read_text("utf-8") for name in ("page.css", "book.css")
-    )
+    body = body.replace("</h1>", "</h1>" + _parameter_list(values), 1)
     has_math = any("$" in c.source for c in notebook.cells if c.cell_type == "markdown")
-    return (
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
-        f'<meta name="generator" content="{outputs.SEAL}">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{escape(title)}</title><style>{style}</style></head>\n"
-        f"<body><main>{body}</main>{_math_scripts() if has_math else ''}</body></html>\n"
-    )
+    return document(title, body, _math_scripts() if has_math else "")
 
 
 def run(
     chapter: Chapter,
     values: Mapping[str, Any],
     page: Path,
-    notebook_path: Path | None = None,
+    notebook_path: Path,
     *,
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> None:
-    """Write a chapter's `page` and notebook; without a notebook, a report with no code.
+    """Write a chapter's `page` and notebook.
 
     The chapter runs in the current folder, so relative paths mean what the user expects.
     """
     import nbformat
 
-    for path in filter(None, (page, notebook_path)):
+    for path in (page, notebook_path):
         outputs.require_ours(path)
     with outputs.scratch(page.parent) as folder:
         execute(
@@ -98,8 +102,7 @@ def run(
             quiet=True,
         )
         notebook = nbformat.read(folder / chapter.path.name, as_version=4)
-    html = render(notebook, chapter.title, values, code=notebook_path is not None)
-    if notebook_path:
-        notebook.metadata["generator"] = outputs.SEAL
-        outputs.write_sealed(notebook_path, nbformat.writes(notebook) + "\n")
+    html = render(notebook, chapter.title, values)
+    notebook.metadata["generator"] = outputs.SEAL
+    outputs.write_sealed(notebook_path, nbformat.writes(notebook) + "\n")
     outputs.write_sealed(page, html)

@@ -10,6 +10,7 @@ from scipy import special
 from lifelib.data.samples import (
     named,
     one_sample,
+    require_failures,
     require_right_censored,
     require_scheme,
 )
@@ -24,7 +25,8 @@ from lifelib.exponential.ordinary import OrdinaryFit, after_first_failure
 from lifelib.inference import budgets
 from lifelib.inference.fit import Fit
 from lifelib.inference.intervals import Request
-from lifelib.results import Interval
+from lifelib.inference.strata import remade
+from lifelib.results import Interval, TestResult
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.laws import Exponential
 from lifelib.simulation.plans import Plan
@@ -214,6 +216,22 @@ class ExponentialFit(Fit):
         """
         request = Request(confidence, side, replications, seed)
         return self._life("the mean life", 1.0, method, request)
+
+    def goodness_of_fit(
+        self, *, replications: int = 5000, seed: int = SEED
+    ) -> TestResult:
+        """Test the model, as a `lifelib.ScaleFit` does, on the lives beyond the location.
+
+        Examples
+        --------
+        >>> fit([241, 258, 290, 333, 410]).goodness_of_fit().pvalue > 0.05
+        True
+        """
+        # The law has no memory, so those lives are an ordinary exponential sample.
+        require_failures(named(self.data), 3)
+        later = remade(self.data, self.data.time > self.location)
+        rest = OrdinaryFit.at(later, self.location, None)
+        return rest.goodness_of_fit(replications=replications, seed=seed)
 
     def _life(
         self, what: str, hazard: float, method: str, request: Request

@@ -1,12 +1,15 @@
 """What the fits of all families share: a law, and the data that it was fitted to."""
 
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from lifelib.data.lifedata import LifeData
+from lifelib.data.samples import named, require_failures
 from lifelib.data.schemes import in_words
+from lifelib.inference.strata import strata
 from lifelib.results import Record, number
 from lifelib.simulation.laws import Law
 
@@ -30,6 +33,35 @@ class Fit(Record):
     def survival(self, t: ArrayLike) -> Any:
         """Return the probability that a unit outlives the time `t`."""
         return self.law.survival(t)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the failures and the fit on probability paper, and return the axes.
+
+        The paper is the family's own, on which the fit is straight; the two-parameter
+        exponential and Burr XII take Weibull paper. A regression has a line for each level.
+
+        Examples
+        --------
+        >>> from lifelib import plots, weibull
+        >>> fig, ax = plots.figure()
+        >>> weibull.fit([12, 31, 45, 80, 152]).plot(ax).get_ylabel()
+        'failed (%)'
+        """
+        from lifelib import plots  # matplotlib is slow to import
+
+        if ax is None:
+            from matplotlib import pyplot
+
+            ax = pyplot.subplots()[1]
+        require_failures(named(self.data))
+        for style, (title, data, at) in enumerate(strata(self)):
+            line, paper = partial(self.quantile, **at), plots.paper_of(self)
+            plots.probability_plot(
+                ax, data, line, label=title or None, style=style, paper=paper
+            )
+        if self.data.covariates is not None:
+            ax.legend()
+        return ax
 
     def _parameters(self) -> dict[str, str]:
         return {f.name: number(getattr(self, f.name)) for f in fields(self)[2:]}

@@ -5,6 +5,8 @@ to fail within some span is spread evenly over it, and one that entered late is 
 only beyond its entry. The distance is between those units and their expected number.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from lifelib.data.lifedata import LifeData
@@ -14,30 +16,34 @@ from lifelib.inference.regression import Regression
 from lifelib.inference.significance import Calibration
 from lifelib.likelihood.expansion import locations
 from lifelib.likelihood.model import Model
-from lifelib.likelihood.observations import Rows
+from lifelib.likelihood.observations import Observations, Rows
 from lifelib.numerics import Array
 from lifelib.results import TestResult
-from lifelib.simulation.batch import total
+from lifelib.simulation.batch import Batch, total
+from lifelib.simulation.laws import Law
 
-_NODES = (
-    64  # evenly spaced in the log odds, and they err by about 0.02, where 0.75 is large
-)
+Hazard = Callable[[Rows, Array], Array]  #: cumulative, of some rows at their log times
+
+_NODES = 64  # even in the log odds; they err by about 0.02, where 0.75 is large
 _MARGIN = 2.5  # in the log odds, beyond the first failure and the last unit
 
 
-def excess_failures(model: Model) -> tuple[Array, Array]:
-    """Return some log odds of failure, and at each the failures less those expected."""
+def fitted_hazard(model: Model) -> Hazard:
+    """Return the cumulative hazard of each replication's own fit."""
     slope, coef, _ = model.best
-    failures, survivors, found = model.observations.terms
 
     def hazard(rows: Rows, log_time: Array) -> Array:
         z = slope * (log_time - locations(model.x, rows.cell, coef))
         seen = np.isfinite(log_time)
         return seen * model.noise.cumulative_hazard(np.where(seen, z, 0), slope)
 
-    exact, alive, high = (
-        hazard(rows, rows.log_time) for rows in model.observations.terms
-    )
+    return hazard
+
+
+def excess_failures(seen: Observations, hazard: Hazard) -> tuple[Array, Array]:
+    """Return some log odds of failure, and at each the failures less those expected."""
+    failures, survivors, found = seen.terms
+    exact, alive, high = (hazard(rows, rows.log_time) for rows in seen.terms)
     low = hazard(found, found.log_low)
     first, last = (
         np.vstack([exact, high]).min(0),
@@ -55,40 +61,65 @@ def excess_failures(model: Model) -> tuple[Array, Array]:
     return log_odds, np.array(excess)
 
 
-def distance(model: Model) -> Array:
+def distance(seen: Observations, hazard: Hazard) -> Array:
     """Return the statistic, which is Anderson and Darling's for a complete sample."""
-    log_odds, excess = excess_failures(model)
-    return total(excess, excess) * (log_odds[1] - log_odds[0]) / model.observations.r
+    log_odds, excess = excess_failures(seen, hazard)
+    return total(excess, excess) * (log_odds[1] - log_odds[0]) / seen.r
 
 
-def _thinned(data: LifeData, share: float, seed: int) -> LifeData:
-    """Keep each unit with the chance `share`."""
+def _thinned(data: LifeData, rows: float, seed: int) -> tuple[LifeData, str]:
+    """Return a random part of data whose reruns have too many `rows`, and words for it."""
+    if rows <= budgets.MOST_ROWS_CHECKED:
+        return data, ""
+    share = budgets.MOST_ROWS_CHECKED / rows
     count = np.random.default_rng(seed).binomial(data.count, share)
     columns = data.time, data.failed, count, None, data.covariates
-    return LifeData(*columns, low=data.low, entry=data.entry, rows=data.rows)
+    data = LifeData(*columns, low=data.low, entry=data.entry, rows=data.rows)
+    require_failures(named(data), 3)
+    return data, f" to {data.n:,} units drawn at random"
+
+
+def goodness_of_law(
+    fit: Callable[[Batch], Law], name: str, data: LifeData, calibration: Calibration
+) -> TestResult:
+    """Test a law outside the scale families, given its `fit` of right-censored batches."""
+    require_failures(named(data), 3)
+    data, part = _thinned(data, data.r, calibration.seed)
+
+    def statistic(batches: list[Batch]) -> Array:
+        law, seen = fit(batches[0]), Observations.of_batch(batches[0])
+        return distance(seen, lambda _, log_time: law.cumulative_hazard(log_time))
+
+    return calibration.batch_test(
+        statistic,
+        named(data),
+        lambda batches: [fit(batches[0])],
+        method="AD",
+        hypothesis=f"the fit of the {name} model{part}",
+        asymptotic=None,
+        work=10 * data.r,
+    )
 
 
 def goodness_of_fit(regression: Regression, calibration: Calibration) -> TestResult:
     """Refer the distance to its law in reruns of the data's own test."""
-    family, (arm,), part = regression.family, regression.experiment.arms, ""
+    family, (arm,) = regression.family, regression.experiment.arms
     require_failures(named(arm.data), regression.model.m + (not regression.slope) + 1)
-    if arm.rows() > budgets.MOST_ROWS_CHECKED:
-        share = budgets.MOST_ROWS_CHECKED / arm.rows()
-        data = _thinned(arm.data, share, calibration.seed)
-        require_failures(named(data), 3)
+    data, part = _thinned(arm.data, arm.rows(), calibration.seed)
+    if part:
         options = regression.shape, regression.covariates.relations
-        regression, part = (
-            Regression(family, [data], *options),
-            f" to {data.n:,} units drawn at random",
-        )
+        regression = Regression(family, [data], *options)
+
+    def statistic(model: Model) -> Array:
+        return distance(model.observations, fitted_hazard(model))
 
     def simulate(replications: int, seed: int) -> Array:
         models = regression.reruns(regression.fitted, replications, seed)
-        return np.hstack([distance(model) for model in models])
+        return np.hstack([statistic(model) for model in models])
 
     with np.errstate(all="ignore"):
         return calibration.test(
-            distance(regression.model),
+            statistic(regression.model),
             simulate,
             [arm.data],
             method="AD",

@@ -3,7 +3,7 @@
 This is the book's own machinery, and no part of the stable interface.
 """
 
-from lifelib.plots.data import forest, probability_plot, survival_plot
+from lifelib.plots.data import forest, paper_of, probability_plot, survival_plot
 from lifelib.plots.style import COLOURS, curves, figure, legend, literal, log_axis, show
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "legend",
     "literal",
     "log_axis",
+    "paper_of",
     "probability_plot",
     "show",
     "survival_plot",

@@ -8,13 +8,16 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from lifelib.data.lifedata import LifeData
-from lifelib.data.nonparametric import kaplan_meier, plotting_positions
+from lifelib.data.nonparametric import estimate, positions
 from lifelib.numerics import Array
-from lifelib.plots.style import COLOURS, DASHES, MARKERS, literal, log_axis
+from lifelib.plots.style import COLOURS, DASHES, literal, log_axis, pen
 from lifelib.results import Interval
 
 _MOST_POINTS = 400  # more would only hide one another
-_PERCENTS = np.array([1e-4, 1e-3, 0.01, 0.1, 1, 3, 10, 30, 63.2, 90, 99])
+# In the order in which they get a mark.
+_PERCENTS = np.array([10, 1, 90, 63.2, 0.1, 0.01, 1e-3, 1e-4, 99, 30, 3, 0.3, 99.9])
+
+Paper = Callable[[Array], Array]  #: from the cumulative hazard to the height
 
 
 def _thinned(size: int) -> np.ndarray:
@@ -24,12 +27,32 @@ def _thinned(size: int) -> np.ndarray:
     return np.unique(np.concatenate([even, early]).round().astype(int))
 
 
-def _time_label(data: LifeData) -> str:
+def time_label(data: LifeData) -> str:
+    """Return the label of an axis of time."""
     return literal(f"time ({data.unit})" if data.unit else "time")
 
 
-def _height(p: Any) -> Array:
-    return np.log(-np.log1p(-np.asarray(p)))
+def paper_of(fit: Any) -> Paper:
+    """Return the paper on which a fit is straight, or Weibull's if it has no family."""
+    if not (family := getattr(fit, "family", None)):
+        return np.log
+    return lambda hazard: family.quantile(hazard, np.asarray(family.slope(fit.shape)))
+
+
+def height(paper: Paper, p: Any) -> Array:
+    """Return where fractions failed lie on a paper."""
+    return paper(-np.log1p(-np.asarray(p, dtype=float)))
+
+
+def _mark_percents(ax: Axes, paper: Paper) -> None:
+    """Mark as many round percentages as have room."""
+    heights, room = height(paper, _PERCENTS / 100), np.ptp(ax.get_ylim()) / 16
+    marks: dict[float, str] = {}
+    for y, percent in zip(heights.tolist(), _PERCENTS, strict=True):
+        if all(abs(y - other) > room for other in marks):
+            marks[y] = f"{percent:g}"
+    ax.yaxis.set_major_locator(ticker.FixedLocator(sorted(marks)))
+    ax.yaxis.set_major_formatter(lambda y, _: marks.get(y, ""))
 
 
 def probability_plot(
@@ -40,21 +63,26 @@ def probability_plot(
     *,
     label: Any = None,
     style: int = 0,
+    paper: Paper = np.log,
 ) -> None:
-    """Draw failures on Weibull paper, with a fitted `quantile` function.
+    """Draw failures on a `paper`, by default Weibull's, with a fitted `quantile` function.
 
     `band` holds the intervals of some quantiles, by their fraction failed. Groups on
     one plot take different numbers as their `style`.
     """
-    colour, marker = COLOURS[style % len(COLOURS)], MARKERS[style % len(MARKERS)]
-    times, p = plotting_positions(data.time, data.failed, data.count)
+    if not data.r:
+        return
+    colour, marker = pen(style)
+    times, p = positions(data)
     shown = _thinned(times.size)
     name = None if label is None else literal(label)
-    ax.plot(times[shown], _height(p[shown]), marker, color=colour, label=name)
-    span = sorted(band) if band else [p[0] / 2, (1 + p[-1]) / 2]
+    ax.plot(times[shown], height(paper, p[shown]), marker, color=colour, label=name)
+    span = (
+        sorted(band) if band else [min(p[0] / 2, 0.1), min(2 * p[-1], (1 + p[-1]) / 2)]
+    )
     if quantile:
-        grid = -np.expm1(-np.exp(np.linspace(_height(span[0]), _height(span[-1]), 60)))
-        ax.plot(quantile(grid), _height(grid), color=colour)
+        grid = -np.expm1(np.geomspace(np.log1p(-span[0]), np.log1p(-span[-1]), 60))
+        ax.plot(quantile(grid), height(paper, grid), color=colour)
     if band:
         # A far or missing limit would squeeze the data into a corner.
         limits = np.array([tuple(band[fraction]) for fraction in span])
@@ -63,27 +91,32 @@ def probability_plot(
         most = min(2 * seen.max(), data.time.max() * 1e3)
         low, high = np.clip(limits, least, most).T
         shade = ax.fill_betweenx(
-            _height(span), low, high, color=colour, alpha=0.15, linewidth=0
+            height(paper, span), low, high, color=colour, alpha=0.15, linewidth=0
         )
         shade.sticky_edges.x[:] = [least, most]  # a band that was cut runs off the plot
     log_axis(ax.xaxis)
-    ax.yaxis.set_major_locator(ticker.FixedLocator(_height(_PERCENTS / 100).tolist()))
-    ax.yaxis.set_major_formatter(lambda y, _: f"{-100 * np.expm1(-np.exp(y)):.3g}")
-    ax.set(xlabel=_time_label(data), ylabel="failed (%)")
+    _mark_percents(ax, paper)
+    ax.set(xlabel=time_label(data), ylabel="failed (%)")
+
+
+def survival_steps(ax: Axes, data: LifeData, **style: Any) -> None:
+    """Draw the Kaplan-Meier estimate, or Turnbull's for inspections."""
+    times, survival = estimate(data)
+    shown, end = _thinned(times.size), data.time.max()
+    steps = np.r_[0, times[shown], end], np.r_[1, survival[shown], survival[-1:]]
+    ax.step(*steps, where="post", **style)
 
 
 def survival_plot(
     ax: Axes, data: LifeData, fits: Mapping[str, Callable[[Array], Array]]
 ) -> None:
-    """Draw the Kaplan-Meier estimate, and fitted survival functions by name."""
-    times, survival = kaplan_meier(data.time, data.failed, data.count)
-    shown, end = _thinned(times.size), data.time.max()
-    steps = np.r_[0, times[shown], end], np.r_[1, survival[shown], survival[-1:]]
-    ax.step(*steps, "k", where="post", label="Kaplan–Meier")
-    grid = np.linspace(0, end, 300)
+    """Draw the estimate that assumes no model, and fitted survival functions by name."""
+    name = "Turnbull" if data.scheme == "interval" else "Kaplan–Meier"
+    survival_steps(ax, data, color="k", label=name)
+    grid = np.linspace(0, data.time.max(), 300)
     for i, (name, fitted) in enumerate(fits.items()):
         ax.plot(grid, fitted(grid), color=COLOURS[i], linestyle=DASHES[i], label=name)
-    ax.set(xlabel=_time_label(data), ylabel="fraction surviving")
+    ax.set(xlabel=time_label(data), ylabel="fraction surviving")
 
 
 def forest(ax: Axes, intervals: Mapping[Any, Interval], xlabel: str) -> None:
@@ -95,7 +128,7 @@ def forest(ax: Axes, intervals: Mapping[Any, Interval], xlabel: str) -> None:
     drawn = np.clip(values, smallest / margin, largest * margin)
     rows = np.arange(len(values))
     ax.hlines(rows, drawn[:, 0], drawn[:, 2], color=COLOURS[0], linewidth=2)
-    ax.plot(drawn[:, 1], rows, "ko")
+    ax.plot(np.where(bounded[:, 1], drawn[:, 1], np.nan), rows, "ko")
     for end, arrow in ((0, "<"), (2, ">")):
         open_ = ~bounded[:, end]
         ax.plot(drawn[open_, end], rows[open_], arrow, color=COLOURS[0], markersize=8)

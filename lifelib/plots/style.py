@@ -1,7 +1,9 @@
 """Figures, curves and legends in the book's style."""
 
 import io
+from base64 import b64encode
 from collections.abc import Sequence
+from html import escape
 from typing import Any
 
 import matplotlib as mpl
@@ -12,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
-from lifelib.display import note
+from lifelib.display import Output, note
 from lifelib.results import number
 
 #: Okabe and Ito's palette, less its yellow. Black is kept for the book's default.
@@ -50,6 +52,12 @@ def figure(rows: int = 1, columns: int = 1, height: float = 3.4, **options: Any)
     mpl.rcParams.update(_STYLE)
     fig = Figure(figsize=(_WIDTH, height), layout="constrained")
     return fig, fig.subplots(rows, columns, **options)
+
+
+def pen(style: int) -> tuple[str, str]:
+    """Return the colour and the marker of a numbered series; 49 pairs differ."""
+    turn, place = divmod(style, len(COLOURS))
+    return COLOURS[place], MARKERS[(place + turn) % len(MARKERS)]
 
 
 def literal(text: Any) -> str:
@@ -114,6 +122,19 @@ def legend(fig: Figure, columns: int = 4) -> None:
     fig.legend(found.values(), found, loc="outside upper center", ncols=columns)
 
 
+def _png(fig: Figure) -> bytes:
+    png = io.BytesIO()
+    fig.savefig(png, format="png", dpi=_DPI, metadata={"Software": None})
+    return png.getvalue()
+
+
+def embedded(fig: Figure, caption: str, alt: str) -> Output:
+    """Return a figure with its caption, as part of a page that needs no other file."""
+    source = "data:image/png;base64," + b64encode(_png(fig)).decode()
+    image = f'<img src="{source}" alt="{escape(alt)}">'
+    return Output(caption, f"<figure>{image}{note(caption, 'caption').html}</figure>")
+
+
 def show(fig: Figure, caption: str, alt: str) -> None:
     """Show a figure with its caption, and with `alt` for those who cannot see it.
 
@@ -121,9 +142,7 @@ def show(fig: Figure, caption: str, alt: str) -> None:
     """
     from IPython.display import Image, display
 
-    png = io.BytesIO()
-    fig.savefig(png, format="png", dpi=_DPI, metadata={"Software": None})
     width = round(fig.get_figwidth() * 105)
-    bundle, metadata = Image(png.getvalue(), width=width, alt=alt)._repr_mimebundle_()
+    bundle, metadata = Image(_png(fig), width=width, alt=alt)._repr_mimebundle_()
     display(bundle, metadata=metadata, raw=True)
     display(note(caption, "caption"))

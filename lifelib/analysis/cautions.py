@@ -1,0 +1,178 @@
+"""What could make the answer wrong, and what to do about it."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from lifelib import families
+from lifelib.analysis import checks
+from lifelib.analysis.findings import NAMES, Caution, Findings, GroupFindings
+from lifelib.analysis.words import amount, listed, p_value
+from lifelib.data.lifedata import LifeData
+from lifelib.data.reading.headers import mentions
+from lifelib.inference import budgets
+
+Remarks = Iterator[tuple[str, str]]  #: the kind of each caution, and its text
+
+
+def ignored_conditions(data: LifeData) -> list[str]:
+    """Return the headers of the ignored columns that name a condition of the test."""
+    ignored = "".join(text for text in data.reading if text.startswith("Ignored: "))
+    headers = re.findall(r'column "(.*?)"(?=, column| and |\.$)', ignored)
+    return [header for header in headers if mentions(header, "condition")]
+
+
+def _relation_for(header: str) -> str | None:
+    """Return the flag of the usual relation for a temperature or a voltage."""
+    if re.search(r"temp|deg|celsius|°c", header, re.IGNORECASE):
+        return f'--arrhenius "{header}" (in degrees Celsius)'
+    if re.search(r"volt|(?<![a-z])kv(?![a-z])|\(v\)", header, re.IGNORECASE):
+        return f'--power "{header}"'
+    return None
+
+
+def _columns(found: Findings, pooled: Iterable[str]) -> Remarks:
+    for header in pooled:
+        flag = _relation_for(header) or f'--covariates "{header}"'
+        text = (
+            f'Units with different values of "{header}" are pooled, so the results hold '
+            f"for none of them. Model its effect with {flag}, or part them with "
+            f'--group "{header}".'
+        )
+        yield "pooled", text
+    table = found.data.covariates
+    for header in () if table is None else table.select_dtypes("number"):
+        if header not in found.relations and (usual := _relation_for(header)):
+            text = (
+                f'The log of life is taken as linear in "{header}", which is seldom so '
+                f"over a wide range. The usual relation is {usual}; "
+                f'--linear "{header}" keeps this one.'
+            )
+            yield "pooled", text
+
+
+def _failed_checks(group: GroupFindings, found: Findings, level: float) -> Remarks:
+    failed = {k: p_value(t) for k, t in group.checks.items() if t.pvalue <= level}
+    model, better = NAMES[found.model], checks.better_rivals(group, found)
+    given = f" with shape {found.shape:g}" if found.shape else ""
+    if "shapes" in failed:  # the other checks take one shape for granted
+        failed = {"shapes": failed["shapes"]}
+    if "fit" in failed or better:
+        why = failed.get("fit") or f"the {NAMES[better[0]]} fits far better"
+        best = max(group.loglik, key=lambda name: group.loglik[name])
+        other = "another --model" if best == found.model else f"--model {best}"
+        text = (
+            f"The {model} model{given} does not fit ({why}), so no life is promised from "
+            "it. Look in the probability plot for a bend, which may be a second failure "
+            f"mode or a mixed batch, and analyse those apart; or try {other}."
+        )
+        yield "fit", text
+    if "shapes" in failed:
+        text = (
+            f"The shape differs between the levels of the test ({failed['shapes']}), so "
+            "units may fail in different ways, and no life is promised from one model "
+            "of them all. Fit each level with --group, and leave out those that fail "
+            "unlike units in use."
+        )
+        yield "shape", text
+    if "relation" in failed:
+        text = (
+            f"The lives at the levels of the test do not follow the relation "
+            f"({failed['relation']}), so no life is promised from it. Try another "
+            "(--arrhenius, --power, --linear), or leave out the harshest level."
+        )
+        yield "fit", text
+
+
+def _extrapolations(group: GroupFindings, found: Findings) -> Remarks:
+    data, table = group.data, group.data.covariates
+    numeric = () if table is None or not found.at else table.select_dtypes("number")
+    for name in numeric:
+        value, least, most = found.at[name], table[name].min(), table[name].max()  # type: ignore[index]
+        if not least <= value <= most:
+            text = (
+                f"{name} = {value:g} lies outside the range tested, {least:g} to {most:g}. "
+                "The limits assume that the relation and the way of failing hold out "
+                "there, which these data cannot show. Confirm with a test nearer to it."
+            )
+            yield "extrapolation", text
+            return
+    longest, beyond = data.time.max(), []
+    for q in group.questions:
+        if q.kind == "quantile" and q.value in found.fractions and data.r:
+            late, early = group.estimates[q.name] > longest, q.value * data.n < 0.5
+            beyond += [q.name] * bool(late or early)
+        elif q.kind == "survival" and q.value > longest:
+            beyond.append(q.name)
+    if beyond:
+        text = (
+            f"The answer for {listed(beyond)} lies outside what {data.n:,} units, seen "
+            f"for at most {amount(longest, found)}, can show. It rests on the model, "
+            "and its limits do not allow for a wrong one. Compare another --model, or "
+            "test more units for longer."
+        )
+        yield "extrapolation", text
+
+
+def _limits_of_the_data(group: GroupFindings, found: Findings) -> Remarks:
+    data = group.data
+    if group.rounded:
+        step = f"{checks.time_step(data):.6g}"
+        text = (
+            f"The failure times are tied or lie on a grid of {step}, coarse enough to "
+            "move the answer, so nothing is said of wear-out. If inspections found the "
+            f"failures, give --inspected {step} (or --low and --high, for uneven ones); "
+            f"if the times were rounded, give --rounded {step}."
+        )
+        yield "ties", text
+    free_shape = found.model in families.NAMES and not found.shape
+    if free_shape and data.r < budgets.FEWEST_FOR_SHAPE:
+        count = {0: "A test without failures", 1: "One failure"}.get(data.r)
+        text = (
+            f"{count or f'{data.r} failures'} cannot settle a shape. If experience with "
+            "this way of failing gives one, assume it with --shape, and try both ends of "
+            "its plausible range."
+        )
+        yield "few-failures", text
+    if group.modes:
+        text = (
+            f"The failure modes {listed([str(m.mode) for m in group.modes])} are pooled, "
+            "and one curve may suit none of them. Each is also fitted below, as if the "
+            "others had been removed; --event MODE analyses one alone."
+        )
+        yield "modes", text
+    if "MTBF" in group.estimates and group.fit:
+        text = (
+            "The location was estimated: no unit is supposed to fail before "
+            f"{amount(group.fit.location, found)}, so the scale, "
+            f"{amount(group.fit.scale, found)}, is not the MTBF. The ordinary MTBF is "
+            f"{amount(group.estimates['MTBF'], found)}. For a failure rate that is "
+            "constant from new, give --location 0."
+        )
+        yield "location", text
+
+
+def raise_all(found: Findings, pooled: Iterable[str]) -> None:
+    """Run the checks, mark the fits that fail them, and list the cautions."""
+    for part in found.parts:
+        part.rounded = bool(part.fit) and checks.rounding_matters(part, found)
+    level = checks.check_all(found)
+    cautions = [Caution(kind, None, text) for kind, text in _columns(found, pooled)]
+    for part in found.parts:
+        remarks = list(_failed_checks(part, found, level))
+        part.rejected = bool(remarks)
+        if part.mode is not None:
+            remarks = [(kind, f"Mode {part.mode}: {text}") for kind, text in remarks]
+        else:
+            remarks += _limits_of_the_data(part, found)
+            remarks += (
+                _extrapolations(part, found) if part.fit and not part.rejected else ()
+            )
+        cautions += [Caution(kind, part.label, text) for kind, text in remarks]
+    if (found.tests or found.ratios) and any(g.rejected for g in found.groups):
+        text = (
+            "The comparison of the groups assumes the rejected model. Under a wrong "
+            "model it can find a difference that is not there far more often than its "
+            "p-value says. Repeat it under a model that passes the checks."
+        )
+        cautions.append(Caution("fit", None, text))
+    found.cautions[:0] = cautions

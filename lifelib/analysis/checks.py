@@ -1,0 +1,142 @@
+"""Test the assumptions behind each fit, with one error rate for the whole analysis."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from lifelib import weibull
+from lifelib.analysis.estimates import fitted
+from lifelib.analysis.findings import Findings, GroupFindings
+from lifelib.analysis.groups import beyond_location, engine
+from lifelib.data.lifedata import LifeData
+from lifelib.data.samples import has_spread
+from lifelib.display import attempt
+from lifelib.inference import budgets
+from lifelib.inference.comparisons import own_scales_test
+from lifelib.inference.regression import Regression
+from lifelib.inference.significance import Calibration
+from lifelib.inference.strata import by_level, remade, typical
+from lifelib.results import TestResult
+
+Check = Callable[..., TestResult]  #: from the replications and the seed
+_DIGITS = 9  # of the largest time; a grid finer than that is none
+
+
+def time_step(data: LifeData) -> float:
+    """Return the coarsest grid on which the exact failure times lie, or 0 for none."""
+    exact = data.failed & (data.low == data.time)
+    times = np.unique(data.time[exact])
+    tied = data.count[exact].sum() > times.size
+    if not (tied or times.size > 2) or not times.any():
+        return 0.0
+    tick = 10.0 ** (np.ceil(np.log10(times[-1])) - _DIGITS)
+    ticks = np.gcd.reduce(np.round(times / tick).astype(np.int64))
+    if ticks < 100:  # no round step in decimals, but there may be one such as 1/3
+        return float(np.diff(times, prepend=0)[times > 0].min()) * tied
+    return float(ticks * tick)
+
+
+def _other_readings(data: LifeData) -> Iterator[LifeData]:
+    """Yield the data as if inspections had found the failures, and as if rounded."""
+    if not (step := time_step(data)):
+        return
+    exact = data.failed & (data.low == data.time)
+    times, place = np.unique(data.time[exact], return_inverse=True)
+    failures, gaps = np.bincount(place, data.count[exact]), np.diff(times)
+    width = np.full(times.size, step)
+    if (
+        gaps.size and failures.sum() >= 2 * times.size
+    ):  # the looks may be unevenly spaced
+        width = np.where(failures > 1, np.append(gaps[0], gaps), step)
+    for before, after in (width[place], 0), (step / 2, step / 2):
+        low, time = data.low.copy(), data.time.copy()
+        low[exact] -= before
+        time[exact] += after
+        yield remade(data, time=time, low=np.maximum(low, data.entry))
+
+
+def rounding_matters(group: GroupFindings, found: Findings) -> bool:
+    """Tell whether another reading of the times moves the shape or the life."""
+    data = group.data
+    at = None if data.covariates is None else typical(data)
+    general = hasattr(group.fit, "family")
+
+    def logs(sample: LifeData) -> Any:
+        fit = fitted(found, sample) if general else weibull.fit(sample)
+        limits = [fit.quantile_interval(found.fractions[0], 0.6827, "Wald", at=at)]
+        limits += [] if fit.known_shape else [fit.interval("shape", 0.6827, "Wald")]
+        with np.errstate(all="ignore"):
+            return np.log([[i.estimate, i.high / i.estimate] for i in limits]).T
+
+    if not time_step(data) or (own := attempt(partial(logs, data), [])) is None:
+        return False
+    slight = np.maximum(budgets.ROUNDING_ERRORS * own[1], budgets.ROUNDING_SHARE)
+    others = (attempt(partial(logs, other), []) for other in _other_readings(data))
+    return any(o is None or (np.abs(o[0] - own[0]) > slight).any() for o in others)
+
+
+def _checks(found: Findings, data: LifeData) -> dict[str, Check]:
+    """Return the tests that a sample allows: of the "fit", "shapes" and "relation"."""
+    fit = fitted(found, data)
+    checks: dict[str, Check] = {"fit": fit.goodness_of_fit}
+    levels = by_level(beyond_location(data, found), budgets.MOST_LEVELS_CHECKED)
+    samples, (family, options) = [part for _, part in levels], engine(found)
+    own = [remade(s, covariates=None) for s in samples if s.r > 1 and has_spread(s)]
+    if len(own) > 1 and not options["shape"]:
+        checks["shapes"] = partial(family.equal_shapes, *own)
+
+    def relation(replications: int, seed: int) -> TestResult:
+        null = Regression(fit.family, samples, **options)
+        run = Calibration("auto", replications, seed)
+        return own_scales_test(null, run, None, method="LR", hypothesis="the relation")
+
+    if samples and len(fit.coef) < len(samples) <= data.n / 2:
+        checks["relation"] = relation
+    return checks
+
+
+def _run(check: Check, level: float, found: Findings) -> TestResult:
+    size = min(found.replications, budgets.CHECK_REPLICATIONS)
+    result = check(replications=size, seed=found.seed)
+    needed = round(budgets.CHECK_BEYOND / level)
+    if needed > size and result.pvalue * size <= 2 * budgets.CHECK_BEYOND:
+        return check(replications=needed, seed=found.seed)
+    return result
+
+
+def check_all(found: Findings) -> float:
+    """Fill in the `checks` of every fit, and return the level at which each is judged."""
+    parts = [part for part in found.parts if part.fit and part.data.r]
+    planned = [_checks(found, part.data) for part in parts]
+    level = budgets.CHECK_LEVEL / max(sum(map(len, planned)), 1)
+    for part, checks in zip(parts, planned, strict=True):
+        for name, check in checks.items():
+            notes: list[str] = []
+            result = attempt(partial(_run, check, level, found), notes)
+            part.notes += [f"in the check of the {name}, {text}" for text in notes]
+            # Ties alone can fail a check, so it must fail however they came about.
+            for reading in _other_readings(part.data):
+                if not result or result.pvalue > level:
+                    break
+                again = attempt(partial(_checks, found, reading), []) or {}
+                if name in again:
+                    result = (
+                        attempt(partial(_run, again[name], level, found), []) or result
+                    )
+            if result:
+                part.checks[name] = result
+    return level
+
+
+def better_rivals(group: GroupFindings, found: Findings) -> list[str]:
+    """Return the families that beat the model by more than chance explains, best first."""
+    trials = sum(len(other.rivals) for other in found.groups)
+    better = [
+        name
+        for name, choice in group.rivals.items()
+        if choice.choice == name
+        and choice.pvalue[found.model] * trials <= budgets.RIVAL_LEVEL
+    ]
+    return [] if group.rounded else sorted(better, key=lambda k: -group.loglik[k])

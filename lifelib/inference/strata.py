@@ -1,0 +1,69 @@
+"""The units of a regression, level by level."""
+
+from typing import Any
+
+import numpy as np
+
+from lifelib.data.lifedata import LifeData
+from lifelib.inference import budgets
+from lifelib.inference.covariates import Covariates
+
+Level = dict[str, Any]
+
+
+def in_words(at: Level) -> str:
+    """Name some covariate values."""
+    values = (v if isinstance(v, str) else f"{v:.10g}" for v in at.values())
+    return ", ".join(f"{name} = {v}" for name, v in zip(at, values, strict=True))
+
+
+def remade(data: LifeData, rows: Any = slice(None), **changes: Any) -> LifeData:
+    """Return some rows as one sample, with `changes` to the arguments of `LifeData`."""
+    names = "time", "failed", "count", "low", "entry", "rows"
+    columns = {name: getattr(data, name)[rows] for name in names}
+    if data.covariates is not None:
+        columns["covariates"] = data.covariates.iloc[rows]
+    if data.right_censored and not {"time", "low"} & set(changes):
+        columns["limit"] = data.limit if data.time.min() else None
+    return LifeData(**columns | changes, unit=data.unit)
+
+
+def by_level(data: LifeData, most: int) -> list[tuple[Level, LifeData]]:
+    """Return each level of the covariates with its units; none if there are too many."""
+    if (table := data.covariates) is None or len(table.drop_duplicates()) > most:
+        return []
+    cell = table.groupby(list(table)).ngroup().to_numpy()
+    levels = table.iloc[np.unique(cell, return_index=True)[1]].to_dict("records")
+    return [(at, remade(data, cell == i)) for i, at in enumerate(levels)]
+
+
+def typical(data: LifeData) -> Level:
+    """Return the mean of each numeric covariate, and the baseline of each factor."""
+    table: Any = data.covariates
+    factors = Covariates(table, None).factors
+    return {
+        name: factors[name][0]
+        if name in factors
+        else float(f"{np.average(table[name], weights=data.count):.6g}")
+        for name in table
+    }
+
+
+def carried(fit: Any, at: Level, keep: str | None = None) -> LifeData:
+    """Return the data as a fit would have them `at` a level, but for a stress to `keep`."""
+    data, coding = fit.data, Covariates(fit.data.covariates, fit.relations)
+    gap = coding.matrix(data.covariates) - coding.point(at)[0][1:]
+    gap[:, [name == keep for name in coding.names]] = 0
+    factor = np.exp(-gap @ fit.coef.to_numpy()[1:])
+    ages = {name: getattr(data, name) * factor for name in ("time", "low", "entry")}
+    return remade(data, covariates=None, **ages)
+
+
+def strata(fit: Any) -> list[tuple[str, LifeData, dict[str, Any]]]:
+    """Return a title for each law of a fit, its units, and the keywords that pick it."""
+    if fit.data.covariates is None:
+        return [("", fit.data, {})]
+    if levels := by_level(fit.data, budgets.MOST_LISTED):
+        return [(in_words(at), part, {"at": at}) for at, part in levels]
+    at = typical(fit.data)
+    return [(f"times carried to {in_words(at)}", carried(fit, at), {"at": at})]
