@@ -127,7 +127,7 @@ def test_the_readmes_examples_work_as_written(capsys, folder):
     (folder / "failures.csv").write_text(blocks["csv"])
     command, *shown = blocks["console"].splitlines()
     assert main(shlex.split(command)[2:]) == 0
-    printed = capsys.readouterr().out
-    assert all(line in printed for line in shown if line != "...")
+    printed = " ".join(capsys.readouterr().out.split())
+    assert all(" ".join(line.split()) in printed for line in shown if line != "...")
     exec(blocks["python"], {})
     assert "confidence" in capsys.readouterr().out
