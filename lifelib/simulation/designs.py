@@ -122,7 +122,7 @@ def _plan(law: Law, r: int, n: int, timed: bool) -> Plan:
 
 
 def _name(sizes: list[tuple[int, int]]) -> str:
-    groups = [f"{r} of {n}" if r < n else str(n) for r, n in sizes]
+    groups = [f"{r} of {n}" if r < n or not sizes[1:] else str(n) for r, n in sizes]
     alike = len(groups) > 1 and len(set(groups)) == 1
     return f"{len(groups)} × {groups[0]}" if alike else " + ".join(groups)
 
@@ -206,4 +206,4 @@ class Survey:
     ) -> str:
         """Put `worst` as a phrase for a sentence, with its standard error."""
         name, rate = self.worst(key, badness)
-        return f"{rate.value:.1%} ± {100 * rate.se:.1f} ({name})"
+        return f'{rate.value:.1%} ± {100 * rate.se:.1f}, in the design "{name}"'

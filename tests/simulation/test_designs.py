@@ -71,4 +71,4 @@ def test_badness_chooses_the_design():
 
 def test_the_phrase_gives_the_rate_its_error_and_the_design():
     survey = Survey(lambda *_: {"level": Estimate.of_proportion(0.1, 900)}, ["2 × 3"])
-    assert survey.worst_in_words("level") == "10.0% ± 1.0 (2 × 3)"
+    assert survey.worst_in_words("level") == '10.0% ± 1.0, in the design "2 × 3"'
