@@ -24,7 +24,7 @@ def ignored_conditions(data: LifeData) -> list[str]:
 def _relation_for(header: str) -> str | None:
     """Return the flag of the usual relation for a temperature or a voltage."""
     if re.search(r"temp|deg|celsius|°c", header, re.IGNORECASE):
-        return f'--arrhenius "{header}" (in degrees Celsius)'
+        return f'--arrhenius "{header}" (which takes degrees Celsius)'
     if re.search(r"volt|(?<![a-z])kv(?![a-z])|\(v\)", header, re.IGNORECASE):
         return f'--power "{header}"'
     return None
@@ -59,7 +59,9 @@ def _failed_checks(group: GroupFindings, found: Findings, level: float) -> Remar
     if "fit" in failed or better:
         why = failed.get("fit") or f"the {NAMES[better[0]]} fits far better"
         best = max(group.loglik, key=lambda name: group.loglik[name])
-        other = "another --model" if best == found.model else f"--model {best}"
+        other = "another --model" + f", such as the {NAMES[best]}" * (
+            best != found.model
+        )
         text = (
             f"The {model} model{given} does not fit ({why}), so no life is promised from "
             "it. Look in the probability plot for a bend, which may be a second failure "
@@ -85,14 +87,15 @@ def _failed_checks(group: GroupFindings, found: Findings, level: float) -> Remar
 
 def _extrapolations(group: GroupFindings, found: Findings) -> Remarks:
     data, table = group.data, group.data.covariates
-    numeric = () if table is None or not found.at else table.select_dtypes("number")
-    for name in numeric:
-        value, least, most = found.at[name], table[name].min(), table[name].max()  # type: ignore[index]
-        if not least <= value <= most:
+    for name, value in (found.at or {}).items():
+        stresses = table[name][data.failed]  # type: ignore[index]
+        least, most = stresses.min(), stresses.max()
+        if not isinstance(value, str) and not least <= value <= most:
             text = (
-                f"{name} = {value:g} lies outside the range tested, {least:g} to {most:g}. "
-                "The limits assume that the relation and the way of failing hold out "
-                "there, which these data cannot show. Confirm with a test nearer to it."
+                f"{name} = {value:g} lies outside the range in which units failed, "
+                f"{least:g} to {most:g}. The limits assume that the relation and the way "
+                "of failing hold out there, which these data cannot show. Confirm that "
+                "with a test nearer to it."
             )
             yield "extrapolation", text
             return
@@ -135,9 +138,11 @@ def _limits_of_the_data(group: GroupFindings, found: Findings) -> Remarks:
         yield "few-failures", text
     if group.modes:
         text = (
-            f"The failure modes {listed([str(m.mode) for m in group.modes])} are pooled, "
-            "and one curve may suit none of them. Each is also fitted below, as if the "
-            "others had been removed; --event MODE analyses one alone."
+            f"{listed([str(part.mode) for part in group.modes])} are "
+            f"{'the commonest of the ' * (len(group.modes) == budgets.MOST_LISTED)}"
+            "failure modes that are pooled, and one curve may suit none of them. Each is "
+            "also fitted alone, as if the others had been cured; --event MODE gives one "
+            "a full analysis."
         )
         yield "modes", text
     if "MTBF" in group.estimates and group.fit:

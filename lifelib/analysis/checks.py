@@ -21,6 +21,7 @@ from lifelib.inference.strata import by_level, remade, typical
 from lifelib.results import TestResult
 
 Check = Callable[..., TestResult]  #: from the replications and the seed
+_CROWD = 3  # failures at each time, on average, that look like inspections
 _DIGITS = 9  # of the largest time; a grid finer than that is none
 
 

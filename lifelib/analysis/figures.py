@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 from html import escape
+from textwrap import fill
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,9 +40,8 @@ def _series(parts: list[GroupFindings]) -> list[_Series]:
     for part in parts:
         names = [str(name) for name in (part.label, part.mode) if name is not None]
         for title, data, at in strata(part.fit) if part.fit else [("", part.data, {})]:
-            found.append(
-                _Series(", ".join(filter(None, [*names, title])), data, part, at)
-            )
+            label = fill(", ".join(filter(None, [*names, title])), 60)
+            found.append(_Series(label, data, part, at))
     return found[:_MOST_SERIES]
 
 
@@ -65,18 +65,19 @@ def _bar(
 def probability_plots(found: Findings, modes: bool = False) -> Figure:
     """Draw all groups and levels, or their `modes`, on the model's own paper."""
     parts = [m for g in found.groups for m in g.modes] if modes else found.groups
-    series = [s for s in _series(parts) if s.data.r]
+    series, p = _series(parts), found.fractions[0]
     fig, ax = plots.figure(height=3.6)
     paper = plots.paper_of(next((s.group.fit for s in series if s.group.fit), None))
     for style, (title, data, group, at) in enumerate(series):
         line = partial(group.fit.quantile, **at) if group.fit else None
         options: Any = {"label": title or None, "style": style, "paper": paper}
-        plots.probability_plot(ax, data, line, **options)
-    for style, (_, _, group, at) in enumerate(series if len(series) < 3 else ()):
-        life = Question("quantile", found.fractions[0], at.get("at"))
-        interval = None if group.rejected else group.intervals.get(life.name)
-        _bar(ax, interval, height(paper, life.value), True, pen(style)[0])
-    if series:
+        plots.probability_plot(ax, data, line, reach=p, **options)
+    for style, (_, data, group, at) in enumerate(series if len(series) < 3 else ()):
+        life = Question("quantile", p, at.get("at"))
+        if data.r and not group.rejected:
+            interval = group.intervals.get(life.name)
+            _bar(ax, interval, height(paper, p), True, pen(style)[0])
+    if ax.lines:
         plots.log_axis(ax.xaxis)
     return _finish(fig)
 

@@ -1,5 +1,6 @@
 """An analysis in plain words and small tables: the answer, the cautions, the evidence."""
 
+import re
 from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 from typing import Any
@@ -47,29 +48,34 @@ def _frame(rows: dict) -> pd.DataFrame:
 def the_answer(found: Findings) -> Iterator[Output]:
     """Give the answer, and say what its limits mean."""
     yield note(words.answer(found), "answer")
-    sided = found.side != "both" or not all(group.data.r for group in found.groups)
-    text = f"Limits are at {100 * found.confidence:g}% confidence"
-    yield note(
-        text + ", and those of a life that has only one are one-sided" * sided + ".",
-        "caption",
+    both = found.side == "both" and found.data.r
+    limits = "Limits are" if both else "Bounds on lives are one-sided,"
+    yield note(f"{limits} at {100 * found.confidence:g}% confidence.", "caption")
+
+
+def _caution(text: str) -> Output:
+    """Return a caution, whose flags no line break will split."""
+    plain = note(text, "caution")
+    return Output(
+        plain.text, re.sub(r"(?<= )--[a-z-]+", r"<code>\g<0></code>", plain.html)
     )
 
 
 def the_cautions(found: Findings) -> Iterator[Output]:
     """List the reader's doubts and each caution once, with the groups that it concerns."""
     doubts = [text for text in found.data.reading if text.startswith(WARNING)]
-    yield from (note(text, "caution") for text in doubts)
+    yield from map(_caution, doubts)
     labels: dict[str, list[str]] = {}
     for _, group, text in found.cautions:
         labels.setdefault(text, []).extend([str(group)] * (group is not None))
     for text, groups in labels.items():
         where = f"Group{'s' * (len(groups) > 1)} {words.listed(groups)}: "
-        yield note(where * bool(groups) + text, "caution")
+        yield _caution(where * bool(groups) + text)
     if not doubts and not labels:
         checked = any(group.checks for group in found.groups)
         yield _paragraph(
-            "None was raised. That does not prove the model: with few failures, a wrong "
-            "one often passes the checks."
+            "None was raised. That does not prove the model: a wrong one can pass the "
+            "checks, and with few failures it usually does."
             if checked
             else "None was raised, but there are too few failures to check the model."
         )
@@ -135,8 +141,9 @@ def the_fits(found: Findings) -> Iterator[Output]:
     numeric = () if table_ is None else table_.select_dtypes("number")
     free = any(part.distribution_free for part in found.parts)
     yield _paragraph(
-        f"The {NAMES[found.model]} model,",
-        f"with {100 * found.confidence:g}% confidence limits.",
+        f"The model is the {NAMES[found.model]}."
+        * any(g.fit is not None for g in found.groups),
+        f"Limits are at {100 * found.confidence:g}% confidence.",
         _CAVEATS.get(found.model, ""),
         *(_RELATIONS[found.relations.get(k, "linear")].format(k) for k in numeric),
         "Distribution-free rows assume no model." * free,

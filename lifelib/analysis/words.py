@@ -1,6 +1,7 @@
 """The answer in a few plain sentences."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 
 from lifelib import families
@@ -30,9 +31,14 @@ def _figure(value: float, digits: int = 3) -> str:
     )
 
 
+def _unit(unit: str | None) -> str:
+    """Return a unit as it reads after a number: "thousand cycles"."""
+    return " " + re.sub(r"^(hundred|thousand|million)s of", r"\1", unit) if unit else ""
+
+
 def amount(time: float, found: Findings) -> str:
     """Give a time in the data's unit."""
-    return f"{_figure(time, 4)} {found.data.unit or ''}".strip()
+    return _figure(time, 4) + _unit(found.data.unit)
 
 
 def p_value(test: TestResult) -> str:
@@ -55,7 +61,7 @@ def _stated(interval: Interval, unit: str | None, share: bool = False) -> str:
         _percent(x) if share else _figure(x, digits)
         for x in (interval.estimate, *interval)
     )
-    top, unit = 1 if share else math.inf, f" {unit}" if unit and not share else ""
+    top, unit = (1, "") if share else (math.inf, _unit(unit))
     has_low, has_high = interval.low > 0, interval.high < top
     if interval.estimate == top and has_low:
         return f"at least {low}{unit}"
@@ -125,7 +131,7 @@ def _mixed(found: Findings) -> bool:
 def wear(group: GroupFindings, found: Findings) -> str:
     """Say what the shape tells of the failure rate, if it can be believed."""
     shape = group.intervals.get("shape")
-    if not shape or group.rejected or group.rounded or _mixed(found):
+    if not shape or group.rejected or group.rounded or group.modes or _mixed(found):
         return ""
     if not families.module(found.model).FAMILY.shape_tells_wear:
         return ""
@@ -149,16 +155,19 @@ def _comparison(found: Findings) -> str:
     elif test:
         verdict = "differ" if found.rejects(test.pvalue) else "are not shown to differ"
         parts.append(f"the groups {verdict} in life ({p_value(test)})")
-    if len(found.groups) == 2:
-        for (one, other), ratio in found.ratios.items():
-            life = Question("quantile", found.fractions[0]).name + " life"
-            life = life if own_shapes else "MTBF" if "means" in found.tests else "life"
-            life += " beyond the location" * bool(found.location)
-            parts.append(
-                f"the {life} of {one} is {_stated(ratio, 'times')} that of {other}"
-            )
+    for (one, other), ratio in found.ratios.items() if len(found.groups) == 2 else ():
+        life = "MTBF" if found.model == "exponential" and not found.location else "life"
+        if own_shapes:
+            life = f"{Question('quantile', found.fractions[0]).name} life"
+        life += " beyond the location" * bool(found.location)
+        given = "at a common shape, " * bool(
+            not own_shapes and not found.shape and life == "life"
+        )
+        parts.append(
+            f"{given}the {life} of {one} is {_stated(ratio, 'times')} that of {other}"
+        )
     prefix = "under the Weibull model, " * (found.model == "burr" and bool(parts))
-    return prefix + ": ".join(parts)
+    return prefix + "; ".join(parts)
 
 
 def _opening(found: Findings) -> str:
@@ -168,6 +177,8 @@ def _opening(found: Findings) -> str:
     clause = f"of {data.n:,} unit{'s' * (data.n > 1)}, {failures} failed"
     if _mixed(found):
         clause += ", under different conditions that are pooled here"
+    elif any(group.modes for group in found.groups):
+        clause += ", in different ways that are pooled here"
     if rejected := [group.title for group in found.groups if group.rejected]:
         where = f" {listed(rejected)}" if found.groups[1:] else ""
         return f"{clause}; {model} does not fit{where}, so no life is promised from it"

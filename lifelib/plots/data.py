@@ -64,11 +64,13 @@ def probability_plot(
     label: Any = None,
     style: int = 0,
     paper: Paper = np.log,
+    reach: float = 0.1,
 ) -> None:
     """Draw failures on a `paper`, by default Weibull's, with a fitted `quantile` function.
 
     `band` holds the intervals of some quantiles, by their fraction failed. Groups on
-    one plot take different numbers as their `style`.
+    one plot take different numbers as their `style`. Without a band, the line goes as
+    far as the fraction `reach`.
     """
     if not data.r:
         return
@@ -77,9 +79,8 @@ def probability_plot(
     shown = _thinned(times.size)
     name = None if label is None else literal(label)
     ax.plot(times[shown], height(paper, p[shown]), marker, color=colour, label=name)
-    span = (
-        sorted(band) if band else [min(p[0] / 2, 0.1), min(2 * p[-1], (1 + p[-1]) / 2)]
-    )
+    top = min(2 * p[-1], (1 + p[-1]) / 2)
+    span = sorted(band or [p[0] / 2, top, reach])
     if quantile:
         grid = -np.expm1(np.geomspace(np.log1p(-span[0]), np.log1p(-span[-1]), 60))
         ax.plot(quantile(grid), height(paper, grid), color=colour)
