@@ -1,21 +1,27 @@
 """Measure the tables of book/cautions.md.
 
 ``python benchmarks/cautions.py power`` sets the statistic of `goodness_of_fit` beside its
-rivals, in under a minute. ``... cautions`` counts false and missed cautions through
+rivals, in under a minute. ``... cautions`` counts the false and the missed cautions of
 `lifelib.analyze`, in about five; the names of some designs after it pick those.
 """
 
 import argparse
 import warnings
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy import special, stats
 
-import lifelib
 from lifelib import LifeData, weibull
-from lifelib.inference import goodness
+from lifelib.analysis import Analysis
+from lifelib.analysis.cautions import raise_all
+from lifelib.analysis.checks import better_rivals
+from lifelib.analysis.estimates import weigh_rivals
+from lifelib.analysis.findings import GroupFindings
+from lifelib.display import attempt
+from lifelib.inference import budgets, goodness
 from lifelib.likelihood.model import Model
 from lifelib.likelihood.observations import Observations
 from lifelib.simulation import Batch
@@ -133,36 +139,65 @@ def inspected(rng):
     return LifeData(data.time, data.failed, low=data.time - data.failed)
 
 
-#: Each design, with the kinds of caution that count.
+def field(rng):
+    """Draw units in service for evenly spread times."""
+    return censored(rng.weibull(2, 40), np.linspace(0.1, 1.2, 40))
+
+
+def lognormal_groups(rng):
+    """Draw three complete lognormal samples."""
+    return censored(rng.lognormal(0, 1, 60), group=np.arange(60) % 3)
+
+
 ANY = {"fit", "shape", "ties"}
+
+#: Each design, with the kinds of caution that count and the number of samples.
 DESIGNS = {
-    "one sample": (lambda rng: censored(rng.weibull(2, 20)), ANY),
-    "field": (lambda rng: censored(rng.weibull(2, 60), np.linspace(0.1, 1.2, 60)), ANY),
-    "whole hours": (lambda rng: censored(np.ceil(200 * rng.weibull(2, 40))), ANY),
-    "inspected": (inspected, ANY),
-    "three groups": (lambda rng: groups(rng, 3, 10), ANY),
-    "eight groups": (lambda rng: groups(rng, 8, 8), ANY),
-    "three loads": (accelerated, ANY),
-    "mixture of 20": (lambda rng: censored(mixture(rng, 20)), {"fit"}),
-    "mixture of 60": (lambda rng: censored(mixture(rng, 60), 0.95), {"fit"}),
-    "lognormal 20": (lambda rng: censored(rng.lognormal(0, 1, 20)), {"fit"}),
-    "lognormal 100": (lambda rng: censored(rng.lognormal(0, 1, 100)), {"fit"}),
-    "weekly 20": (lambda rng: weekly(rng, 20), {"ties"}),
-    "weekly 60": (lambda rng: weekly(rng, 60), {"ties"}),
-    "shape changes": (lambda rng: accelerated(rng, (4, 4, 0.7)), {"shape"}),
-    "relation bends": (lambda rng: accelerated(rng, bend=2), {"fit"}),
+    "one sample": (lambda rng: censored(rng.weibull(2, 20)), ANY, 600),
+    "field": (field, ANY, 300),
+    "whole hours": (lambda rng: censored(np.ceil(200 * rng.weibull(2, 40))), ANY, 400),
+    "inspected": (inspected, ANY, 300),
+    "three groups": (lambda rng: groups(rng, 3, 10), ANY, 200),
+    "eight groups": (lambda rng: groups(rng, 8, 8), ANY, 100),
+    "three loads": (accelerated, ANY, 600),
+    "mixture of 20": (lambda rng: censored(mixture(rng, 20)), {"fit"}, 200),
+    "mixture of 60": (lambda rng: censored(mixture(rng, 60), 0.95), {"fit"}, 200),
+    "lognormal 20": (lambda rng: censored(rng.lognormal(0, 1, 20)), {"fit"}, 200),
+    "lognormal groups": (lognormal_groups, {"fit"}, 200),
+    "weekly 20": (lambda rng: weekly(rng, 20), {"ties"}, 200),
+    "weekly 60": (lambda rng: weekly(rng, 60), {"ties"}, 200),
+    "shape changes": (lambda rng: accelerated(rng, (4, 4, 0.7)), {"shape"}, 200),
+    "relation bends": (lambda rng: accelerated(rng, bend=2), {"fit"}, 200),
 }
+
+
+def raises(data, kinds, seed):
+    """Take the steps of `lifelib.analyze` that bear on the cautions, less the intervals."""
+    found = Analysis(data, "weibull", 0.95, budgets.BOOTSTRAP_REPLICATIONS, seed)
+    for label, sample in data.split().items():
+        fit = attempt(partial(weibull.fit, sample), [])
+        loglik = {"weibull": fit.loglik} if fit else {}
+        found.groups.append(GroupFindings(label, sample, fit, loglik=loglik))
+    raise_all(found, [])
+    if any(caution.kind in kinds for caution in found.cautions):
+        return True
+    if "fit" not in kinds or data.covariates is not None:
+        return False
+    for group in (group for group in found.groups if group.fit):
+        weigh_rivals(group, found)
+    return bool(better_rivals(found))
 
 
 def cautions(design, samples):
     """Print how often a design's cautions are raised, with an exact 95% interval."""
-    (draw, kinds), raised = DESIGNS[design], 0
+    draw, kinds, usual = DESIGNS[design]
+    samples, raised = samples or usual, 0
     for seed in range(samples):
-        data = draw(np.random.default_rng([seed, *design.encode()]))
-        found = lifelib.analysis.cautions_only(data, seed)
-        raised += any(caution.kind in kinds for caution in found.cautions)
+        raised += raises(
+            draw(np.random.default_rng([seed, *design.encode()])), kinds, seed
+        )
     low, high = stats.binomtest(raised, samples).proportion_ci()
-    print(f"{design}: {raised / samples:.1%} ({low:.1%} to {high:.1%}) of {samples}")
+    print(f"{design}: {raised} of {samples} ({low:.1%} to {high:.1%})", flush=True)
 
 
 if __name__ == "__main__":
@@ -176,4 +211,4 @@ if __name__ == "__main__":
         print(power(arguments.samples or 10_000).to_string())
     else:
         for name in arguments.designs:
-            cautions(name, arguments.samples or 200)
+            cautions(name, arguments.samples)

@@ -50,15 +50,17 @@ def _columns(found: Findings, pooled: Iterable[str]) -> Remarks:
             yield "pooled", text
 
 
-def _failed_checks(group: GroupFindings, found: Findings, level: float) -> Remarks:
+def _failed_checks(
+    group: GroupFindings, found: Findings, level: float, better: list[str]
+) -> Remarks:
     failed = {k: p_value(t) for k, t in group.checks.items() if t.pvalue <= level}
-    model, better = NAMES[found.model], checks.better_rivals(group, found)
+    model, better = NAMES[found.model], [k for k in better if k in group.rivals]
     given = f" with shape {found.shape:g}" if found.shape else ""
     if "shapes" in failed:  # the other checks take one shape for granted
         failed = {"shapes": failed["shapes"]}
     if "fit" in failed or better:
         why = failed.get("fit") or f"the {NAMES[better[0]]} fits far better"
-        best = max(group.loglik, key=lambda name: group.loglik[name])
+        best = better[0] if better else max(group.loglik, key=lambda k: group.loglik[k])
         other = "another --model" + f", such as the {NAMES[best]}" * (
             best != found.model
         )
@@ -160,10 +162,10 @@ def raise_all(found: Findings, pooled: Iterable[str]) -> None:
     """Run the checks, mark the fits that fail them, and list the cautions."""
     for part in found.parts:
         part.rounded = bool(part.fit) and checks.rounding_matters(part, found)
-    level = checks.check_all(found)
+    level, better = checks.check_all(found), checks.better_rivals(found)
     cautions = [Caution(kind, None, text) for kind, text in _columns(found, pooled)]
     for part in found.parts:
-        remarks = list(_failed_checks(part, found, level))
+        remarks = list(_failed_checks(part, found, level, better))
         part.rejected = bool(remarks)
         if part.mode is not None:
             remarks = [(kind, f"Mode {part.mode}: {text}") for kind, text in remarks]

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from lifelib import weibull
 from lifelib.analysis.estimates import fitted
@@ -22,6 +23,7 @@ from lifelib.results import TestResult
 
 Check = Callable[..., TestResult]  #: from the replications and the seed
 _CROWD = 3  # failures at each time, on average, that look like inspections
+_TINY = np.finfo(float).tiny
 _DIGITS = 9  # of the largest time; a grid finer than that is none
 
 
@@ -47,9 +49,7 @@ def _other_readings(data: LifeData) -> Iterator[LifeData]:
     times, place = np.unique(data.time[exact], return_inverse=True)
     failures, gaps = np.bincount(place, data.count[exact]), np.diff(times)
     width = np.full(times.size, step)
-    if (
-        gaps.size and failures.sum() >= 2 * times.size
-    ):  # the looks may be unevenly spaced
+    if gaps.size and failures.mean() >= _CROWD:  # the looks may be unevenly spaced
         width = np.where(failures > 1, np.append(gaps[0], gaps), step)
     for before, after in (width[place], 0), (step / 2, step / 2):
         low, time = data.low.copy(), data.time.copy()
@@ -131,13 +131,21 @@ def check_all(found: Findings) -> float:
     return level
 
 
-def better_rivals(group: GroupFindings, found: Findings) -> list[str]:
-    """Return the families that beat the model by more than chance explains, best first."""
-    trials = sum(len(other.rivals) for other in found.groups)
-    better = [
-        name
-        for name, choice in group.rivals.items()
-        if choice.choice == name
-        and choice.pvalue[found.model] * trials <= budgets.RIVAL_LEVEL
-    ]
-    return [] if group.rounded else sorted(better, key=lambda k: -group.loglik[k])
+def better_rivals(found: Findings) -> list[str]:
+    """Return the families that beat the model by more than chance explains, best first.
+
+    The groups are independent, so Fisher's method adds up their evidence.
+    """
+    groups, gains = [g for g in found.groups if not g.rounded], {}
+    names = {name for group in groups for name in group.rivals}
+    for name in sorted(names):
+        choices = [group.rivals[name] for group in groups if name in group.rivals]
+        evidence = -2 * sum(
+            np.log(choice.pvalue[found.model] + _TINY) for choice in choices
+        )
+        if (
+            special.chdtrc(2 * len(choices), evidence) * len(names)
+            <= budgets.RIVAL_LEVEL
+        ):
+            gains[name] = sum(choice.statistic for choice in choices)
+    return sorted((name for name in gains if gains[name] > 0), key=lambda k: -gains[k])
