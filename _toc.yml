@@ -32,6 +32,7 @@ parts:
     chapters:
       - file: book/guide
       - file: notebooks/your_data
+      - file: book/cautions
       - file: book/files
       - file: notebooks/plan_a_test
       - file: book/commands

@@ -111,7 +111,7 @@ def estimate_without_model(group: GroupFindings, found: Findings) -> None:
     data, request = group.data, Request(found.confidence, _side(group, found))
     if data.scheme == "interval" and data.entry.any():
         return  # no bounds are known that hold in small samples
-    if not (data.r or group.fit or found.missions):
+    if not (data.r or group.fit):
         ages = sorted(set(data.time.tolist()) - {0})
         some = sorted({*ages[:1], *ages[len(ages) // 2 :][:1], *ages[-1:]})
         group.questions += [Question("survival", age) for age in some]
@@ -120,7 +120,9 @@ def estimate_without_model(group: GroupFindings, found: Findings) -> None:
     for at, part in [(None, data)] if data.covariates is None else parts:
         for kind, value in dict.fromkeys(question[:2] for question in asked):
             interval = distribution_free.interval(part, kind, value, request)
-            if part.r or interval.low:  # or else it would say nothing
+            if (
+                part.r or interval.low or kind == "survival"
+            ):  # or else it would say nothing
                 group.distribution_free[Question(kind, value, at).name] = interval
 
 

@@ -36,9 +36,11 @@ def compare(found: Findings) -> None:
     data, groups = beyond_location(found.data, found), found.groups
 
     def call(function: Callable[..., Any], *samples: Any, **keywords: Any) -> Any:
-        return attempt(
-            partial(function, *samples, **keywords, **found.run), found.notes
-        )
+        compute = partial(function, *samples, **keywords, **found.run)
+        try:
+            return attempt(compute, found.notes)
+        except ValueError as error:  # too few usable reruns; the groups' own fits stand
+            found.notes.append(f"a comparison is left out: {error}")
 
     def differ(name: str, test: Any, among: list[GroupFindings], **more: Any) -> bool:
         """Run a test on some of the groups, and tell whether it finds a difference."""

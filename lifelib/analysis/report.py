@@ -82,7 +82,7 @@ def the_cautions(found: Findings) -> Iterator[Output]:
 
 
 def _numbers(rows: dict, title: str) -> Output:
-    frame = _frame(rows).replace(float("inf"), "∞").fillna("")
+    frame = _frame(rows).astype(object).replace(float("inf"), "∞").fillna("")
     return table(frame, title=sentence(title)[:-1])
 
 

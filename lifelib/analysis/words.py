@@ -51,7 +51,7 @@ def p_value(test: TestResult) -> str:
 def _percent(share: float) -> str:
     """Give a reliability with enough digits to tell it from 100%."""
     nines = -math.log10(max(1 - share, 1e-9)) if share < 1 else 0
-    return f"{number(100 * share, max(3, int(nines) + 2))}%"
+    return f"{number(round(100 * share, 4 if share < 0.5 else 9), max(3, int(nines) + 2))}%"
 
 
 def _stated(interval: Interval, unit: str | None, share: bool = False) -> str:
@@ -82,7 +82,7 @@ def _answers(found: Findings, kind: str, value: float, what: str) -> Iterator[st
         for question in (q for q in group.questions if q[:2] == (kind, value)):
             if interval := group.answer(question):
                 text = _stated(interval, found.data.unit, kind == "survival")
-                text += f" for {group.label}" * (group.label is not None)
+                text += f" for {group.title}" if group.title else ""
                 text += f" at {in_words(question.at)}" if question.at else ""
                 answers.append((interval, text))
     free = [interval.method == "distribution-free" for interval, _ in answers]
@@ -164,7 +164,8 @@ def _comparison(found: Findings) -> str:
             not own_shapes and not found.shape and life == "life"
         )
         parts.append(
-            f"{given}the {life} of {one} is {_stated(ratio, 'times')} that of {other}"
+            f"{given}the {life} of group {one} is {_stated(ratio, 'times')} "
+            f"that of group {other}"
         )
     prefix = "under the Weibull model, " * (found.model == "burr" and bool(parts))
     return prefix + "; ".join(parts)

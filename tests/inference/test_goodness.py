@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lifelib import DataError, LifeData, exponential, families, lognormal, weibull
+from lifelib import DataError, LifeData, burr, exponential, families, lognormal, weibull
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -65,3 +65,23 @@ def test_a_large_sample_is_checked_in_part_and_a_tiny_one_not_at_all():
     assert found.pvalue == 1 / 200 and "drawn at random" in found.hypothesis
     with pytest.raises(DataError, match="needs at least 3"):
         weibull.fit([3, 5]).goodness_of_fit()
+
+
+@pytest.mark.parametrize(
+    ("fit", "draw"),
+    [
+        (exponential.fit, lambda rng: 0.3 + rng.exponential(0.7, 25)),
+        (burr.fit, lambda rng: stats.burr12.rvs(2, 1.5, size=25, random_state=rng)),
+    ],
+)
+def test_the_other_models_p_values_are_uniform_and_a_mixture_is_found(fit, draw):
+    rng = np.random.default_rng(1)
+    pvalues = [
+        fit(observed(draw(rng), "right", rng))
+        .goodness_of_fit(replications=99, seed=seed)
+        .pvalue
+        for seed in range(100)
+    ]
+    assert stats.kstest(pvalues, "uniform").pvalue > 0.005
+    life = np.r_[0.05 * rng.weibull(0.8, 20), rng.weibull(6, 60)]
+    assert fit(life).goodness_of_fit(replications=300).pvalue < 0.01

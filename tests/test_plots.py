@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+from matplotlib import pyplot
+from scipy import stats
+
+from lifelib import (
+    DataError,
+    LifeData,
+    burr,
+    exponential,
+    families,
+    lognormal,
+    plots,
+    weibull,
+)
+
+LIVES = [0.12, 0.31, 0.45, 0.8, 1.52]
+
+
+def drawn(fit):
+    return fit.plot(plots.figure()[1]).lines
+
+
+@pytest.mark.parametrize("name", families.NAMES)
+def test_a_fit_is_straight_on_its_own_paper(name):
+    time, height = drawn(families.module(name).fit(LIVES))[1].get_data()
+    slopes = np.diff(height) / np.diff(np.log(time))
+    assert slopes == pytest.approx(slopes[0], rel=1e-6)
+
+
+def test_lognormal_paper_has_normal_scores_of_median_ranks():
+    heights = drawn(lognormal.fit(LIVES))[0].get_ydata()
+    assert heights == pytest.approx(stats.norm.ppf((np.arange(1, 6) - 0.3) / 5.4))
+
+
+def test_inspections_and_late_entry_move_the_points():
+    def failed(data):
+        return -np.expm1(-np.exp(drawn(weibull.fit(data))[0].get_ydata()))
+
+    looks = LifeData.interval_censored([0, 10, 20], [10, 20, np.inf], [1, 2, 5])
+    assert failed(looks) == pytest.approx([1 / 8, 3 / 8])
+    late = LifeData(LIVES, entry=[0, 0, 0.2, 0.4, 0.4])
+    assert failed(late)[0] == pytest.approx((6 / 3 - 0.3) / 5.4)  # one of two at risk
+
+
+def test_a_regression_has_a_line_for_each_level():
+    data = LifeData(LIVES * 2, covariates={"coat": ["$a"] * 5 + ["_b"] * 5})
+    ax = weibull.fit(data).plot(plots.figure()[1])
+    assert len(ax.lines) == 4 and len(ax.get_legend().texts) == 2
+
+
+@pytest.mark.parametrize("fit", [exponential.fit, burr.fit])
+def test_the_other_fits_draw_on_new_axes(fit):
+    pyplot.switch_backend("agg")
+    ax = fit(LIVES).plot()
+    pyplot.close(ax.figure)
+    assert ax.lines[0].get_xdata().tolist() == LIVES
+
+
+def test_without_failures_there_is_nothing_to_draw():
+    with pytest.raises(DataError, match="no failures"):
+        drawn(weibull.fit(LifeData([5], [0]), shape=2))
