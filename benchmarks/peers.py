@@ -14,6 +14,8 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
+from lifelib import LifeData
+
 Limits = tuple[float, float]
 
 
@@ -132,31 +134,61 @@ COVERS = _installed(
     }
 )
 
+#: The families that surpyval has too, by its names for them.
+SURPYVAL = {
+    "weibull": "Weibull",
+    "lognormal": "LogNormal",
+    "loglogistic": "LogLogistic",
+    "gamma": "Gamma",
+}
+
+
+def surpyval_b10(family: str, data: LifeData) -> np.ndarray:
+    """Fit any data with surpyval, and return its likelihood-ratio limits for B10."""
+    import surpyval
+
+    found = data.low < data.time
+    kind = np.where(found, np.where(data.low > 0, 2, -1), 1 - data.failed)
+    times = np.column_stack([np.where(kind == 2, data.low, data.time), data.time])
+    late = {"tl": data.entry} if data.entry.any() else {}
+    fitter = getattr(surpyval, SURPYVAL[family])
+    model = fitter.fit(times if (kind == 2).any() else data.time, kind, **late)
+    return model.quantile_cb(0.1, method="lr")
+
+
 _R_PROGRAM = """
 library(survival)
-args <- commandArgs(TRUE); n <- as.integer(args[2]); r <- as.integer(args[3])
-y <- matrix(readBin(args[1], "double", file.size(args[1]) / 8), nrow = n)
-status <- as.numeric(seq_len(n) <= r); x <- matrix(1, n, 1); control <- survreg.control()
-seconds <- system.time(fits <- lapply(seq_len(ncol(y)), function(i) survreg.fit(
-  x, cbind(y[, i], status), NULL, NULL, NULL, control, "extreme", 0, 1, rep(1, n), NULL
-)))[["elapsed"]]
-cat(seconds / ncol(y), "\\n")
+args <- commandArgs(TRUE); n <- as.integer(args[2]); width <- as.integer(args[3])
+y <- readBin(args[1], "double", file.size(args[1]) / 8)
+y <- array(y, c(n, width, length(y) / (n * width)))
+x <- as.matrix(read.table(args[4])); if (nrow(x) < n) x <- matrix(1, n, 1)
+control <- survreg.control()
+seconds <- system.time(fits <- lapply(seq_len(dim(y)[3]), function(i) survreg.fit(
+  x, y[, , i], NULL, NULL, NULL, control, args[5], 0, 1, rep(1, n), NULL
+)))[["user.self"]]
+cat(seconds / dim(y)[3], "\\n")
 for (fit in fits) cat(format(c(fit$coefficients, fit$var), digits = 15), "\\n")
 """
 
 
-def survreg(time: np.ndarray, r: int) -> tuple[float, np.ndarray] | None:
-    """Run R's survreg.fit on each column, whose first `r` rows are failures.
+def survreg(
+    columns: list[np.ndarray], x: np.ndarray | None = None, law: str = "extreme"
+) -> tuple[float, np.ndarray] | None:
+    """Run R's survreg.fit on each sample, given the columns of its Surv matrix.
 
-    Return the seconds for one fit, and a row for each: u, log b and their covariance.
+    Return the seconds for one fit, and a row for each: the coefficients, log b and their
+    covariance.
     """
     if not shutil.which("Rscript"):
         return None
+    surv = np.array(np.broadcast_arrays(*columns), dtype=float)
     with tempfile.TemporaryDirectory() as folder:
-        program, values = Path(folder, "fit.R"), Path(folder, "times")
+        program, values, design = (Path(folder, name) for name in ("fit.R", "y", "x"))
         program.write_text(_R_PROGRAM)
-        np.log(time).T.tofile(values)
-        command = ["Rscript", program, values, str(len(time)), str(r)]
+        surv.transpose(2, 0, 1).tofile(values)
+        np.savetxt(design, [1] if x is None else x)
+        sizes = str(surv.shape[1]), str(len(surv))
+        command = ["Rscript", program, values, *sizes, design, law]
         done = subprocess.run(command, capture_output=True, text=True)
     if done.returncode:
         print(f"R is left out: {done.stderr.strip()}")

@@ -1,16 +1,19 @@
 """Measure speed and coverage beside the peers, and write the tables of book/speed.md.
 
-Run it with ``make benchmark`` on an idle Linux machine, and allow a quarter of an hour.
+Run it with ``make benchmark`` on a Linux machine, and allow half an hour. The argument
+``speed`` or ``coverage`` renews that table alone.
 """
 
 import os
 import platform
+import resource
 import subprocess
 import sys
 import tempfile
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -20,25 +23,27 @@ import peers
 import psutil
 from scipy import stats
 
-from lifelib import LifeData, weibull
+from lifelib import LifeData, families, lognormal, weibull
 from lifelib.compendium import outputs
-from lifelib.compendium.chapters import chapters
-from lifelib.simulation import FailureCensored, Weibull
+from lifelib.likelihood.model import Model, Parameters
+from lifelib.likelihood.observations import Observations, Rows
+from lifelib.simulation import Batch, FailureCensored, Weibull
 from lifelib.weibull.profile import profile_fit
 
-RESULTS = Path(__file__).parents[1] / "book" / "measured.txt"
+ROOT = Path(__file__).parents[1]
+RELEASE = "645ea7a"  # the first, which later ones are held against
 LAW, BLOCK, COVERAGE_SAMPLES = Weibull(2, 100), 2048, 1000
 
-Row = tuple[str, str, str, bool]  # the work, what was measured, the target, whether met
+Row = tuple[str, str, str]  # the work, our time, and what it is compared with
 
 
 def seconds(work: Callable[[], object], budget: float = 1.5) -> float:
-    """Return the median time of `work`, repeated for about `budget` seconds."""
+    """Return the median processor time of `work`, repeated for about `budget` seconds."""
     times: list[float] = []
     while sum(times) < budget:
-        start = time.perf_counter()
+        start = time.process_time()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return float(np.median(times))
 
 
@@ -60,41 +65,72 @@ def agree(name: str, theirs: object, ours: object) -> None:
     np.testing.assert_allclose(theirs, ours, rtol=2e-3, err_msg=f"{name} disagrees")
 
 
-def exp_passes() -> tuple[float, float]:
-    """Time a batched fit, and one pass of exp over the same array."""
-    batch = FailureCensored(20, 10).draw(LAW, np.random.default_rng(1), BLOCK)
-    works = (lambda: profile_fit([batch]), lambda: np.exp(batch.log_time))
-    return tuple(seconds(work) / BLOCK for work in works)
+def surv(time: np.ndarray, r: int) -> list[np.ndarray]:
+    """Return R's columns for samples whose first `r` rows are failures."""
+    return [np.log(time), (np.arange(len(time)) < r)[:, None]]
 
 
 def batched_fits() -> Iterator[Row]:
-    """Time the fits inside a study."""
-    batch = FailureCensored(20, 10).draw(LAW, np.random.default_rng(1), BLOCK)
-    ours, floor = exp_passes()
-    work = f"Batched fit, n = 20, r = 10: {span(ours)}"
-    if found := peers.survreg(batch.time[np.minimum(np.arange(20), 9)], 10):
-        agree("R", np.exp(-found[1][:, 1]), profile_fit([batch]).shape)
-        ratio = found[0] / ours
-        yield (
-            work,
-            f"{ratio:,.0f} times `survreg.fit` ({span(found[0])})",
-            "300 times",
-            ratio >= 300,
-        )
-    # NumPy's exp is several times quicker with AVX-512, which moves this yardstick.
-    plain = subprocess.check_output(
-        [sys.executable, "-c", "import run; print(*run.exp_passes())"],
-        cwd=Path(__file__).parent,
-        env=os.environ | {"NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR"},
-    )
-    slow, slow_floor = map(float, plain.split())
+    """Time the fits inside a calibration, which start at the law that was drawn from."""
+    rng = np.random.default_rng(1)
+    batch = FailureCensored(20, 10).draw(LAW, rng, BLOCK)
+    stopped = surv(batch.time[np.minimum(np.arange(20), 9)], 10)
+    load = np.arange(20) % 4
+    centres = np.log(LAW.scale) - 0.3 * np.arange(4)
+    life = np.log(rng.weibull(LAW.shape, (20, BLOCK))) + centres[load, None]
+    timed = Batch(np.minimum(life, 4.3), 1.0 * (life < 4.3), np.ones((20, 1)))
+    looks = np.log([30, 60, 90, 120])
+    look = np.searchsorted(looks, life - centres[load, None] + centres[0])
+    counts = np.array([(look == k).sum(axis=0) for k in range(5)], dtype=float)
+    lows = np.append(-np.inf, looks)
+    counted = Rows.of(looks[:, None], counts[:4], np.zeros(4, int), lows[:4, None])
+    left = Batch(looks[-1:, None], np.zeros((1, 1)), counts[4:])
+    truth = Parameters(LAW.shape, centres[:1])
+
+    def slopes(family: object, seen: Callable, levels=None, truth=truth) -> np.ndarray:
+        return Model(family, seen(), levels, truth=truth).best.slope
+
     cases = {
-        work: (ours, floor),
-        f"The same without AVX-512: {span(slow)}": (slow, slow_floor),
+        "Weibull, 10 of 20": (lambda: profile_fit([batch]).shape, (stopped,)),
+        "lognormal, 10 of 20": (
+            lambda: slopes(
+                lognormal.FAMILY,
+                lambda: Observations.of_batch(batch),
+                truth=Parameters(1.4, np.log([85])),  # the closest lognormal law
+            ),
+            (stopped, None, "gaussian"),
+        ),
+        "Weibull regression, 20 units under a time limit": (
+            lambda: slopes(
+                weibull.FAMILY,
+                lambda: Observations(timed, load, 4),
+                np.arange(4.0)[:, None],
+                Parameters(LAW.shape, centres),
+            ),
+            ([timed.log_time, timed.failures], np.column_stack([load**0, load])),
+        ),
+        "Weibull, 20 units and four looks": (
+            lambda: slopes(
+                weibull.FAMILY, lambda: Observations(left, np.zeros(1, int), 1, counted)
+            ),
+            (
+                [
+                    looks[np.maximum(look - 1, 0)],
+                    looks[np.minimum(look, 3)],
+                    np.array([2, 3, 3, 3, 0])[look],
+                ],
+            ),
+        ),
     }
-    for work, (fit, one_pass) in cases.items():
-        measured = f"{fit / one_pass:.1f} `exp` passes ({span(one_pass)} each)"
-        yield work, measured, "at most 8", fit <= 8 * one_pass
+    for name, (fit, arguments) in cases.items():
+        ours = seconds(fit) / BLOCK
+        if found := peers.survreg(*arguments):
+            log_b = found[1][:, 2 if "regression" in name else 1]
+            # These fits stop early, so hold their typical error against the spread.
+            error = np.nanmedian(np.abs(log_b + np.log(fit())))
+            assert error < 0.01 * log_b.std(), f"R disagrees on {name}"
+            compared = f"R's `survreg.fit` takes {found[0] / ours:,.0f} times as long"
+            yield f"One of many fits: {name}", span(ours), compared
 
 
 def single_fits(n: int, r: int) -> tuple[float, dict[str, float]]:
@@ -105,72 +141,87 @@ def single_fits(n: int, r: int) -> tuple[float, dict[str, float]]:
     for name, fit in peers.FITS.items():
         agree(name, fit(time[:r], time[r:]), weibull.fit(data).shape)
         times[name] = seconds(lambda fit=fit: fit(time[:r], time[r:]))
-    if n > 1000 and (found := peers.survreg(time[:, None], r)):
+    if n > 1000 and (found := peers.survreg(surv(time[:, None], r))):
         agree("R", np.exp(-found[1][0, 1]), weibull.fit(data).shape)
         times["R"] = found[0]
     return seconds(lambda: weibull.fit(data)), times
 
 
-def one_data_set() -> Iterator[Row]:
+def twenty_units() -> dict[str, LifeData]:
+    """Return the same lives under each kind of censoring."""
+    rng = np.random.default_rng(3)
+    life, ages = 100 * rng.weibull(2, 20), rng.uniform(30, 200, 20)
+    found, entry = 30 * np.ceil(np.minimum(life, 120) / 30), rng.uniform(0, 0.7 * life)
+    return {
+        "field": LifeData(np.minimum(life, ages), life <= ages),
+        "10 of 20": LifeData.failure_censored(np.sort(life)[:10], 20),
+        "four looks": LifeData(found, life <= 120, low=found - 30),
+        "late entry": LifeData(np.minimum(life, 130), life <= 130, entry=entry),
+    }
+
+
+_RELEASED_INTERVAL = """
+import sys, time, numpy as np, lifelib
+data = lifelib.LifeData(*np.loadtxt(sys.argv[1]))
+def once():
+    start = time.process_time()
+    lifelib.weibull.fit(data).quantile_interval(0.1)
+    return time.process_time() - start
+print(np.median([once() for _ in range(15)]))
+"""
+
+
+def one_data_set(released: Path) -> Iterator[Row]:
     """Time what a user calls."""
-    for n, least in ((20, 1), (10**6, 5)):
+    for n in (20, 10**6):
         ours, times = single_fits(n, n // 2)
-        work = f"One fit, n = {n:,}, half censored: {span(ours)}"
         listed = ", ".join(
             f"{k} {span(times[k])}" for k in sorted(times, key=times.get)
         )
-        ratio = min(times.values()) / ours
-        target = f"{least} times" if least > 1 else "faster"
-        yield (
-            work,
-            f"{ratio:.0f} times the fastest peer ({listed})",
-            target,
-            ratio >= least,
-        )
-        if n == 20:
+        yield f"One Weibull fit, {n:,} units", span(ours), listed
+    samples, file = twenty_units(), released / "field.txt"
+    np.savetxt(file, [samples["field"].time, samples["field"].failed])
+    program = [sys.executable, "-c", _RELEASED_INTERVAL, file]
+    before = float(subprocess.check_output(program, cwd=released))
+    for kind, data in samples.items():
+        taken = {}
+        for name in families.NAMES:
+            fit = families.module(name).fit
+            taken[name] = ours = seconds(
+                lambda fit=fit, data=data: fit(data).quantile_interval(0.1)
+            )
+            compared = [f"{ours / taken['weibull']:.1f} times the Weibull's"]
+            if name == "weibull":
+                compared = [f"first release {span(before)}"] * (kind == "field")
+            if name in peers.SURPYVAL and "surpyval" in peers.FITS:
+                theirs = partial(peers.surpyval_b10, name, data)
+                agree(
+                    "surpyval",
+                    theirs(),
+                    [*fit(data).quantile_interval(0.1, method="LI")],
+                )
+                compared.append(f"surpyval {span(seconds(theirs))}")
             yield (
-                work,
-                f"{times['scipy'] / ours:.0f} times scipy",
-                "100 times",
-                times["scipy"] >= 100 * ours,
+                f"Default B10 interval: {name}, {kind}",
+                span(ours),
+                "; ".join(compared),
             )
-    time = censored(20, 10, 3)
-    samples = [LifeData.failure_censored(column[:10], 20) for column in time.T]
-    ours = seconds(lambda: weibull.fit(samples[0]).quantile_interval(0.1))
-    work = f"Calibrated B10 interval, n = 20, r = 10: {span(ours)}"
-    if "surpyval" in peers.FITS:
-
-        def likelihood_ratio() -> np.ndarray:
-            return peers.surpyval_model(time[:10, 0], time[10:, 0]).quantile_cb(
-                0.1, method="lr"
-            )
-
-        uncalibrated = weibull.fit(samples[0]).quantile_interval(0.1, method="LI")
-        agree("surpyval", likelihood_ratio(), tuple(uncalibrated))
-        theirs = seconds(likelihood_ratio)
-        yield (
-            work,
-            f"surpyval's likelihood-ratio interval takes {span(theirs)}",
-            "faster",
-            ours < theirs,
-        )
     complete = censored(20, 20, 3).T
     ours = seconds(lambda: weibull.equal_scales(*complete))
-    yield (
-        "Calibrated p-value, three groups of 20",
-        span(ours),
-        "under 0.3 s",
-        ours < 0.3,
-    )
+    yield "Default p-value: three Weibull groups of 20", span(ours), ""
 
 
-def command(*arguments: object) -> tuple[float, float]:
-    """Run a lifelib command; return its seconds, and the peak GB of all its processes."""
-    start, peak = time.perf_counter(), 0
+def command(*arguments: object, code: Path = ROOT) -> tuple[float, float]:
+    """Run a command of some `code`; return its processor seconds and its peak GB."""
+
+    def used() -> float:
+        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+    start, peak = used(), 0
     words = [sys.executable, "-m", "lifelib", *map(str, arguments)]
-    with psutil.Popen(
-        words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    ) as process:
+    quiet = dict.fromkeys(["stdout", "stderr"], subprocess.DEVNULL)
+    environment = os.environ | {"PYTHONPATH": str(code)}
+    with psutil.Popen(words, cwd=code, env=environment, **quiet) as process:
         while process.poll() is None:
             try:
                 family = [process, *process.children(recursive=True)]
@@ -180,77 +231,52 @@ def command(*arguments: object) -> tuple[float, float]:
             time.sleep(0.1)
     if process.returncode:
         raise SystemExit(f"failed: {' '.join(words)}")
-    return time.perf_counter() - start, peak / 1e9
+    return used() - start, peak / 1e9
 
 
-def commands(folder: Path) -> Iterator[Row]:
-    """Time the book, its chapters and the analysis of a file."""
-    sample = censored(20, 10, 1)[:, 0]
-    allowed = 6000 * seconds(lambda: peers.fit_scipy(sample[:10], sample[10:]))
-    taken, memory = command("build", "--output", folder, "--jobs", 2)
-    work = "`lifelib build`, 2 cores"
-    yield (
-        work,
-        span(taken),
-        f"under 6,000 scipy fits ({span(allowed)})",
-        taken < allowed,
-    )
-    yield work, f"{memory:.2f} GB", "under 2 GB", memory < 2
-
-    def run(name: str, replications: int) -> tuple[float, float]:
-        return command(
-            "run",
-            name,
-            "-p",
-            "replications",
-            replications,
-            "--output",
-            folder,
-            "--jobs",
-            1,
-        )
-
-    times = {
-        c.name: run(c.name, 2000)[0]
-        for c in chapters()
-        if "replications" in c.parameters
-    }
-    slowest = max(times, key=times.get)
-    yield (
-        "A chapter at 2,000 replications",
-        f"{span(times[slowest])} at most",
-        "under 20 s",
-        times[slowest] < 20,
-    )
-    (short, small), (long, large) = (
-        run("exponential_scales", n) for n in (20_000, 200_000)
-    )
-    measured = f"{long / short:.1f} times the time; {small:.2f} GB, then {large:.2f} GB"
-    yield (
-        "Ten times the replications (`exponential_scales`)",
-        measured,
-        "at most 11 times",
-        long <= 11 * short,
-    )
-
-    rng = np.random.default_rng(1)
-    for rows, limit in ((60, 3), (250_000, 20), (10**6, 20)):
+def commands(folder: Path, released: Path) -> Iterator[Row]:
+    """Time the analysis of a file, and the book."""
+    rng, file = np.random.default_rng(1), folder / "test.csv"
+    for rows in (60, 10**6):
         life, leaves = 100 * rng.weibull(2, rows), rng.uniform(20, 250, rows)
         table = {
             "Hours": np.minimum(life, leaves).round(3),
             "Failed": (life < leaves).astype(int),
+            "Batch": np.resize(list("ABC"), rows),
         }
-        pd.DataFrame(table | {"Batch": np.resize(list("ABC"), rows)}).to_csv(
-            folder / "test.csv", index=False
-        )
-        taken, memory = command("analyze", folder / "test.csv")
-        work = f"`lifelib analyze`, {rows:,} rows of field data in three groups"
-        yield (
-            work,
-            f"{span(taken)}, {memory:.2f} GB",
-            f"under {limit} s and 1 GB",
-            taken < limit and memory < 1,
-        )
+        pd.DataFrame(table).to_csv(file, index=False)
+        text, memory = command("analyze", file)
+        work = f"`lifelib analyze`, {rows:,} field units in three groups"
+        yield work, f"{span(text)}, {memory:.2f} GB", ""
+        variants = [["--report", folder / "report.html"], ["--model", "gamma"]]
+        for options in variants * (rows == 60):
+            taken, _ = command("analyze", file, *options)
+            flag = "--report" if "--report" in options else " ".join(options)
+            yield (
+                f"The same with `{flag}`",
+                span(taken),
+                f"{taken / text:.1f} times that",
+            )
+    build = "build", "--jobs", 2, "--output"
+    taken, memory = command(*build, folder / "now")
+    before, _ = command(*build, folder / "before", code=released)
+    compared = f"{taken / before:.2f} times the first release's"
+    yield (
+        "`lifelib build`, both cores together",
+        f"{span(taken)}, {memory:.2f} GB",
+        compared,
+    )
+
+
+def speeds() -> Iterator[Row]:
+    """Time everything, beside a copy of the first release."""
+    with tempfile.TemporaryDirectory() as folder:
+        released = Path(folder, "released")
+        subprocess.run(["git", "clone", "-q", "-n", ROOT, released], check=True)
+        subprocess.run(["git", "checkout", "-q", RELEASE], cwd=released, check=True)
+        yield from batched_fits()
+        yield from one_data_set(released)
+        yield from commands(Path(folder), released)
 
 
 def coverages() -> Iterator[tuple[str, ...]]:
@@ -278,7 +304,7 @@ def coverages() -> Iterator[tuple[str, ...]]:
         name: np.mean([covers((t[:5], t[5:]), shape, b10) for t in times.T], axis=0)
         for name, covers in (methods | peers.COVERS).items()
     }
-    if found := peers.survreg(times, 5):
+    if found := peers.survreg(surv(times, 5)):
         u, log_b, uu, ub, _, bb = found[1].T
         slope, z = w * np.exp(log_b), stats.norm.isf(0.025)
         hits["R's survreg, Wald on the log scale"] = [
@@ -303,11 +329,7 @@ def markdown(header: tuple[str, ...], rows: Iterator[tuple]) -> str:
     """Print a table as it is measured, and return it."""
     lines = [f"| {' | '.join(header)} |", "|---" * len(header) + "|"]
     for row in rows:
-        cells = [
-            cell if isinstance(cell, str) else "yes" if cell else "**no**"
-            for cell in row
-        ]
-        lines.append(f"| {' | '.join(cells)} |")
+        lines.append(f"| {' | '.join(row)} |")
         print(lines[-1], flush=True)
     return "\n".join(lines)
 
@@ -324,21 +346,19 @@ def hardware() -> str:
     )
 
 
-def main() -> None:
-    """Measure everything."""
+def main(*parts: str) -> None:
+    """Measure the tables that are named, or both."""
     warnings.simplefilter("ignore")  # the peers are talkative
-    with tempfile.TemporaryDirectory() as folder:
-        rows = (
-            row
-            for part in (batched_fits(), one_data_set(), commands(Path(folder)))
-            for row in part
-        )
-        speed = markdown(("Work", "Measured", "Target", "Met"), rows)
-    coverage = markdown(("Interval", "Shape (%)", "B10 (%)"), coverages())
-    outputs.write(
-        RESULTS, f"{hardware()}\n\n{speed}\n\n% coverage\n\n{coverage}\n".encode()
-    )
+    np.seterr(all="ignore")
+    tables = {
+        "speed": (("Work", "lifelib", "Compared with"), speeds),
+        "coverage": (("Interval", "Shape (%)", "B10 (%)"), coverages),
+    }
+    for part in parts or tables:
+        header, rows = tables[part]
+        text = f"{hardware()}\n\n{markdown(header, rows())}\n"
+        outputs.write(ROOT / "book" / "measured" / f"{part}.txt", text.encode())
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -65,13 +65,15 @@ class LoglogisticFamily(Family):
 
     def cumulative_hazard(self, z: Array, slope: Any) -> Array:
         """Return ``log(1 + exp(z))``."""
-        return np.maximum(z, 0) + np.log1p(np.exp(-np.abs(z)))
+        return -self.log_survival(z, slope)[0]
 
     def log_survival(self, z: Array, slope: Array) -> Term:
         """Return the log survival probability, and its two derivatives."""
-        value = -self.cumulative_hazard(z, slope)
-        failed = np.exp(z + value)
-        return value, -failed, failed * np.expm1(z + value)
+        low = np.minimum(z, 40)  # beyond, the odds of failure are all that counts
+        odds = np.exp(low)
+        survival = 1 / (1 + odds)
+        first = -odds * survival
+        return low - z - np.log1p(odds), first, first * survival
 
     def log_density(self, z: Array, slope: Array) -> Term:
         """Return the log density, which is ``z + 2 log S``, and its two derivatives."""

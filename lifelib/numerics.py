@@ -1,6 +1,7 @@
 """Roots and small matrices, for every replication at once."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -100,17 +101,19 @@ def first_crossing(
     *,
     growth: float = 1.6,
     reach: float = 1e4,
+    value: Array | None = None,
     tolerance: float = 1e-10,
 ) -> Array:
     """Walk from `start` in growing steps, and solve ``f(x) = 0`` at the first crossing.
 
     The sign of `step` gives the direction. With no crossing within `reach` steps the
-    answer is infinite in that direction; where ``f(start)`` is NaN it is NaN.
+    answer is infinite in that direction; where ``f(start)`` is NaN it is NaN. `value` is
+    ``f(start)``, if that is known.
     """
     with np.errstate(all="ignore"):
         stride = np.asarray(step, dtype=float)
         near = np.asarray(start, dtype=float) + 0 * stride
-        f_near = f(near)
+        f_near = f(near) if value is None else value
         far, f_far = near, f_near
         defined = ~np.isnan(f_near)
         searching = defined & (f_near != 0)
@@ -134,7 +137,7 @@ def invert(
     targets: Array,
     centre: Array | float,
     spread: Array | float,
-    **options: float,
+    **options: Any,
 ) -> Array:
     """Find where an increasing `curve` first meets each target, going out from `centre`.
 
@@ -145,8 +148,11 @@ def invert(
         start = centre + np.zeros(
             np.broadcast_shapes(np.shape(targets), np.shape(spread))
         )
-        step = np.where(curve(start) > targets, -spread, spread)
-    return first_crossing(lambda x: curve(x) - targets, start, step, **options)
+        gap = curve(start) - targets
+        step = np.where(gap > 0, -spread, spread)
+    return first_crossing(
+        lambda x: curve(x) - targets, start, step, value=gap, **options
+    )
 
 
 def product(matrix: Array, vector: Array) -> Array:

@@ -197,7 +197,7 @@ class LifeData(Record):
     @property
     def right_censored(self) -> bool:
         """Whether every unit was watched from new, and every failure time is known."""
-        return self._general_scheme() is None
+        return self._general_scheme is None
 
     @property
     def n(self) -> int:
@@ -322,7 +322,8 @@ class LifeData(Record):
         return part
 
     def _keep(self, rows: Any) -> None:
-        self.__dict__.pop("scheme", None)
+        for inferred in ("scheme", "_general_scheme"):
+            self.__dict__.pop(inferred, None)
         for name in _COLUMNS:
             if (column := getattr(self, name)) is not None:
                 column = column[rows]
@@ -340,13 +341,14 @@ class LifeData(Record):
             return np.zeros(self.time.size, dtype=int)
         return pd.Series(self.time).groupby(keys, sort=False).ngroup().to_numpy()
 
+    @cached_property
     def _general_scheme(self) -> str | None:
         if (self.low < self.time).any():
             return "interval"
         return "late entry" if self.entry.any() else None
 
     def _fits(self, scheme: str) -> bool:
-        if (general := self._general_scheme()) or scheme not in schemes.SCHEMES:
+        if (general := self._general_scheme) or scheme not in schemes.SCHEMES:
             return scheme == general
         tested = self.failed | (self.time > 0)  # a unit withdrawn at 0 never ran
         time, failed = self.time[tested], self.failed[tested]

@@ -36,7 +36,7 @@ class Covariates:
     def __init__(
         self, table: pd.DataFrame, relations: Mapping[str, str] | None
     ) -> None:
-        self.columns = list(table)
+        self.columns = table.columns.tolist()
         self.factors = {
             name: sorted(set(table[name]))
             for name in self.columns

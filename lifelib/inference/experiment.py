@@ -89,10 +89,14 @@ class Arm(Plan):
             self.first_rows = np.unique(self.cell, return_index=True)[1]
             self.levels = table.iloc[self.first_rows]
         self.cells = len(self.levels)
-        self.sizes = np.bincount(self.cell, data.count).astype(float)
         self.observed = Observations.of_data(data, self.cell, self.cells)
         # A group without failures does not show that it was inspected.
-        self._inspected = data if data.r else inspected_like or data
+        self._inspected = inspected_like if inspected_like and not data.r else data
+
+    @cached_property
+    def sizes(self) -> Array:
+        """The number of units in each cell."""
+        return np.bincount(self.cell, self.data.count).astype(float)
 
     @cached_property
     def fixed(self) -> bool:
@@ -248,12 +252,21 @@ class Experiment:
     """The groups of one life test, each an arm with its own plan."""
 
     def __init__(self, samples: Sequence[LifeData]) -> None:
-        inspected = next((data for data in samples if data.scheme == "interval"), None)
-        self.arms = [Arm(data, inspected) for data in samples]
+        inspected = (data for data in samples if (data.low < data.time).any())
+        like = next(inspected, None) if samples[1:] else None
+        self.arms = [Arm(data, like) for data in samples]
         self.observed = [arm.observed for arm in self.arms]
         self.failures = [data.r for data in samples]
-        self.scheme = schemes.combined(data.scheme for data in samples)
-        self.fixed = self.scheme in schemes.FAILURE_SCHEMES
+
+    @cached_property
+    def scheme(self) -> str:
+        """The censoring scheme that covers all arms."""
+        return schemes.combined(arm.data.scheme for arm in self.arms)
+
+    @property
+    def fixed(self) -> bool:
+        """Whether every arm fixed its number of failures."""
+        return self.scheme in schemes.FAILURE_SCHEMES
 
     @property
     def rows(self) -> float:

@@ -119,21 +119,25 @@ class Estimand:
         """Whether the user's quantity falls as v rises."""
         return bool(np.diff(self.transform(np.array([-1.0, 1.0])))[0] < 0)
 
-    def solve(self, targets: Array, deviate: Deviate | None = None) -> Array:
-        """Return both limits, where the root or a `deviate` meets two targets."""
+    def solve(
+        self, targets: Array, start: Array | None = None, tolerance: float = 1e-6
+    ) -> Array:
+        """Return both limits, where the root meets two targets; NaN asks for none."""
         ends = np.array([-np.inf, np.inf])
         targets = np.where(ends == self.estimate, np.nan, targets)
+        lost = np.zeros(2, dtype=bool)
 
         def curve(v: Array) -> Array:
             # Where no fit is found the search turns back, and does not run on for ever.
             root = self.root(v)
+            lost[np.isnan(root) & np.isfinite(v)] = True
             return np.where(np.isnan(root), np.inf * (v - self.centre), root)
 
-        search = targets, self.centre, self.spread
-        if deviate:
-            return invert(lambda v: deviate(v, targets), *search, tolerance=1e-8)
-        found = invert(curve, *search, tolerance=1e-7)
-        found = np.where(np.abs(curve(found) - targets) > 0.01, ends, found)
+        if start is None:
+            start = self.centre + np.clip(targets, -3, 3) * self.spread
+        found = invert(curve, targets, start, self.spread / 3, tolerance=tolerance)
+        if lost.any():  # it may have ended at the edge of the fits, and at no limit
+            found = np.where(np.abs(curve(found) - targets) > 0.05, ends, found)
         return np.where(ends == self.estimate, ends, found)
 
     def _pilot_limit(self, end: int, start: float, request: Request) -> float:
@@ -166,7 +170,7 @@ class Estimand:
         if not self.drifts:
             roots = self.simulate(self.centre, *run)
             return self.solve(asked * root_targets(roots, request.tail)), roots.size
-        rough = self.solve(asked * root_targets(None, request.tail))
+        rough = self.solve(asked * root_targets(None, request.tail), tolerance=0.01)
         targets, usable = np.full(2, np.nan), request.replications
         for end in np.flatnonzero(np.isfinite(rough)).tolist():
             rough[end] = self._pilot_limit(end, rough[end], request)
@@ -175,7 +179,8 @@ class Estimand:
                 targets[end] = root_targets(roots, request.tail)[end]
                 usable = min(usable, roots.size)
         # Far from where they were simulated, the quantiles would be no guide.
-        change = np.clip(self.solve(targets) - rough, -self.spread / 2, self.spread / 2)
+        change = self.solve(targets, rough, 1e-3) - rough
+        change = np.clip(change, -self.spread / 2, self.spread / 2)
         return rough + np.nan_to_num(change), usable
 
     def _default(self, request: Request) -> str:
@@ -212,7 +217,8 @@ class Estimand:
                 reference = name(self.exact, in_place=self.drifts)
             elif method in self.methods:
                 deviate, reference = self.methods[method]
-                limits = self.solve(normal, deviate)
+                search = normal, self.centre, self.spread
+                limits = invert(lambda v: deviate(v, normal), *search, tolerance=1e-8)
             elif method == "LI":
                 limits, reference = self.solve(normal), REFERENCES[method]
             elif np.isfinite(self.estimate):

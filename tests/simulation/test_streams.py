@@ -1,10 +1,26 @@
-"""Large binomial counts, whose random numbers NumPy 2.5 changed."""
+"""Random numbers that must stay: the keys of a design, and large binomial counts."""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from lifelib.simulation import Exponential, RandomRemovals, TimeCensored
+from lifelib.simulation import (
+    Burr,
+    Design,
+    Exponential,
+    FailureCensored,
+    Gamma,
+    GenExp,
+    Law,
+    Lognormal,
+    Progressive,
+    RandomRemovals,
+    TimeCensored,
+    Weibull,
+    simulate,
+)
 
 LIMIT = -np.log(0.7)
 
@@ -41,3 +57,42 @@ def test_a_count_drawn_in_parts_is_binomial():
     law, counts = stats.binom(1002, 0.3), np.arange(1003)
     seen = np.searchsorted(np.sort(removed), counts, side="right") / removed.size
     assert np.abs(seen - law.cdf(counts)).max() < stats.kstwo(removed.size).ppf(0.999)
+
+
+def first_time(law, plan):
+    drawn = simulate(
+        lambda groups: groups[0].time[0], Design(law, plan), replications=1
+    )
+    return drawn["statistic"][0]
+
+
+@pytest.mark.parametrize(
+    ("law", "plan", "released"),
+    [
+        (Exponential(2, 1), FailureCensored(5, 3), 1.1605315),
+        (Weibull(2, 3), Progressive([1, 0, 2]), 1.282834399),
+        (Gamma(2, 3), RandomRemovals(6, 3), 2.653319018),
+        (Burr(2, 3), TimeCensored(5, 1.0), 0.5335729738),
+        (GenExp(2, 3), TimeCensored([2, 3], [4, 9]), 3.888990869),
+        (Lognormal(2, 3), FailureCensored(4), 0.2922838155),
+    ],
+)
+def test_a_design_draws_what_it_did_even_if_its_classes_are_renamed(
+    law, plan, released, monkeypatch
+):
+    for renamed in (law, plan):
+        monkeypatch.setattr(type(renamed), "__name__", "Other")
+    assert first_time(law, plan) == pytest.approx(released)
+
+
+def test_a_users_law_may_give_its_cumulative_hazard_the_short_name():
+    @dataclass(frozen=True)
+    class Rayleigh(Law):
+        def log_time(self, hazard):
+            return np.log(hazard) / 2
+
+        def hazard(self, log_time):
+            return np.exp(2 * log_time)
+
+    assert first_time(Rayleigh(), TimeCensored(50, 0.5)) < 0.5
+    assert Rayleigh().survival(2) == pytest.approx(np.exp(-4))
