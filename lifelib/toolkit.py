@@ -10,6 +10,7 @@ replication, and ``law_at`` turns that into a law.
 array([1.88])
 """
 
+from lifelib.data.nonparametric import estimate as survival_estimate
 from lifelib.discrimination.limits import distance
 from lifelib.discrimination.statistic import FAMILIES
 from lifelib.exponential.estimation import laws_at_scale
@@ -18,6 +19,7 @@ from lifelib.exponential.quantiles import life_root, scale_and_location
 from lifelib.gamma.restricted import Sufficient
 from lifelib.gamma.statistics import compare_means
 from lifelib.inference.extremal import extremal_tail
+from lifelib.inference.goodness import anderson_darling
 from lifelib.inference.pairs import holm
 from lifelib.results import number
 from lifelib.simulation.plans import stopped_together
@@ -32,6 +34,7 @@ from lifelib.weibull.studies import fitted_laws, interval_misses, signed_roots
 __all__ = [
     "FAMILIES",
     "Sufficient",
+    "anderson_darling",
     "compare_means",
     "degrees_of_freedom",
     "distance",
@@ -50,4 +53,5 @@ __all__ = [
     "scale_root",
     "signed_roots",
     "stopped_together",
+    "survival_estimate",
 ]

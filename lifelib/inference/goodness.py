@@ -67,6 +67,12 @@ def distance(seen: Observations, hazard: Hazard) -> Array:
     return total(excess, excess) * (log_odds[1] - log_odds[0]) / seen.r
 
 
+def anderson_darling(batch: Batch, law: Law) -> Array:
+    """Return the `distance` of right-censored samples from a law, such as their fit."""
+    seen = Observations.of_batch(batch)
+    return distance(seen, lambda _, log_time: law.cumulative_hazard(log_time))
+
+
 def _thinned(data: LifeData, rows: float, seed: int) -> tuple[LifeData, str]:
     """Return a random part of data whose reruns have too many `rows`, and words for it."""
     if rows <= budgets.MOST_ROWS_CHECKED:
@@ -85,13 +91,8 @@ def goodness_of_law(
     """Test a law outside the scale families, given its `fit` of right-censored batches."""
     require_failures(named(data), 3)
     data, part = _thinned(data, data.r, calibration.seed)
-
-    def statistic(batches: list[Batch]) -> Array:
-        law, seen = fit(batches[0]), Observations.of_batch(batches[0])
-        return distance(seen, lambda _, log_time: law.cumulative_hazard(log_time))
-
     return calibration.batch_test(
-        statistic,
+        lambda batches: anderson_darling(batches[0], fit(batches[0])),
         named(data),
         lambda batches: [fit(batches[0])],
         method="AD",
