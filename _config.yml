@@ -25,6 +25,7 @@ sphinx:
     html_static_path: [book/_static]
     html_theme_options:
       navbar_persistent: []  # without this the menu button is dead on phones
+    maximum_signature_line_length: 80  # a long signature gets a line for each parameter
     myst_heading_anchors: 3
     nb_code_prompt_hide: hide code
     nb_code_prompt_show: show code

@@ -38,15 +38,18 @@ parts:
       - file: book/commands
       - file: notebooks/ledger
       - file: book/verification
+      - file: book/error_rates
       - file: book/speed
       - file: book/datasets
       - file: book/api
         sections:
           - file: book/api/data
-          - file: book/api/exponential
+          - file: book/api/fits
           - file: book/api/weibull
+          - file: book/api/exponential
           - file: book/api/families
           - file: book/api/choosing
           - file: book/api/simulation
+          - file: book/api/chapters
       - file: book/maintaining
       - file: book/references

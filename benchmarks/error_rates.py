@@ -1,6 +1,6 @@
 """Measure both tails of the default interval in every family and under every censoring.
 
-    python benchmarks/error_rates.py [exact|inspected] [DATA SETS]
+    python benchmarks/error_rates.py [planned|field|inspected] [DATA SETS]
 
 A limit is wrong exactly when the test behind it rejects the true value, so each data set
 takes that one test, with 199 reruns, in place of the search for both limits. The tests in
@@ -66,7 +66,7 @@ def one_sample(module, law, draw, quantities):
     return study
 
 
-def exact_times():
+def planned_tests():
     """Yield the designs with about five to nine failures, seen as they happen."""
     for name, shape in SHAPES.items():
         module = families.module(name)
@@ -102,6 +102,33 @@ def exact_times():
         return {"B10 ratio": (module.life_ratio(*samples, common_shape=False), truth)}
 
     yield "weibull", "8 + 8, shapes 1 and 3", own_shapes
+
+
+def field_data():
+    """Yield Weibull designs in which each unit is watched for a time of its own."""
+    module, load = families.module("weibull"), np.linspace(0, 2, 24)
+    designs = {
+        "15, random withdrawals": (1.5, lambda rng: rng.exponential(1.0, 15)),
+        "60, steady sales": (2.0, lambda rng: rng.uniform(0, 0.6, 60)),
+        "600, six cohorts": (1.2, lambda rng: np.arange(1, 7).repeat(100) / 160),
+    }
+    for design, (shape, ages) in designs.items():
+        law = module.FAMILY.law(shape, 1.0)
+
+        def watched(rng, law=law, ages=ages):
+            age = ages(rng)
+            return stopped(lives(law, rng, age.size), age)
+
+        yield "weibull", design, one_sample(module, law, watched, ["shape", "B10"])
+
+    law = module.FAMILY.law(1.5, 1.0)
+
+    def loaded(rng):
+        life = lives(law, rng, 24) * np.exp(-0.5 * load)
+        return stopped(life, rng.exponential(0.5, 24), covariates={"load": load})
+
+    study = one_sample(module, law, loaded, ["shape", "load"])
+    yield "weibull", "24, each at its own load", study
 
 
 def inspections():
@@ -142,11 +169,14 @@ def misses(estimand, truth, seed):
     return found[:, ::-1] if estimand.falls else found
 
 
-def main(part="exact", size=2000):
+PARTS = {"planned": planned_tests, "field": field_data, "inspected": inspections}
+
+
+def main(part="planned", size=2000):
     """Print a Markdown table of the tails, in per cent."""
     print("| Family | Design | For | Wald | LI | Default | No estimate |")
     print("|---" * 7 + "|")
-    for name, design, study in {"exact": exact_times, "inspected": inspections}[part]():
+    for name, design, study in PARTS[part]():
         rng, found = np.random.default_rng(1), {}
         for seed in range(int(size)):
             try:

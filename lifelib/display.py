@@ -1,7 +1,6 @@
 """Sentences and tables for notebooks, in forms that nbval compares in full.
 
-This is the book's own machinery, and no part of the stable interface. A user's text
-belongs in a `table` or a `note`, which escape it, and never in `say`.
+A user's text belongs in a `table` or a `note`, which escape it, and never in `say`.
 """
 
 import re
@@ -21,6 +20,18 @@ from lifelib.data.lifedata import LifeData
 from lifelib.errors import DataError, LifelibWarning
 from lifelib.results import Interval, Record, TestResult, number
 from lifelib.simulation.estimates import Estimate
+
+__all__ = [
+    "attempt",
+    "each_group",
+    "intervals",
+    "note",
+    "rates",
+    "say",
+    "table",
+    "tests",
+    "together",
+]
 
 T = TypeVar("T")
 

@@ -68,6 +68,8 @@ def test_it_imports_only_documented_names(chapter):
         if isinstance(node, ast.ImportFrom) and node.module.startswith("lifelib"):
             names = {alias.name for alias in node.names}
             room = node.module.removeprefix("lifelib").lstrip(".")
+            if (room, names) == ("compendium.chapters", {"executed_notebooks"}):
+                continue  # the one name of that room on the page
             assert not room or room in DOCUMENTED, node.module
             module = __import__(node.module, fromlist=["__all__"])
             assert names <= (set(module.__all__) if room else DOCUMENTED), node.module

@@ -10,7 +10,7 @@ import pytest
 
 from lifelib.compendium import pdf
 from lifelib.compendium.chapters import ROOT
-from lifelib.compendium.site import OVERVIEW, overview, typeset
+from lifelib.compendium.site import PICTURES, first_figure, typeset
 from lifelib.ledger import audit
 
 
@@ -57,8 +57,9 @@ def test_the_ledger_is_a_download(site):
     assert audit.check(audit.from_csv(site / "ledger.csv")) == []
 
 
-def test_the_opening_picture_is_that_of_the_ledger_chapter():
-    assert (ROOT / OVERVIEW).read_bytes() == overview(ROOT / "notebooks")
+def test_the_opening_pictures_are_those_of_the_chapters():
+    for name, picture in PICTURES.items():
+        assert (ROOT / picture).read_bytes() == first_figure(ROOT / "notebooks", name)
 
 
 class Quiet(SimpleHTTPRequestHandler):

@@ -6,7 +6,7 @@ import sys
 from joblib import cpu_count
 
 from lifelib.compendium import CompendiumError, outputs, site
-from lifelib.compendium.chapters import LEDGER, NOTEBOOKS, ROOT, chapters, find
+from lifelib.compendium.chapters import NOTEBOOKS, ROOT, chapters, find
 from lifelib.compendium.execution import execute
 
 
@@ -23,8 +23,10 @@ def refresh(names: list[str]) -> None:
             if fresh != chapter.path.read_bytes():
                 outputs.write(chapter.path, fresh)
                 print(f"changed: {chapter.name}")
-                if chapter.name == LEDGER:
-                    outputs.write(ROOT / site.OVERVIEW, site.overview(folder))
+                if picture := site.PICTURES.get(chapter.name):
+                    outputs.write(
+                        ROOT / picture, site.first_figure(folder, chapter.name)
+                    )
 
 
 if __name__ == "__main__":

@@ -14,13 +14,16 @@ from lifelib.compendium.chapters import LEDGER, ROOT, chapters
 from lifelib.compendium.execution import execute
 from lifelib.simulation.progress import working
 
-#: The ledger chapter's figure, as a file for the opening page and the README.
-OVERVIEW = Path("book", "_static", "ledger.png")
+#: The first figure of each of these chapters is also a file, for the opening page.
+PICTURES = {
+    "foundations": Path("book", "_static", "misses.png"),
+    LEDGER: Path("book", "_static", "ledger.png"),
+}
 
 
-def overview(notebooks: Path) -> bytes:
-    """Return the picture of the whole ledger, from the executed chapter."""
-    cells = json.loads((notebooks / f"{LEDGER}.ipynb").read_text("utf-8"))["cells"]
+def first_figure(notebooks: Path, chapter: str) -> bytes:
+    """Return the first picture of an executed chapter."""
+    cells = json.loads((notebooks / f"{chapter}.ipynb").read_text("utf-8"))["cells"]
     shown = [output["data"] for cell in cells for output in cell.get("outputs", [])]
     return b64decode(next(data["image/png"] for data in shown if "image/png" in data))
 
@@ -69,7 +72,8 @@ def build(
             shutil.copyfile(root / name, copy / name)
         (copy / "notebooks").mkdir()
         execute(book, copy / "notebooks", values, jobs=jobs, scheduler=scheduler)
-        if (copy / OVERVIEW).exists():
-            (copy / OVERVIEW).write_bytes(overview(copy / "notebooks"))
+        for name, picture in PICTURES.items():
+            if (copy / picture).exists():
+                (copy / picture).write_bytes(first_figure(copy / "notebooks", name))
         outputs.replace_site(typeset(copy, stage), site)
     return site

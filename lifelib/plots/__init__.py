@@ -1,7 +1,4 @@
-"""The book's figures, in one style that needs no colour vision to be read.
-
-This is the book's own machinery, and no part of the stable interface.
-"""
+"""The book's figures, in one style that needs no colour vision to be read."""
 
 from lifelib.plots.data import forest, paper_of, probability_plot, survival_plot
 from lifelib.plots.style import COLOURS, curves, figure, legend, literal, log_axis, show
