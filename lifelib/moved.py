@@ -8,6 +8,7 @@ from typing import Any
 
 #: By former module, the names that chapters took from it.
 _MOVED = {
+    "lifelib.compendium.own_data": ["read_groups"],
     "lifelib.discrimination.families": ["FAMILIES"],
     "lifelib.simulation.extremal": ["extremal_tail"],
     "lifelib.simulation.fitted": ["quantile_of", "survival_of"],

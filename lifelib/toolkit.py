@@ -11,6 +11,7 @@ array([1.88])
 """
 
 from lifelib.data.nonparametric import estimate as survival_estimate
+from lifelib.data.samples import read_groups
 from lifelib.discrimination.limits import distance
 from lifelib.discrimination.statistic import FAMILIES
 from lifelib.exponential.estimation import laws_at_scale
@@ -49,6 +50,7 @@ __all__ = [
     "number",
     "polynomial_moments",
     "profile_fit",
+    "read_groups",
     "scale_and_location",
     "scale_root",
     "signed_roots",

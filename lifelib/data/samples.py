@@ -151,3 +151,15 @@ def require_scheme(
                 f"{method} needs {' or '.join(allowed)} censoring, but {name} has "
                 f"{schemes.in_words(data.scheme)}; use {', '.join(others)}"
             )
+
+
+def read_groups(path: str, reading: Mapping[str, Any], failures: int = 1) -> LifeData:
+    """Read a file, and refuse it before the simulations if it has nothing to compare."""
+    data = read(path, **reading)
+    if len(data.split()) < 2:
+        raise DataError(
+            "this chapter compares groups, but the file has only one; "
+            "if a column holds the groups, name it with -p reading group=COLUMN"
+        )
+    require_failures(several_samples([data]), failures)
+    return data
