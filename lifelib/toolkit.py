@@ -22,6 +22,8 @@ from lifelib.gamma.statistics import compare_means
 from lifelib.inference.extremal import extremal_tail
 from lifelib.inference.goodness import anderson_darling
 from lifelib.inference.pairs import holm
+from lifelib.likelihood.groups import common_value
+from lifelib.likelihood.model import Quantity
 from lifelib.results import number
 from lifelib.simulation.plans import stopped_together
 from lifelib.weibull.homogeneity.adjustment import (
@@ -34,8 +36,10 @@ from lifelib.weibull.studies import fitted_laws, interval_misses, signed_roots
 
 __all__ = [
     "FAMILIES",
+    "Quantity",
     "Sufficient",
     "anderson_darling",
+    "common_value",
     "compare_means",
     "degrees_of_freedom",
     "distance",
