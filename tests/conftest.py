@@ -15,7 +15,9 @@ SLOW = [
     r"test_(building|cli|cluster_faults|parallel|site|surroundings|wheel)\.py",
     r"live_notebook|released_notebook_runs",
     # These simulate error rates.
-    r"::test.*(_level|_tails_of|the_optimisers|many_failures|_holds?_|_cover|_tails|are_uniform|how_often|is_calibrated)",
+    r"::test.*(_level|_holds?_|_cover|_tails|are_uniform|how_often|is_calibrated)",
+    # These run a generic optimiser, or on many rows.
+    r"::test.*(the_optimisers|many_failures)",
 ]
 
 
