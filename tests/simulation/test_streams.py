@@ -1,6 +1,7 @@
 """Random numbers that must stay: the keys of a design, and large binomial counts."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pytest
@@ -78,10 +79,11 @@ def first_time(law, plan):
     ],
 )
 def test_a_design_draws_what_it_did_even_if_its_classes_are_renamed(
-    law, plan, released, monkeypatch
+    law, plan, released, request
 ):
-    for renamed in (law, plan):
-        monkeypatch.setattr(type(renamed), "__name__", "Other")
+    for renamed in (type(law), type(plan)):
+        request.addfinalizer(partial(setattr, renamed, "__name__", renamed.__name__))
+        renamed.__name__ = "Other"
     assert first_time(law, plan) == pytest.approx(released)
 
 
