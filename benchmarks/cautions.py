@@ -2,7 +2,7 @@
 
 ``python benchmarks/cautions.py power`` sets the statistic of `goodness_of_fit` beside its
 rivals, in under a minute. ``... cautions`` counts the false and the missed cautions of
-`lifelib.analyze`, in about five; the names of some designs after it pick those.
+`lifelib.analyze`, in about eight; the names of some designs after it pick those.
 """
 
 import argparse
@@ -159,6 +159,7 @@ DESIGNS = {
     "inspected": (inspected, ANY, 300),
     "three groups": (lambda rng: groups(rng, 3, 10), ANY, 200),
     "eight groups": (lambda rng: groups(rng, 8, 8), ANY, 100),
+    "twenty groups": (lambda rng: groups(rng, 20, 6), ANY, 60),
     "three loads": (accelerated, ANY, 600),
     "mixture of 20": (lambda rng: censored(mixture(rng, 20)), {"fit"}, 200),
     "mixture of 60": (lambda rng: censored(mixture(rng, 60), 0.95), {"fit"}, 200),
