@@ -25,6 +25,7 @@ from lifelib.numerics import Array
 from lifelib.results import Record, number
 from lifelib.simulation.laws import Law
 from lifelib.simulation.plans import Plan
+from lifelib.simulation.progress import working
 from lifelib.simulation.streams import SEED
 from lifelib.simulation.studies import simulation_name
 
@@ -165,6 +166,7 @@ def _moments(law: Law, rival: str, plan: Any) -> tuple[float, float]:
     return mean, sd
 
 
+@working("comparing the families")
 def discriminate(
     data: Any,
     families: Sequence[str] = PAIR,

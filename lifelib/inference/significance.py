@@ -17,6 +17,7 @@ from lifelib.results import TestResult
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.nested import Fitter
 from lifelib.simulation.plans import Plan
+from lifelib.simulation.progress import working
 from lifelib.simulation.streams import REPLICATIONS, Design, check_simulation, collect
 from lifelib.simulation.studies import simulation_name
 
@@ -125,7 +126,8 @@ class Calibration:
         if reference:
             return referred(reference)
 
-        values = simulate(replications, self.seed)
+        with working("calibrating"):
+            values = simulate(replications, self.seed)
         values = values[~np.isnan(values)]
         if values.size <= budgets.FEWEST_USABLE * replications:
             few = (

@@ -5,6 +5,7 @@ from itertools import count
 
 import pytest
 
+import lifelib
 from lifelib.simulation import progress
 from lifelib.simulation.progress import with_progress, working
 
@@ -47,6 +48,23 @@ def test_progress_shows_in_a_terminal_only(screen, terminal, work, label):
     shown = screen(terminal)
     work()
     assert label in shown.getvalue() if terminal else shown.getvalue() == ""
+
+
+@pytest.mark.parametrize(
+    ("call", "label"),
+    [
+        (lifelib.analyze, "analysing"),
+        (lifelib.discriminate, "comparing the families"),
+        (lambda x, **run: lifelib.gamma.fit(x).goodness_of_fit(**run), "calibrating"),
+        (lambda x, **run: lifelib.genexp.equal_shapes(x, x[1:], **run), "calibrating"),
+        (lambda x, **run: lifelib.weibull.equal_scales(x, x[1:], **run), "calibrating"),
+    ],
+)
+def test_the_slow_calls_show_one_line(screen, call, label):
+    shown = screen()
+    call([12, 31, 45, 80, 152], replications=400)
+    lines = [line for line in shown.getvalue().split("\r") if line.strip()]
+    assert lines and all(line.startswith(label) for line in lines)
 
 
 def test_quick_work_shows_nothing(screen):
