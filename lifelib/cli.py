@@ -61,11 +61,8 @@ _QUESTIONS = {
     "linear": ("COLUMN", "a covariate in which the log of life is linear"),
     "at": ("NAME=VALUE", "a covariate's value in use"),
 }
-_REPEATED = {"time", "event", "group", "covariates", *_QUESTIONS} - {
-    "side",
-    "shape",
-    "location",
-}
+_REPEATED = {"time", "event", "group", "covariates"}
+_REPEATED |= {"life", "mission", "arrhenius", "power", "linear", "at"}
 _NUMERIC = ("STEP", "PERCENT", "TIME", "NUMBER")
 
 
@@ -181,11 +178,10 @@ def _analyze(arguments: argparse.Namespace) -> int:
         raise DataError(_as_flags(str(error))) from None
     found.data.reading = tuple(map(_as_flags, found.data.reading))
     found.source["command"] = arguments.command
-    print(
-        json.dumps(found.to_dict(), indent=2, allow_nan=False)
-        if arguments.json
-        else found
-    )
+    if arguments.json:
+        print(json.dumps(found.to_dict(), indent=2, allow_nan=False))
+    else:
+        print(found)
     if arguments.report:
         _write_report(found, arguments.report)
         print(f"The report is at {arguments.report}", file=sys.stderr)
@@ -223,7 +219,7 @@ def _add_analysis(command: argparse.ArgumentParser) -> None:
                 metavar=metavar,
                 type=types.get(metavar, str),
                 action="append" if name in _REPEATED else "store",
-                help=summary + "; may be repeated" * (name in _REPEATED),
+                help=f"{summary}; may be repeated" if name in _REPEATED else summary,
             )
 
 

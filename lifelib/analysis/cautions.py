@@ -6,10 +6,14 @@ from collections.abc import Iterable, Iterator
 from lifelib import families
 from lifelib.analysis import checks
 from lifelib.analysis.findings import NAMES, Caution, Findings, GroupFindings
-from lifelib.analysis.words import amount, listed, p_value
+from lifelib.analysis.words import amount, listed, p_value, sentence
 from lifelib.data.lifedata import LifeData
 from lifelib.data.reading.headers import mentions
 from lifelib.inference import budgets
+
+NOT_CELSIUS = re.compile(
+    r"(?i:kelvin|fahrenheit)|(?:[(\[_ °]|[Dd]eg(?:rees)?|[Tt]emp)[FK][)\]]?$"
+)
 
 Remarks = Iterator[tuple[str, str]]  #: the kind of each caution, and its text
 
@@ -17,12 +21,14 @@ Remarks = Iterator[tuple[str, str]]  #: the kind of each caution, and its text
 def ignored_conditions(data: LifeData) -> list[str]:
     """Return the headers of the ignored columns that name a condition of the test."""
     ignored = "".join(text for text in data.reading if text.startswith("Ignored: "))
-    headers = re.findall(r'column "(.*?)"(?=, column| and |\.$)', ignored)
+    headers = re.findall(r'column "([^"]*)"(?=, |\.$)', ignored)
     return [header for header in headers if mentions(header, "condition")]
 
 
 def _relation_for(header: str) -> str | None:
     """Return the flag of the usual relation for a temperature or a voltage."""
+    if NOT_CELSIUS.search(header):
+        return "--arrhenius, on a column converted to degrees Celsius"
     if re.search(r"temp|deg|celsius|°c", header, re.IGNORECASE):
         return f'--arrhenius "{header}" (which takes degrees Celsius)'
     if re.search(r"volt|(?<![a-z])kv(?![a-z])|\(v\)", header, re.IGNORECASE):
@@ -39,8 +45,7 @@ def _columns(found: Findings, pooled: Iterable[str]) -> Remarks:
             f'--group "{header}".'
         )
         yield "pooled", text
-    table = found.data.covariates
-    for header in () if table is None else table.select_dtypes("number"):
+    for header in found.stresses:
         if header not in found.relations and (usual := _relation_for(header)):
             text = (
                 f'The log of life is taken as linear in "{header}", which is seldom so '
@@ -50,26 +55,21 @@ def _columns(found: Findings, pooled: Iterable[str]) -> Remarks:
             yield "pooled", text
 
 
-def _failed_checks(
-    group: GroupFindings, found: Findings, level: float, better: list[str]
-) -> Remarks:
-    failed = {k: p_value(t) for k, t in group.checks.items() if t.pvalue <= level}
-    model, better = NAMES[found.model], [k for k in better if k in group.rivals]
-    given = f" with shape {found.shape:g}" if found.shape else ""
+def _failed_checks(group: GroupFindings, found: Findings, better: list[str]) -> Remarks:
+    failed = {name: p_value(group.checks[name]) for name in checks.failed(group, found)}
+    better = [name for name in better if name in group.rivals]
     if "shapes" in failed:  # the other checks take one shape for granted
         failed = {"shapes": failed["shapes"]}
     if "fit" in failed or better:
         why = failed.get("fit") or f"the {NAMES[better[0]]} fits far better"
         best = better[0] if better else max(group.loglik, key=lambda k: group.loglik[k])
-        other = "another --model" + f", such as the {NAMES[best]}" * (
-            best != found.model
-        )
+        example = "" if best == found.model else f", such as the {NAMES[best]}"
         text = (
-            f"The {model} model{given} does not fit ({why}), so no life is promised from "
-            "it. Look in the probability plot for a bend, which may be a second failure "
-            f"mode or a mixed batch, and analyse those apart; or try {other}."
+            f"{found.model_name} does not fit ({why}), so no life is promised from it. "
+            "Look in the probability plot for a bend, which may be a second failure mode "
+            f"or a mixed batch, and analyse those apart; or try another --model{example}"
         )
-        yield "fit", text
+        yield "fit", sentence(text)
     if "shapes" in failed:
         text = (
             f"The shape differs between the levels of the test ({failed['shapes']}), so "
@@ -89,12 +89,12 @@ def _failed_checks(
 
 def _extrapolations(group: GroupFindings, found: Findings) -> Remarks:
     data, table = group.data, group.data.covariates
-    for name, value in (found.at or {}).items():
-        stresses = table[name][data.failed]  # type: ignore[index]
-        least, most = stresses.min(), stresses.max()
-        if not isinstance(value, str) and not least <= value <= most:
+    use = found.at or {}
+    for name in (name for name in use if name in found.stresses):
+        least, most = table[name][data.failed].agg(["min", "max"])  # type: ignore[index]
+        if not least <= use[name] <= most:
             text = (
-                f"{name} = {value:g} lies outside the range in which units failed, "
+                f"{name} = {use[name]:g} lies outside the range in which units failed, "
                 f"{least:g} to {most:g}. The limits assume that the relation and the way "
                 "of failing hold out there, which these data cannot show. Confirm that "
                 "with a test nearer to it."
@@ -104,16 +104,16 @@ def _extrapolations(group: GroupFindings, found: Findings) -> Remarks:
     longest, beyond = data.time.max(), []
     for q in group.questions:
         if q.kind == "quantile" and q.value in found.fractions and data.r:
-            late, early = group.estimates[q.name] > longest, q.value * data.n < 0.5
-            beyond += [q.name] * bool(late or early)
+            if group.estimates[q.name] > longest or q.value * data.n < 0.5:
+                beyond.append(q.name)
         elif q.kind == "survival" and q.value > longest:
             beyond.append(q.name)
     if beyond:
         text = (
-            f"The answer for {listed(beyond)} lies outside what {data.n:,} units, seen "
-            f"for at most {amount(longest, found)}, can show. It rests on the model, "
-            "and its limits do not allow for a wrong one. Compare another --model, or "
-            "test more units for longer."
+            f"The answer for {listed(beyond)} lies outside what these data can show "
+            f"({data.n:,} units; the longest time is {amount(longest, found)}). It rests "
+            "on the model, and its limits do not allow for a wrong one. Compare another "
+            "--model, or test more units for longer."
         )
         yield "extrapolation", text
 
@@ -125,8 +125,8 @@ def _limits_of_the_data(group: GroupFindings, found: Findings) -> Remarks:
         text = (
             f"The failure times are tied or lie on a grid of {step}, coarse enough to "
             "move the answer, so nothing is said of wear-out. If inspections found the "
-            f"failures, give --inspected {step} (or --low and --high, for uneven ones); "
-            f"if the times were rounded, give --rounded {step}."
+            f"failures, give --inspected {step} if they were always that far apart, or "
+            f"else --low and --high. If the times were rounded, give --rounded {step}."
         )
         yield "ties", text
     free_shape = found.model in families.NAMES and not found.shape
@@ -140,11 +140,10 @@ def _limits_of_the_data(group: GroupFindings, found: Findings) -> Remarks:
         yield "few-failures", text
     if group.modes:
         text = (
-            f"{listed([str(part.mode) for part in group.modes])} are "
-            f"{'the commonest of the ' * (len(group.modes) == budgets.MOST_LISTED)}"
-            "failure modes that are pooled, and one curve may suit none of them. Each is "
-            "also fitted alone, as if the others had been cured; --event MODE gives one "
-            "a full analysis."
+            f"{len(data.by_mode())} failure modes are pooled, and one curve may suit none "
+            f"of them. {listed([str(part.mode) for part in group.modes])} are also fitted "
+            "alone, each as if the others had been cured; --event MODE gives one a full "
+            "analysis."
         )
         yield "modes", text
     if "MTBF" in group.estimates and group.fit:
@@ -162,20 +161,20 @@ def raise_all(found: Findings, pooled: Iterable[str]) -> None:
     """Run the checks, mark the fits that fail them, and list the cautions."""
     for part in found.parts:
         part.rounded = bool(part.fit) and checks.rounding_matters(part, found)
-    level, better = checks.check_all(found), checks.better_rivals(found)
+    checks.check_all(found)
+    better = checks.better_rivals(found)
     cautions = [Caution(kind, None, text) for kind, text in _columns(found, pooled)]
     for part in found.parts:
-        remarks = list(_failed_checks(part, found, level, better))
+        remarks = list(_failed_checks(part, found, better))
         part.rejected = bool(remarks)
         if part.mode is not None:
             remarks = [(kind, f"Mode {part.mode}: {text}") for kind, text in remarks]
         else:
             remarks += _limits_of_the_data(part, found)
-            remarks += (
-                _extrapolations(part, found) if part.fit and not part.rejected else ()
-            )
+            if part.fit and not part.rejected:
+                remarks += _extrapolations(part, found)
         cautions += [Caution(kind, part.label, text) for kind, text in remarks]
-    if (found.tests or found.ratios) and any(g.rejected for g in found.groups):
+    if (found.tests or found.ratios) and found.rejected:
         text = (
             "The comparison of the groups assumes the rejected model. Under a wrong "
             "model it can find a difference that is not there far more often than its "

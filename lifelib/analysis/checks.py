@@ -23,6 +23,7 @@ from lifelib.results import TestResult
 
 Check = Callable[..., TestResult]  #: from the replications and the seed
 _CROWD = 3  # failures at each time, on average, that look like inspections
+_ONE_ERROR = 0.6827  # the coverage of one standard error each way
 _TINY = np.finfo(float).tiny
 _DIGITS = 9  # of the largest time; a grid finer than that is none
 
@@ -37,7 +38,7 @@ def time_step(data: LifeData) -> float:
     tick = 10.0 ** (np.ceil(np.log10(times[-1])) - _DIGITS)
     ticks = np.gcd.reduce(np.round(times / tick).astype(np.int64))
     if ticks < 100:  # no round step in decimals, but there may be one such as 1/3
-        return float(np.diff(times, prepend=0)[times > 0].min()) * tied
+        return float(np.diff(times, prepend=0)[times > 0].min()) if tied else 0.0
     return float(ticks * tick)
 
 
@@ -65,9 +66,11 @@ def rounding_matters(group: GroupFindings, found: Findings) -> bool:
     general = hasattr(group.fit, "family")
 
     def logs(sample: LifeData) -> Any:
+        """Return the logs of the life and the shape, and their standard errors."""
         fit = fitted(found, sample) if general else weibull.fit(sample)
-        limits = [fit.quantile_interval(found.fractions[0], 0.6827, "Wald", at=at)]
-        limits += [] if fit.known_shape else [fit.interval("shape", 0.6827, "Wald")]
+        limits = [fit.quantile_interval(found.life.value, _ONE_ERROR, "Wald", at=at)]
+        if not fit.known_shape:
+            limits.append(fit.interval("shape", _ONE_ERROR, "Wald"))
         with np.errstate(all="ignore"):
             return np.log([[i.estimate, i.high / i.estimate] for i in limits]).T
 
@@ -98,37 +101,38 @@ def _checks(found: Findings, data: LifeData) -> dict[str, Check]:
     return checks
 
 
-def _run(check: Check, level: float, found: Findings) -> TestResult:
+def _run(check: Check, found: Findings, notes: list[str]) -> TestResult | None:
+    """Run a check, and again with more samples if too few leave it in doubt."""
     size = min(found.replications, budgets.CHECK_REPLICATIONS)
-    result = check(replications=size, seed=found.seed)
-    needed = round(budgets.CHECK_BEYOND / level)
-    if needed > size and result.pvalue * size <= 2 * budgets.CHECK_BEYOND:
-        return check(replications=needed, seed=found.seed)
+    result = attempt(partial(check, replications=size, seed=found.seed), notes)
+    needed = round(budgets.CHECK_BEYOND / found.check_level)
+    if result and needed > size and result.pvalue * size <= 2 * budgets.CHECK_BEYOND:
+        return attempt(partial(check, replications=needed, seed=found.seed), notes)
     return result
 
 
-def check_all(found: Findings) -> float:
-    """Fill in the `checks` of every fit, and return the level at which each is judged."""
+def check_all(found: Findings) -> None:
+    """Fill in the `checks` of every fit, and the level at which each is judged."""
     parts = [part for part in found.parts if part.fit and part.data.r]
     planned = [_checks(found, part.data) for part in parts]
-    level = budgets.CHECK_LEVEL / max(sum(map(len, planned)), 1)
+    found.check_level = budgets.CHECK_LEVEL / max(sum(map(len, planned)), 1)
     for part, checks in zip(parts, planned, strict=True):
         for name, check in checks.items():
             notes: list[str] = []
-            result = attempt(partial(_run, check, level, found), notes)
-            part.notes += [f"in the check of the {name}, {text}" for text in notes]
-            # Ties alone can fail a check, so it must fail however they came about.
-            for reading in _other_readings(part.data):
-                if not result or result.pvalue > level:
-                    break
-                again = attempt(partial(_checks, found, reading), []) or {}
-                if name in again:
-                    result = (
-                        attempt(partial(_run, again[name], level, found), []) or result
-                    )
-            if result:
+            if result := _run(check, found, notes):
                 part.checks[name] = result
-    return level
+            part.notes += [f"in the check of the {name}, {text}" for text in notes]
+        # Ties alone can fail a check, so it must fail however they came about.
+        for reading in _other_readings(part.data):
+            for name in failed(part, found):
+                again = attempt(partial(_checks, found, reading), []) or {}
+                if name in again and (result := _run(again[name], found, [])):
+                    part.checks[name] = result
+
+
+def failed(group: GroupFindings, found: Findings) -> list[str]:
+    """Return the names of the checks that a group fails."""
+    return [k for k, test in group.checks.items() if test.pvalue <= found.check_level]
 
 
 def better_rivals(found: Findings) -> list[str]:
@@ -140,12 +144,8 @@ def better_rivals(found: Findings) -> list[str]:
     names = {name for group in groups for name in group.rivals}
     for name in sorted(names):
         choices = [group.rivals[name] for group in groups if name in group.rivals]
-        evidence = -2 * sum(
-            np.log(choice.pvalue[found.model] + _TINY) for choice in choices
-        )
-        if (
-            special.chdtrc(2 * len(choices), evidence) * len(names)
-            <= budgets.RIVAL_LEVEL
-        ):
+        pvalues = np.array([choice.pvalue[found.model] for choice in choices])
+        combined = special.chdtrc(2 * pvalues.size, -2 * np.log(pvalues + _TINY).sum())
+        if combined <= budgets.RIVAL_LEVEL / len(names):
             gains[name] = sum(choice.statistic for choice in choices)
     return sorted((name for name in gains if gains[name] > 0), key=lambda k: -gains[k])

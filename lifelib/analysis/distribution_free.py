@@ -14,6 +14,7 @@ from lifelib.inference.intervals import Request
 from lifelib.numerics import Array
 from lifelib.results import Interval
 
+FREE = "distribution-free"
 _SURE = 1e-300  # a beta law with this parameter has all its mass at one end
 
 
@@ -79,5 +80,5 @@ def interval(data: LifeData, kind: str, value: float, request: Request) -> Inter
         limits = [float(survival_bound(data, time, request.tail, end)) for end in ends]
         what, space = f"survival to {value:g}", (0, 1)
     low, high = np.where(request.asked, limits, space).tolist()
-    labels = "distribution-free", what, "beta product", data.scheme, request.side
+    labels = FREE, what, "beta product", data.scheme, request.side
     return Interval(low, high, float(point), request.confidence, *labels)

@@ -27,14 +27,9 @@ Quantity = tuple[str, float, Callable[..., Interval] | None]
 
 def fitted(found: Findings, data: LifeData) -> Any:
     """Fit the analysis's model to some data."""
-    options = {
-        "shape": found.shape,
-        "location": found.location,
-        "relations": found.relations or None,
-    }
-    return MODELS[found.model](
-        data, **{k: v for k, v in options.items() if v is not None}
-    )
+    keywords = "shape", "location", "relations"
+    given = {k: v for k in keywords if (v := getattr(found, k)) not in (None, {})}
+    return MODELS[found.model](data, **given)
 
 
 def _side(group: GroupFindings, found: Findings) -> str:
@@ -44,12 +39,12 @@ def _side(group: GroupFindings, found: Findings) -> str:
 def _questions(data: LifeData, found: Findings) -> list[Question]:
     places: list[Any] = [found.at]
     if data.covariates is not None and not found.at:
-        places = [at for at, _ in by_level(data, budgets.MOST_LISTED)] or [
-            typical(data)
-        ]
+        levels = [at for at, _ in by_level(data, budgets.MOST_LISTED)]
+        places = levels or [typical(data)]
     asked = [("quantile", p) for p in dict.fromkeys([*found.fractions, 0.1])]
     asked += [("survival", t) for t in found.missions]
-    asked += [("mean", 0.0)] * (len(places) == 1 and found.model != "burr")
+    if len(places) == 1 and found.model != "burr":
+        asked.append(("mean", 0.0))
     return [Question(kind, value, at) for kind, value in asked for at in places]
 
 
@@ -62,12 +57,10 @@ def _parameters(fit: Any, found: Findings, side: str) -> Iterator[Quantity]:
         return
     if found.model == "exponential":
         yield "location", fit.location, None
+    elif found.shape:
+        yield "shape", fit.shape, None
     else:
-        yield (
-            "shape",
-            fit.shape,
-            None if found.shape else partial(fit.interval, "shape"),
-        )
+        yield "shape", fit.shape, partial(fit.interval, "shape")
     if fit.data.covariates is None:
         yield "scale", fit.scale, partial(fit.interval, "scale", side=side)
         return
@@ -80,7 +73,7 @@ def _quantities(group: GroupFindings, found: Findings) -> list[Quantity]:
     fit, side = fitted(found, group.data), _side(group, found)
     quantities = list(_parameters(fit, found, side))
     for question in group.questions:
-        values = [question.value] * (question.kind != "mean")
+        values = [] if question.kind == "mean" else [question.value]
         at = {"at": question.at} if question.at else {}
         method = getattr(fit, f"{question.kind}_interval", None)
         interval = method and partial(method, *values, side=side, **at)
@@ -111,19 +104,20 @@ def estimate_without_model(group: GroupFindings, found: Findings) -> None:
     data, request = group.data, Request(found.confidence, _side(group, found))
     if data.scheme == "interval" and data.entry.any():
         return  # no bounds are known that hold in small samples
-    if not (data.r or group.fit):
-        ages = sorted(set(data.time.tolist()) - {0})
-        some = sorted({*ages[:1], *ages[len(ages) // 2 :][:1], *ages[-1:]})
-        group.questions += [Question("survival", age) for age in some]
-    asked = [q for q in group.questions if q.kind != "mean" and not group.answer(q)]
-    parts: Any = by_level(data, budgets.MOST_LISTED) if asked else []
+    if not (data.r or group.fit):  # how many outlive the test is all that it shows
+        ages = data.time[data.time > 0].tolist()
+        for age in sorted({min(ages, default=0), max(ages, default=0)} - {0}):
+            group.questions.append(Question("survival", age))
+    unanswered = dict.fromkeys(
+        (q.kind, q.value)
+        for q in group.questions
+        if q.kind != "mean" and not group.answer(q)
+    )
+    parts: Any = by_level(data, budgets.MOST_LISTED)
     for at, part in [(None, data)] if data.covariates is None else parts:
-        for kind, value in dict.fromkeys(question[:2] for question in asked):
+        for kind, value in unanswered:
             interval = distribution_free.interval(part, kind, value, request)
-            if (
-                part.r or interval.low or kind == "survival"
-            ):  # or else it would say nothing
-                group.distribution_free[Question(kind, value, at).name] = interval
+            group.distribution_free[Question(kind, value, at).name] = interval
 
 
 def weigh_rivals(group: GroupFindings, found: Findings) -> None:

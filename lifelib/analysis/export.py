@@ -116,10 +116,8 @@ def as_frame(found: Findings) -> pd.DataFrame:
     rows: list[tuple] = []
 
     def add(names: tuple, value: float, interval: Interval | None, doubt: bool) -> None:
-        limits = (
-            (*interval, interval.method) if interval else (math.nan, math.nan, None)
-        )
-        rows.append((*names, value, *limits, doubt))
+        low, high = interval or (math.nan, math.nan)
+        rows.append((*names, value, low, high, interval and interval.method, doubt))
 
     for part in found.parts:
         where = part.label, part.mode
@@ -127,8 +125,7 @@ def as_frame(found: Findings) -> pd.DataFrame:
             add((*where, name), value, part.intervals.get(name), part.rejected)
         for name, free in part.distribution_free.items():
             add((*where, name), free.estimate, free, False)
-    rejected = any(group.rejected for group in found.groups)
     for (label, base), ratio in found.ratios.items():
-        add((label, None, f"life over {base}"), ratio.estimate, ratio, rejected)
+        add((label, None, f"life over {base}"), ratio.estimate, ratio, found.rejected)
     columns = ["group", "mode", "quantity", "estimate", "low", "high", "method"]
     return pd.DataFrame(rows, columns=[*columns, "rejected"])

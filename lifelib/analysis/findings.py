@@ -89,7 +89,9 @@ class Findings:
     location: float | None = None
     relations: dict[str, str] = field(default_factory=dict)
     at: Level | None = None
-    fractions: list[float] = field(default_factory=lambda: [0.1])
+    fractions: list[float] = field(
+        default_factory=lambda: [0.1]
+    )  #: failed, at each life
     missions: list[float] = field(default_factory=list)
     side: str = "both"
     source: dict[str, str] = field(default_factory=dict)
@@ -99,6 +101,29 @@ class Findings:
     ratios: dict[tuple[str, str], Interval] = field(default_factory=dict)
     cautions: list[Caution] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    check_level: float = 0.0  #: the p-value at or below which a check fails
+
+    @property
+    def rejected(self) -> bool:
+        """Whether the model is rejected for any group."""
+        return any(group.rejected for group in self.groups)
+
+    @property
+    def life(self) -> Question:
+        """The first life asked for, which the pictures and the ratios show."""
+        return Question("quantile", self.fractions[0])
+
+    @property
+    def model_name(self) -> str:
+        """The model as it reads in a sentence."""
+        known = f" with a shape of {self.shape:g}" if self.shape else ""
+        return f"the {NAMES[self.model]} model{known}"
+
+    @property
+    def stresses(self) -> list[str]:
+        """The numeric covariates."""
+        table = self.data.covariates
+        return [] if table is None else list(table.select_dtypes("number"))
 
     @property
     def parts(self) -> list[GroupFindings]:

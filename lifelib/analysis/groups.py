@@ -27,7 +27,7 @@ def beyond_location(data: LifeData, found: Findings) -> LifeData:
         return data
     ages = {name: getattr(data, name) for name in ("time", "low", "entry")}
     moved: Any = {name: np.maximum(t - found.location, 0) for name, t in ages.items()}
-    return remade(data, **moved, group=None if data.group is None else data.group)
+    return remade(data, **moved, group=data.group)
 
 
 def compare(found: Findings) -> None:
@@ -63,6 +63,9 @@ def compare(found: Findings) -> None:
     if found.model == "exponential" and found.location is None:
         differ(name, exponential.equal_scales, [g for g in fitted if g.data.r > 1])
         name = "means"
+        found.notes.append(
+            "the means are compared as MTBFs, which take the location as 0"
+        )
     elif not options["shape"]:
         relations = options["relations"]
         common = not differ("shapes", family.equal_shapes, fitted, relations=relations)
@@ -73,17 +76,18 @@ def compare(found: Findings) -> None:
             "one shape only. Their ratio is rough; compare each group's own lives."
         )
         found.cautions.append(Caution("shape", None, text))
-    options["common_shape"], among = common, groups if common else fitted
-    listed = len(among) <= budgets.MOST_LISTED
+    options["common_shape"] = common
+    among = groups if common else fitted
+    listed = 2 < len(among) <= budgets.MOST_LISTED
     if not common and hasattr(family, "equal_means"):
         differ("means", family.equal_means, among)
-    elif differ(name, family.equal_scales, among, **options) and listed and among[2:]:
+    elif differ(name, family.equal_scales, among, **options) and listed:
         chosen = data.select([group.label for group in among])
         if pairs := call(family.pairwise_scales, chosen, **options):
             found.pairs = dict(pairs.adjusted)
 
     base = next(group.label for group in among if group.data.r)
-    options |= {"p": found.fractions[0], "confidence": found.confidence}
+    options |= {"p": found.life.value, "confidence": found.confidence}
     for label in (group.label for group in among if group.label != base):
         samples = data.select([label]), data.select([base])
         if ratio := call(family.life_ratio, *samples, **options):

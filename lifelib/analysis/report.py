@@ -1,6 +1,8 @@
 """An analysis in plain words and small tables: the answer, the cautions, the evidence."""
 
+import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 from typing import Any
@@ -15,19 +17,17 @@ from lifelib.data.schemes import PATTERNS
 from lifelib.display import Output, heading, note, table, together
 from lifelib.results import Interval, number
 
-_CAVEATS = {
-    "exponential": "No unit fails before the location, and the scale is the mean "
-    "life after it.",
-    "burr": "This model has no scale, so the fit depends on the unit of time. Only c "
-    "has an interval, which is exact and need not centre on the estimate.",
-}
+_BURR = (
+    "This model has no scale, so the fit depends on the unit of time. Only c has an "
+    "interval, which is exact and need not centre on the estimate."
+)
 _RELATIONS = {
     "arrhenius": "The coefficient of {} is an Arrhenius activation energy, in eV.",
     "power": "Life is proportional to {} to the power of its coefficient.",
     "linear": "The log of life is linear in {}.",
 }
 _CHECKS = {
-    "fit": "the law of the lives",
+    "fit": "goodness of fit",
     "shapes": "one shape at all levels",
     "relation": "the relation",
 }
@@ -56,33 +56,36 @@ def the_answer(found: Findings) -> Iterator[Output]:
 def _caution(text: str) -> Output:
     """Return a caution, whose flags no line break will split."""
     plain = note(text, "caution")
-    return Output(
-        plain.text, re.sub(r"(?<= )--[a-z-]+", r"<code>\g<0></code>", plain.html)
-    )
+    html = re.sub(r"(?<= )--[a-z-]+", r"<code>\g<0></code>", plain.html)
+    return Output(plain.text, html)
 
 
 def the_cautions(found: Findings) -> Iterator[Output]:
     """List the reader's doubts and each caution once, with the groups that it concerns."""
     doubts = [text for text in found.data.reading if text.startswith(WARNING)]
     yield from map(_caution, doubts)
-    labels: dict[str, list[str]] = {}
+    concerned = defaultdict(list)
     for _, group, text in found.cautions:
-        labels.setdefault(text, []).extend([str(group)] * (group is not None))
-    for text, groups in labels.items():
-        where = f"Group{'s' * (len(groups) > 1)} {words.listed(groups)}: "
-        yield _caution(where * bool(groups) + text)
-    if not doubts and not labels:
-        checked = any(group.checks for group in found.groups)
+        concerned[text].append(group)
+    for text, groups in concerned.items():
+        labels = words.listed([str(group) for group in groups])
+        where = f"Groups {labels}: " if groups[1:] else f"Group {labels}: "
+        yield _caution(text if None in groups else where + text)
+    if doubts or concerned:
+        return
+    if any(group.checks for group in found.groups):
         yield _paragraph(
             "None was raised. That does not prove the model: a wrong one can pass the "
             "checks, and with few failures it usually does."
-            if checked
-            else "None was raised, but there are too few failures to check the model."
+        )
+    else:
+        yield _paragraph(
+            "None was raised, but too few units failed to check the model."
         )
 
 
 def _numbers(rows: dict, title: str) -> Output:
-    frame = _frame(rows).astype(object).replace(float("inf"), "∞").fillna("")
+    frame = _frame(rows).astype(object).replace(math.inf, "∞").fillna("")
     return table(frame, title=sentence(title)[:-1])
 
 
@@ -92,7 +95,8 @@ def _row(interval: Interval) -> dict[str, Any]:
 
 def _meaning(group: GroupFindings, found: Findings) -> Iterator[str]:
     """Yield what the estimates of a model that stands mean."""
-    yield words.wear(group, found)
+    if wear := words.wear(group, found):
+        yield wear
     for name, interval in group.intervals.items():
         if (term := name.removeprefix("coefficient of ")) == name:
             continue
@@ -102,12 +106,11 @@ def _meaning(group: GroupFindings, found: Findings) -> Iterator[str]:
         elif term in group.fit.data.covariates:
             yield f"life {'rises' if longer else 'falls'} as {term} rises"
         else:
-            yield f"{term} lives {'longer' if longer else 'less long'} than the baseline"
-    means = [
-        group.estimates.get(q.name, 0) for q in group.questions if q.kind == "mean"
-    ]
-    if group.data.r and max(means, default=0) > group.data.time.max():
-        yield "the mean life lies beyond the longest time seen, and rests on the model"
+            yield f"{term} has {'longer' if longer else 'shorter'} lives than the baseline"
+    lives = [q.name for q in group.questions if q.kind != "survival"]
+    longest = group.data.time.max() if group.data.r else math.inf
+    if beyond := [name for name in lives if group.estimates.get(name, 0) > longest]:
+        yield f"only the model supports {words.listed(beyond)}, beyond any time seen"
     if "MTBF" in group.estimates:
         yield "the MTBF assumes a failure rate that is constant from new"
 
@@ -120,56 +123,63 @@ def _estimates(group: GroupFindings, found: Findings) -> Iterator[Output]:
     else:
         rows |= {name: _row(interval) for name, interval in group.intervals.items()}
     for name, interval in group.distribution_free.items():
-        rows[name + ", no model" * (name in rows)] = _row(interval)
+        rows[f"{name}, no model" if name in rows else name] = _row(interval)
     title = f"{group.title or 'all units'}: {data.r:,} of {data.n:,} failed"
     if rows:
-        yield _numbers(rows, title + "; the model is rejected" * group.rejected)
-    remarks = [] if group.rejected else list(filter(None, _meaning(group, found)))
-    if not group.fit:
-        remarks.append(
-            f"{group.title or 'the model'} cannot be fitted: {group.notes[0]}"
+        yield _numbers(
+            rows, f"{title}; the model is rejected" if group.rejected else title
         )
+    if group.rejected:
+        return
+    remarks, notes = list(_meaning(group, found)), group.notes
+    if not group.fit:
+        reason, *notes = notes
+        remarks.append(f"{group.title or 'the model'} cannot be fitted: {reason}")
     if remarks:
         yield _paragraph(*map(sentence, remarks))
-    if data.r and not group.rejected:  # or else they speak of limits that are not shown
-        yield from _remarks(group.notes[not group.fit :])
+    if data.r:  # or else they would only say that there are no upper limits
+        yield from _remarks(notes)
+
+
+def _assumptions(found: Findings) -> Iterator[str]:
+    if any(group.fit for group in found.groups):
+        yield f"Estimates are from {found.model_name}."
+    yield f"Limits are at {100 * found.confidence:g}% confidence."
+    if found.model == "burr":
+        yield _BURR
+    if found.model == "exponential" and found.location != 0:
+        yield "No unit fails before the location; the scale is the mean life after it."
+    for name in found.stresses:
+        yield _RELATIONS[found.relations.get(name, "linear")].format(name)
+    if any(part.distribution_free for part in found.parts):
+        yield "Distribution-free rows assume no model."
+        if found.data.entry.min():
+            yield "They hold for units that had survived to the earliest entry."
 
 
 def the_fits(found: Findings) -> Iterator[Output]:
     """Give the estimates and intervals of each group and mode, and say what they mean."""
-    table_ = found.data.covariates
-    numeric = () if table_ is None else table_.select_dtypes("number")
-    free = any(part.distribution_free for part in found.parts)
-    yield _paragraph(
-        f"The model is the {NAMES[found.model]}."
-        * any(g.fit is not None for g in found.groups),
-        f"Limits are at {100 * found.confidence:g}% confidence.",
-        _CAVEATS.get(found.model, ""),
-        *(_RELATIONS[found.relations.get(k, "linear")].format(k) for k in numeric),
-        "Distribution-free rows assume no model." * free,
-        "They hold for units that had survived to the earliest entry."
-        * bool(free and found.data.entry.min()),
-    )
+    yield _paragraph(*_assumptions(found))
     for part in found.parts:
         yield from _estimates(part, found)
 
 
 def the_comparisons(found: Findings) -> Iterator[Output]:
     """Report the tests across groups, and the ratios of their lives."""
-    if doubtful := any(group.rejected for group in found.groups):
+    if found.rejected:
         yield note("All of this section assumes the rejected model.", "caution")
+    the = "Under that model, the" if found.rejected else "The"
     for name, test in found.tests.items():
-        verdict = "differ" if found.rejects(test.pvalue) else "are not shown to differ"
         yield _paragraph(
-            f"{'Under that model, the' if doubtful else 'The'} {name} {verdict}:",
-            f"{p_value(test)} [{test.hypothesis}; {test.method} =",
-            f"{number(test.statistic)}; {test.reference}].",
+            f"{the} {name} {words.verdict(test, found)}: {p_value(test)}",
+            f"[{test.hypothesis}; {test.method} = {number(test.statistic)};",
+            f"{test.reference}].",
         )
     if found.ratios:
+        ratios = {" over ".join(pair): _row(i) for pair, i in found.ratios.items()}
         title = next(iter(found.ratios.values())).quantity
-        title += ", each with its own interval" * (len(found.ratios) > 1)
         yield _numbers(
-            {" over ".join(k): _row(v) for k, v in found.ratios.items()}, title
+            ratios, f"{title}, each pair alone" if len(ratios) > 1 else title
         )
     if found.pairs:
         rows = {
@@ -197,7 +207,9 @@ def the_checks(found: Findings) -> Iterator[Output]:
         for title, part in parts.items()
         if part.checks
     }:
-        title = "Tests of each assumption (a small p tells against it; none proves it)"
+        title = (
+            f"Checks (one fails at p ≤ {found.check_level:.2g}; passing is no proof)"
+        )
         yield table(_frame(rows).fillna(""), title=title)
     if loglik := {k: part.loglik for k, part in parts.items() if len(part.loglik) > 1}:
         title = "Log-likelihood of each family (the highest need not fit)"
@@ -239,19 +251,19 @@ def sections(
 ) -> Iterator[Output]:
     """Yield the report; without `pictures`, for a terminal, with the reading early."""
     terminal, pictures = pictures is None, pictures or []
-    reading = list(the_reading(found))
+    reading, record = list(the_reading(found)), list(the_record(found))
+    comparisons = list(the_comparisons(found)) if len(found.groups) > 1 else []
     parts = {
         "The answer": list(the_answer(found)),
         "Cautions": [*the_cautions(found), *pictures[:1]],
         "The data": reading if terminal else [],
         "The estimates": list(the_fits(found)),
-        "Do the groups differ?": list(the_comparisons(found))
-        if found.groups[1:]
-        else [],
+        "Do the groups differ?": comparisons,
         "Checks of the model": list(the_checks(found)),
         "More pictures": list(pictures[1:]),
-        "The record": list(the_record(found)) if terminal else [],
-        "How the data were read": [] if terminal else [*reading, *the_record(found)],
+        "The record": record if terminal else [],
+        "How the data were read": [] if terminal else reading + record,
     }
     for title, outputs in parts.items():
-        yield from [heading(title), *outputs] if outputs else ()
+        if outputs:
+            yield from (heading(title), *outputs)

@@ -1,7 +1,6 @@
 """Read the data and the questions, and take the steps of an analysis in order."""
 
 import hashlib
-import re
 from collections.abc import Iterable, Mapping
 from functools import partial
 from os import PathLike
@@ -28,7 +27,6 @@ from lifelib.simulation.progress import working
 from lifelib.simulation.streams import REPLICATIONS, SEED, check_simulation
 
 _MOST_GROUPS = 100
-_NOT_CELSIUS = r"(?i:kelvin|fahrenheit)|(?:[(\[_ °]|[Dd]eg(?:rees)?|[Tt]emp)[FK][)\]]?$"
 
 Columns = str | Iterable[str] | None
 Numbers = float | Iterable[float] | None
@@ -105,9 +103,13 @@ def _read(
     data = read(source, covariates=once or None, **reading)
 
     def varies(header: str) -> bool:
+        """Tell whether a column has several values within a group."""
         again: Any = attempt(partial(read, source, covariates=header, **reading), [])
-        parts = again.split().values() if again else ()
-        return not again or any(p.covariates.nunique().max() > 1 for p in parts)
+        if again is None:  # it has gaps, or is no covariate
+            return True
+        return any(
+            len(p.covariates.drop_duplicates()) > 1 for p in again.split().values()
+        )
 
     return data, list(filter(varies, cautions.ignored_conditions(data)))
 
@@ -128,11 +130,13 @@ def _set_covariates(
         if at or any(relations.values()):
             raise ValueError("a relation or `at` needs data that have covariates")
         return
+    if found.model == "burr":
+        raise DataError("the burr model takes no covariates; choose another model")
     for relation, names in relations.items():
         for name in (choose("covariate", name, table) for name in names):
             if found.relations.setdefault(name, relation) != relation:
                 raise ValueError(f"{name} can have only one relation")
-            if relation == "arrhenius" and re.search(_NOT_CELSIUS, name):
+            if relation == "arrhenius" and cautions.NOT_CELSIUS.search(name):
                 raise DataError(f'Arrhenius takes degrees Celsius; convert "{name}"')
     coding = Covariates(table, found.relations)
     if given := {choose("covariate", name, table): v for name, v in at.items()}:
@@ -162,9 +166,9 @@ def _set_model(found: Findings, shape: float | None, location: float | None) -> 
         raise ValueError(f"location must be a time of 0 or more, not {location!r}")
     found.shape = None if shape is None else check_positive("shape", shape)
     estimable = data.r and data.right_censored and data.covariates is None
-    found.location = (
-        0.0 if exponential and location is None and not estimable else location
-    )
+    found.location = location
+    if exponential and location is None and not estimable:
+        found.location = 0.0
 
 
 def _split(data: LifeData) -> list[GroupFindings]:
@@ -176,8 +180,8 @@ def _split(data: LifeData) -> list[GroupFindings]:
     found = [GroupFindings(*pair) for pair in data.split().items()]
     for group in found:
         modes = sorted(group.data.by_mode().items(), key=lambda pair: -pair[1].r)
-        commonest = modes[: budgets.MOST_LISTED] if len(modes) > 1 else []
-        group.modes = [GroupFindings(group.label, d, mode=m) for m, d in commonest]
+        for mode, part in modes[: budgets.MOST_LISTED] if len(modes) > 1 else ():
+            group.modes.append(GroupFindings(group.label, part, mode=mode))
     return found
 
 

@@ -3,13 +3,16 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from lifelib import families
-from lifelib.analysis.findings import NAMES, Findings, GroupFindings, Question
+from lifelib.analysis.distribution_free import FREE
+from lifelib.analysis.findings import Findings, GroupFindings, Question
 from lifelib.inference.strata import in_words
 from lifelib.results import Interval, TestResult, number
 
 _MOST_NAMED = 3  # groups or levels in one sentence; of more, it names the two extremes
+_FARTHEST = 1e4  # an upper limit so many times its estimate says nothing
 
 
 def sentence(clause: str) -> str:
@@ -24,11 +27,8 @@ def listed(words: Sequence[str]) -> str:
 
 def _figure(value: float, digits: int = 3) -> str:
     rounded = float(f"{value:.{digits}g}")
-    return (
-        f"{rounded:,.0f}"
-        if 10 ** (digits - 1) <= rounded < 1e12
-        else number(rounded, digits)
-    )
+    whole = 10 ** (digits - 1) <= rounded < 1e12
+    return f"{rounded:,.0f}" if whole else number(rounded, digits)
 
 
 def _unit(unit: str | None) -> str:
@@ -48,51 +48,54 @@ def p_value(test: TestResult) -> str:
     return f"p = {test.pvalue:.2g}" if test.pvalue > 1e-12 else "p < 1e-12"
 
 
+def verdict(test: TestResult, found: Findings) -> str:
+    """Say what a test of groups finds."""
+    return "differ" if found.rejects(test.pvalue) else "are not shown to differ"
+
+
 def _percent(share: float) -> str:
     """Give a reliability with enough digits to tell it from 100%."""
-    nines = -math.log10(max(1 - share, 1e-9)) if share < 1 else 0
-    return f"{number(round(100 * share, 4 if share < 0.5 else 9), max(3, int(nines) + 2))}%"
+    if share < 0.5 or share == 1:
+        return f"{number(round(100 * share, 4), 3)}%"
+    nines = int(-math.log10(max(1 - share, 1e-9)))
+    return f"{number(100 * share, max(3, nines + 2))}%"
 
 
 def _stated(interval: Interval, unit: str | None, share: bool = False) -> str:
     """Give an estimate with the limits that it has, or its one limit alone."""
-    digits = 3 if interval.high > 1.05 * interval.low else 5
-    estimate, low, high = (
-        _percent(x) if share else _figure(x, digits)
-        for x in (interval.estimate, *interval)
-    )
+    (low, high), estimate = interval, interval.estimate
+    digits = 3 if high > 1.05 * low else 5
+    form = _percent if share else partial(_figure, digits=digits)
     top, unit = (1, "") if share else (math.inf, _unit(unit))
-    has_low, has_high = interval.low > 0, interval.high < top
-    if interval.estimate == top and has_low:
-        return f"at least {low}{unit}"
-    if interval.estimate == top or (share and not (has_low or interval.estimate)):
-        return f"at most {high}{unit}" if has_high else "not settled by these data"
-    limits = {
-        (True, True): f"{low} to {high}",
-        (True, False): f"at least {low}",
-        (False, True): f"at most {high}",
-    }.get((has_low, has_high), "with no limits")
-    return f"{estimate}{unit} ({limits})"
+    has_high = high < top and not 0 < _FARTHEST * estimate < high
+    if low > 0:
+        limits = f"{form(low)} to {form(high)}" if has_high else f"at least {form(low)}"
+    else:
+        limits = f"at most {form(high)}" if has_high else ""
+    if not 0 < estimate < top:  # the data only bound it
+        return limits + unit if limits else "not settled by these data"
+    return f"{form(estimate)}{unit} ({limits or 'with no limits'})"
 
 
 def _answers(found: Findings, kind: str, value: float, what: str) -> Iterator[str]:
     """Yield one sentence that answers a question for every group and level."""
+    asked = [
+        (group, question, interval)
+        for group in found.groups
+        for question in group.questions
+        if question[:2] == (kind, value) and (interval := group.answer(question))
+    ]
+    all_free = all(interval.method == FREE for *_, interval in asked)
     answers = []
-    for group in found.groups:
-        for question in (q for q in group.questions if q[:2] == (kind, value)):
-            if interval := group.answer(question):
-                text = _stated(interval, found.data.unit, kind == "survival")
-                text += f" for {group.title}" if group.title else ""
-                text += f" at {in_words(question.at)}" if question.at else ""
-                answers.append((interval, text))
-    free = [interval.method == "distribution-free" for interval, _ in answers]
-    if all(free):
+    for group, question, interval in asked:
+        text = _stated(interval, found.data.unit, kind == "survival")
+        text += f" for {group.title}" if group.title else ""
+        text += f" at {in_words(question.at)}" if question.at else ""
+        if interval.method == FREE and not all_free:
+            text += " (assuming no model)"
+        answers.append((interval, text))
+    if all_free:
         what = f"assuming no model, {what}"
-    elif any(free):
-        answers = [
-            (i, text + " with no model" * f)
-            for (i, text), f in zip(answers, free, strict=True)
-        ]
     if len(answers) > _MOST_NAMED:
         answers.sort(key=lambda answer: (answer[0].estimate, answer[0].low))
         yield f"{what} ranges from {answers[0][1]} to {answers[-1][1]}"
@@ -114,7 +117,7 @@ def _lives(found: Findings) -> Iterator[str]:
         what = f"the share that outlives {amount(time, found)}"
         yield from _answers(found, "survival", time, what)
     if found.model == "exponential" and found.location is not None:
-        what = "the mean life" + " (MTBF)" * (not found.location)
+        what = "the mean life" if found.location else "the mean life (MTBF)"
         yield from _answers(found, "mean", 0.0, what)
     elif "MTBF" in first.intervals and not (found.groups[1:] or first.rejected):
         mtbf = _stated(first.intervals["MTBF"], unit)
@@ -123,9 +126,8 @@ def _lives(found: Findings) -> Iterator[str]:
 
 def _mixed(found: Findings) -> bool:
     """Tell whether units tested under different conditions are taken as one sample."""
-    return found.data.covariates is None and any(
-        c.kind == "pooled" for c in found.cautions
-    )
+    pooled = any(caution.kind == "pooled" for caution in found.cautions)
+    return pooled and found.data.covariates is None
 
 
 def wear(group: GroupFindings, found: Findings) -> str:
@@ -142,40 +144,39 @@ def wear(group: GroupFindings, found: Findings) -> str:
     return "a constant failure rate cannot be ruled out"
 
 
-def _comparison(found: Findings) -> str:
-    test = found.tests.get("means") or found.tests.get("scales")
-    shapes, parts = found.tests.get("shapes"), []
-    own_shapes = (
-        shapes and found.rejects(shapes.pvalue) and found.data.covariates is None
-    )
-    if any(group.rejected for group in found.groups):
-        return "whether the groups differ is not settled, as the comparison needs the model"
+def _ratio(found: Findings, own_shapes: bool) -> str:
+    """Say by how much two groups differ."""
+    (one, other), ratio = next(iter(found.ratios.items()))
     if own_shapes:
-        parts.append("the groups differ in how their lives are spread")
+        life = f"the {found.life.name} life"
+    elif found.model == "exponential":
+        life = "the life beyond the location" if found.location else "the MTBF"
+    else:
+        life = "the life" if found.shape else "at a common shape, the life"
+    return f"{life} of group {one} is {_stated(ratio, 'times')} that of group {other}"
+
+
+def _comparison(found: Findings) -> str:
+    if found.rejected:
+        return "whether the groups differ is not settled, as the test needs the model"
+    test = found.tests.get("means") or found.tests.get("scales")
+    shapes = found.tests.get("shapes") if found.data.covariates is None else None
+    clauses = []
+    if own_shapes := shapes is not None and found.rejects(shapes.pvalue):
+        clauses.append("the groups differ in how their lives are spread")
     elif test:
-        verdict = "differ" if found.rejects(test.pvalue) else "are not shown to differ"
-        parts.append(f"the groups {verdict} in life ({p_value(test)})")
-    for (one, other), ratio in found.ratios.items() if len(found.groups) == 2 else ():
-        life = "MTBF" if found.model == "exponential" and not found.location else "life"
-        if own_shapes:
-            life = f"{Question('quantile', found.fractions[0]).name} life"
-        life += " beyond the location" * bool(found.location)
-        given = "at a common shape, " * bool(
-            not own_shapes and not found.shape and life == "life"
-        )
-        parts.append(
-            f"{given}the {life} of group {one} is {_stated(ratio, 'times')} "
-            f"that of group {other}"
-        )
-    prefix = "under the Weibull model, " * (found.model == "burr" and bool(parts))
-    return prefix + "; ".join(parts)
+        clauses.append(f"the groups {verdict(test, found)} in life ({p_value(test)})")
+    if found.ratios and len(found.groups) == 2:
+        clauses.append(_ratio(found, own_shapes))
+    if clauses and found.model == "burr":
+        clauses[0] = f"under the Weibull model, {clauses[0]}"
+    return "; ".join(clauses)
 
 
 def _opening(found: Findings) -> str:
-    data, model = found.data, f"the {NAMES[found.model]} model"
-    model += f" with a shape of {found.shape:g}" if found.shape else ""
-    failures = f"{data.r:,}" if 0 < data.r < data.n else "all" if data.r else "none"
-    clause = f"of {data.n:,} unit{'s' * (data.n > 1)}, {failures} failed"
+    data, model = found.data, found.model_name
+    failures = {data.n: "all", 0: "none"}.get(data.r, f"{data.r:,}")
+    clause = f"of {data.n:,} {'units' if data.n > 1 else 'unit'}, {failures} failed"
     if _mixed(found):
         clause += ", under different conditions that are pooled here"
     elif any(group.modes for group in found.groups):
@@ -186,13 +187,12 @@ def _opening(found: Findings) -> str:
     if any(group.fit for group in found.groups):
         clause += f"; these results assume {model}"
     if any(group.rounded for group in found.groups):
-        clause += " and exact failure times, which is doubtful"
+        clause += " and exact failure times, but the times look rounded"
     return clause
 
 
 def answer(found: Findings) -> str:
     """Return the summary: the data and the model, the lives, and wear or the comparison."""
     last = _comparison(found) if found.groups[1:] else wear(found.groups[0], found)
-    return " ".join(
-        map(sentence, filter(None, [_opening(found), *_lives(found), last]))
-    )
+    clauses = [_opening(found), *_lives(found), last]
+    return " ".join(sentence(clause) for clause in clauses if clause)

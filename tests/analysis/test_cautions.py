@@ -86,8 +86,9 @@ def test_uneven_inspections_are_noticed_and_fine_rounding_is_not():
     assert kinds(lifelib.analyze(np.round(100 * ideal(3, 60)), **QUICK)) == []
 
 
-def test_a_change_of_mechanism_is_found():
-    found = case("mechanism-changes", arrhenius="TempC")
+@pytest.mark.parametrize("relation", ["arrhenius", "linear"])
+def test_a_change_of_mechanism_is_found(relation):
+    found = case("mechanism-changes", **{relation: "TempC"})
     assert kinds(found) == ["shape"]
     assert 2279 in found.groups[0].distribution_free["B10 at TempC = 85"]
     assert "no life is promised" in words.answer(found)
@@ -107,6 +108,22 @@ def test_a_stress_is_not_pooled_or_taken_as_linear_in_silence():
     assert "pooled" not in kinds(case("arrhenius", linear="Temperature"))
     constant = pd.DataFrame({"Hours": 100 * ideal(2, 12), "Voltage": 12})
     assert kinds(lifelib.analyze(constant, **QUICK)) == []
+
+
+def test_a_stress_is_noticed_among_many_ignored_columns():
+    remarks = {f"Remark {letter}": "none" for letter in "abcdefghijklmn"}
+    columns = {"Hours": 100 * ideal(2, 12), **remarks, "Temp (F)": [200, 300] * 6}
+    found = lifelib.analyze(pd.DataFrame(columns), **QUICK)
+    assert kinds(found) == ["pooled"]
+    assert "converted to degrees Celsius" in text(
+        found
+    )  # as it is, it would be refused
+
+
+def test_a_categorical_factor_can_be_a_condition_of_use():
+    frame = pd.read_csv(FOLDER / "factor-covariate.csv").astype({"Coating": "category"})
+    found = lifelib.analyze(frame, at={"Coating": "plain", "Load": 5}, **QUICK)
+    assert kinds(found) == ["extrapolation"] and "Load = 5 lies outside" in text(found)
 
 
 @pytest.mark.parametrize("model", ["weibull", "lognormal"])
@@ -144,6 +161,8 @@ def test_each_failure_mode_is_fitted_too():
 def test_one_failure_cannot_settle_a_shape():
     assert "few-failures" in kinds(found := case("one-failure"))
     assert "--shape" in text(found)
+    assert found.groups[0].intervals["B10"].high > 1e9
+    assert "is 1,370 hours (at least " in words.answer(found)
     assert "few-failures" not in kinds(case("one-failure", shape=2))
 
 
@@ -174,6 +193,18 @@ def test_every_model_gives_a_ratio(model):
     data = LifeData(np.r_[lives, 2 * lives], group=np.repeat(["a", "b"], 8))
     ratio = lifelib.analyze(data, model, **QUICK).ratios["b", "a"]
     assert ratio.estimate == pytest.approx(2) and ratio.low < 2 < ratio.high
+
+
+def test_the_burr_shape_interval_uses_all_the_spacings():
+    lives = ideal(2, 8)
+    found = lifelib.analyze(lives, "burr", **QUICK).groups[0].intervals["c"]
+    assert found == lifelib.burr.shape_interval(lives, j="all")
+    assert found != lifelib.burr.shape_interval(lives, j=4)
+
+
+def test_a_life_that_the_data_cannot_bound_is_not_passed_over():
+    answer = words.answer(case("zero-failures", life=1))
+    assert "(B1 life) is not settled by these data" in answer
 
 
 def test_groups_are_compared_with_covariates():
@@ -237,6 +268,7 @@ def test_a_test_without_failures_is_a_result(flags, name, low, capsys, tmp_path)
         ({"side": "left"}, "unknown side"),
         ({"location": 0}, "only the exponential"),
         ({"model": "exponential", "shape": 2}, "takes no known shape"),
+        ({"model": "burr", "power": "Load"}, "takes no covariates"),
         ({"power": "Load", "linear": "Load"}, "only one relation"),
         ({"power": "Coating"}, "not among the numeric"),
         ({"covariates": "Coating", "at": {"Load": 5}}, "a value for Coating"),

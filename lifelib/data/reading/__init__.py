@@ -26,7 +26,7 @@ from lifelib.data.reading import (
     text,
     workbooks,
 )
-from lifelib.data.reading.headers import key
+from lifelib.data.reading.headers import key, mentions
 from lifelib.errors import DataError, check_positive, choose, warn
 
 __all__ = ["read"]
@@ -224,8 +224,10 @@ def _account(
 ) -> Iterator[str]:
     """Yield the notes on ignored columns, and on merged cells in the others."""
     used = {column.position for column in layout.columns(*layout.roles)}
-    if ignored := [str(column) for column in columns if column.position not in used]:
-        yield f"Ignored: {grid.listed(ignored, quote='')}."
+    if ignored := [column for column in columns if column.position not in used]:
+        # A long list is cut short, and must not lose a temperature or a voltage.
+        ignored.sort(key=lambda column: not mentions(column.name, "condition"))
+        yield f"Ignored: {grid.listed(map(str, ignored), quote='')}."
     settled = set(layout.roles)
     doubts = (d for c in layout.unused for d in evidence.doubts(c, data, mark, settled))
     yield from (grid.WARNING + doubt for doubt in islice(doubts, _MOST_DOUBTS))
