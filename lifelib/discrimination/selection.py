@@ -51,7 +51,7 @@ class Discrimination(Record):
     pvalue : dict of float
         The probability that T speaks against the true family as strongly as here. With
         five failures or so it tends to be too large, except between gamma and
-        lognormal, where a nominal 5% can be a true 8%.
+        lognormal, where a nominal 5% can be a true 8% to 12%.
     asymptotic_correct_selection, asymptotic_pvalue : dict of float
         The same by the normal law. They equal the above if nothing was simulated.
         For inspected or late-entry data that law has the simulated mean and variance.
@@ -187,7 +187,8 @@ def discriminate(
         ``"auto"`` simulates from each fit, under the data's own censoring, unless there
         are more than 500 failures. The normal law, which is then used, holds the
         censoring times fixed. It is rough where the two fits nearly coincide, and
-        understates the chance of a correct choice when the statistic is very skew.
+        understates the chance of a correct choice when the statistic is very skew. Under
+        a log-logistic fit with little censoring it fails: ask for ``"simulated"``.
         Inspected and late-entry data are always simulated.
     replications, seed : int
         How many samples to draw from each fit, and from which random numbers.
