@@ -1,10 +1,14 @@
 """Execute one notebook with papermill; `execution` runs this as a process of its own."""
 
+# ruff: noqa: E402
 import json
 import logging
 import sys
 from pathlib import Path
 from typing import Any
+
+# jsonschema would spend two seconds on this optional grammar, which no notebook needs.
+sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 
 import nbformat
 import papermill
