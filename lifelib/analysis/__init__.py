@@ -3,4 +3,4 @@
 from lifelib.analysis.estimates import MODELS
 from lifelib.analysis.steps import Analysis, analyze
 
-__all__ = ["MODELS", "Analysis", "analyze"]
+__all__ = ["MODELS", "Analysis", "analyze", "figures"]
