@@ -6,6 +6,12 @@ parts:
       - file: notebooks/foundations
       - file: book/notation
       - file: book/glossary
+  - caption: What engineers meet
+    chapters:
+      - file: notebooks/model_checking
+      - file: notebooks/inspections
+      - file: notebooks/accelerated_tests
+      - file: notebooks/few_failures
   - caption: Comparing groups
     chapters:
       - file: notebooks/exponential_scales
