@@ -193,6 +193,8 @@ def pictures(found: Findings) -> Iterator[tuple[Figure, str, str]]:
             "assume no model, and a line is the fit; a steady bend away from it speaks "
             "against the model."
         )
+        if not all(group.data.r for group in found.groups):
+            text += " A group without failures has no points."
         fig = probability_plots(found)
         alt = "The share failed against time, with fitted lines."
         yield fig, _caption(fig, found, text), alt

@@ -110,7 +110,8 @@ def _meaning(group: GroupFindings, found: Findings) -> Iterator[str]:
     lives = [q.name for q in group.questions if q.kind != "survival"]
     longest = group.data.time.max() if group.data.r else math.inf
     if beyond := [name for name in lives if group.estimates.get(name, 0) > longest]:
-        yield f"only the model supports {words.listed(beyond)}, beyond any time seen"
+        which = f"the answer for {words.listed(beyond)}"
+        yield f"{which} lies beyond the longest time seen, and rests on the model"
     if "MTBF" in group.estimates:
         yield "the MTBF assumes a failure rate that is constant from new"
 

@@ -73,7 +73,7 @@ def _stated(interval: Interval, unit: str | None, share: bool = False) -> str:
     else:
         limits = f"at most {form(high)}" if has_high else ""
     if not 0 < estimate < top:  # the data only bound it
-        return limits + unit if limits else "not settled by these data"
+        return limits + unit if limits else "unknown"
     return f"{form(estimate)}{unit} ({limits or 'with no limits'})"
 
 
@@ -96,9 +96,10 @@ def _answers(found: Findings, kind: str, value: float, what: str) -> Iterator[st
         answers.append((interval, text))
     if all_free:
         what = f"assuming no model, {what}"
-    if len(answers) > _MOST_NAMED:
-        answers.sort(key=lambda answer: (answer[0].estimate, answer[0].low))
-        yield f"{what} ranges from {answers[0][1]} to {answers[-1][1]}"
+    known = [(i, text) for i, text in answers if i.low or i.high < math.inf]
+    if len(answers) > _MOST_NAMED and len(known) > 1:
+        known.sort(key=lambda answer: (answer[0].estimate, answer[0].low))
+        yield f"{what} ranges from {known[0][1]} to {known[-1][1]}"
     elif answers:
         yield f"{what} is {listed([text for _, text in answers])}"
 

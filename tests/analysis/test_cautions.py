@@ -204,7 +204,11 @@ def test_the_burr_shape_interval_uses_all_the_spacings():
 
 def test_a_life_that_the_data_cannot_bound_is_not_passed_over():
     answer = words.answer(case("zero-failures", life=1))
-    assert "(B1 life) is not settled by these data" in answer
+    assert "(B1 life) is unknown" in answer
+    lives = np.r_[np.outer([1, 2, 3], ideal(4, 6)).ravel(), [9] * 6]
+    data = LifeData(lives, lives < 9, group=np.repeat(list("abcd"), 6))
+    answer = words.answer(lifelib.analyze(data, replications=99))
+    assert "ranges from" in answer and "for group c." in answer
 
 
 def test_groups_are_compared_with_covariates():
