@@ -98,13 +98,19 @@ class Regression:
         """Refuse data for which the solver found no maximum."""
         if not np.isnan(self.model.best.loglik[0]):
             return
-        cause = {
-            "interval": "the share of failed units does not rise with age",
-            "late entry": "the units that entered late say too little of the early ages",
-        }.get(self.experiment.scheme)
+        cause, cure = {
+            "interval": (
+                "the share of failed units does not rise with age",
+                "inspect at more ages",
+            ),
+            "late entry": (
+                "the units that entered late say too little of the early ages",
+                "add units that were watched from new",
+            ),
+        }.get(self.experiment.scheme, (None, None))
         raise DataError(
             f"{cause}, so the {self.family.name} likelihood has no maximum and no "
-            "estimate exists; assume a shape, or add units that were watched from new"
+            f"estimate exists; assume a shape, or {cure}"
             if cause
             else "the data are within floating-point rounding error of having no finite "
             "estimate: the failures are fitted almost exactly, or barely bear on a "
