@@ -161,5 +161,7 @@ def read_groups(path: str, reading: Mapping[str, Any], failures: int = 1) -> Lif
             "this chapter compares groups, but the file has only one; "
             "if a column holds the groups, name it with -p reading group=COLUMN"
         )
-    require_failures(several_samples([data]), failures)
+    groups = several_samples([data])
+    if failures:
+        require_failures(groups, failures)
     return data
