@@ -2,7 +2,7 @@
 
 ``python benchmarks/cautions.py power`` sets the statistic of `goodness_of_fit` beside its
 rivals, in under a minute. ``... cautions`` counts the false and the missed cautions of
-`lifelib.analyze`, in about eight; the names of some designs after it pick those.
+`lifelib.analyze`, in about nine; the names of some designs after it pick those.
 """
 
 import argparse
