@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import stats
 
 from lifelib import LifeData, weibull
 from lifelib.analysis import Analysis
@@ -68,9 +68,10 @@ def statistics(model):
     """Return each rival's value in each replication."""
     seen, (slope, (location,), _) = model.observations, model.best
     hazard = goodness.fitted_hazard(model)
-    log_odds, excess = goodness.excess_failures(seen, hazard)
-    density = special.expit(log_odds) * special.expit(-log_odds)
-    width = log_odds[1] - log_odds[0]
+    corners, at_0, at_1 = goodness.excess_failures(seen, hazard)
+    u = -np.expm1(-corners)
+    left, right = (at_0 + (at_1 - at_0) * ends for ends in (u[:-1], u[1:]))
+    squares = np.diff(u, axis=0) * (left**2 + left * right + right**2)
 
     order = np.argsort(seen.batch.log_time - 1e-9 * seen.batch.failures, axis=0)
     log_time = np.take_along_axis(seen.batch.log_time, order, 0)
@@ -83,7 +84,7 @@ def statistics(model):
     weighted += (1 - step) ** 2 * (np.log1p(-low) - np.log1p(-high))
     return {
         "AD, spread": goodness.distance(seen, hazard),
-        "CvM, spread": (excess**2 * density).sum(axis=0) * width / seen.r**2,
+        "CvM, spread": squares.sum(axis=0) / seen.r**2,
         "AD, Kaplan–Meier": weighted.sum(axis=0) * len(order) ** 2 / seen.r,
         "CvM, Kaplan–Meier": ((high - step) ** 3 - (low - step) ** 3).sum(axis=0)
         / high[-1] ** 2,

@@ -24,8 +24,9 @@ from lifelib.simulation.laws import Law
 
 Hazard = Callable[[Rows, Array], Array]  #: cumulative, of some rows at their log times
 
-_NODES = 64  # even in the log odds; they err by about 0.02, where 0.75 is large
-_MARGIN = 2.5  # in the log odds, beyond the first failure and the last unit
+# Beyond these, rounding error would swamp the integral.
+_HAZARDS = 1e-30, 25
+_NARROWEST = 1e-5  # of an interval, as a share of the fraction failed before it
 
 
 def fitted_hazard(model: Model) -> Hazard:
@@ -40,31 +41,52 @@ def fitted_hazard(model: Model) -> Hazard:
     return hazard
 
 
-def excess_failures(seen: Observations, hazard: Hazard) -> tuple[Array, Array]:
-    """Return some log odds of failure, and at each the failures less those expected."""
+def excess_failures(seen: Observations, hazard: Hazard) -> tuple[Array, Array, Array]:
+    """Describe the failures less those expected, as a broken line in the fraction failed.
+
+    Return the cumulative hazards at its corners, from 0 to infinity, and the values that
+    each straight piece would take at the fractions 0 and 1.
+    """
     failures, survivors, found = seen.terms
-    exact, alive, high = (hazard(rows, rows.log_time) for rows in seen.terms)
-    low = hazard(found, found.log_low)
-    first, last = (
-        np.vstack([exact, high]).min(0),
-        np.vstack([exact, alive, high]).max(0),
+    exact, alive, high = (
+        np.clip(hazard(rows, rows.log_time), *_HAZARDS) for rows in seen.terms
     )
-    ends = np.log(np.expm1(np.clip([first, last], 1e-30, 70)))
-    log_odds = np.linspace(ends[0] - _MARGIN, ends[1] + _MARGIN, _NODES)
-    from_new = sum(rows.count.sum(axis=0) for rows in (failures, survivors, found))
-    width, excess = np.minimum(np.expm1(low - high), -1e-300), []
-    for node in np.logaddexp(0, log_odds):  # as a cumulative hazard
-        failed = total(failures.count, exact <= node)
-        failed = failed - total(survivors.count, np.expm1(np.minimum(alive - node, 0)))
-        failed += total(found.count, np.expm1(low - np.clip(node, low, high)) / width)
-        excess.append(failed + from_new * np.expm1(-node))
-    return log_odds, np.array(excess)
+    start = -np.expm1(-np.maximum(hazard(found, found.log_low), _HAZARDS[0]))
+    start = np.minimum(start, 1 - 2 * _NARROWEST)
+    end = np.maximum(-np.expm1(-high), start + _NARROWEST * (start + _NARROWEST))
+    steep = found.count / (end - start)
+    units = sum(rows.count.sum(axis=0) for rows in seen.terms)
+    zero = np.zeros((1, exact.shape[1]))
+    # Each corner, and how far the line's two ends move there.
+    turns = [
+        (zero, zero, -units),
+        (exact, failures.count, failures.count),
+        (alive, -survivors.count * np.expm1(alive), survivors.count),
+        (-np.log1p(-start), -steep * start, steep * (1 - start)),
+        (-np.log1p(-end), steep * end, -steep * (1 - end)),
+    ]
+    corners, at_0, at_1 = np.hstack([np.broadcast_arrays(*turn) for turn in turns])
+    order = np.argsort(corners, axis=0)
+    corners, at_0, at_1 = (
+        np.take_along_axis(values, order, 0) for values in (corners, at_0, at_1)
+    )
+    return np.vstack([corners, zero + np.inf]), at_0.cumsum(0), at_1.cumsum(0)
 
 
+@np.errstate(divide="ignore")
 def distance(seen: Observations, hazard: Hazard) -> Array:
-    """Return the statistic, which is Anderson and Darling's for a complete sample."""
-    log_odds, excess = excess_failures(seen, hazard)
-    return total(excess, excess) * (log_odds[1] - log_odds[0]) / seen.r
+    """Integrate the squared excess over ``u (1 - u)``, where u is the fraction failed.
+
+    For a complete sample that is Anderson and Darling's statistic.
+    """
+    corners, at_0, at_1 = excess_failures(seen, hazard)
+    survival, inner, steps = np.exp(-corners), corners[1:], np.diff(corners, axis=0)
+    log_failed = np.where(inner < 1, np.log(-np.expm1(-inner)), np.log1p(-survival[1:]))
+    # The line begins and ends at no excess, so the two infinite terms are absent.
+    integral = total(at_0[1:] ** 2, np.diff(log_failed, axis=0))
+    integral += total(at_1[:-1] ** 2, steps[:-1])
+    integral += total((at_1 - at_0) ** 2, survival[:-1] * np.expm1(-steps))
+    return integral / seen.r
 
 
 def anderson_darling(batch: Batch, law: Law) -> Array:

@@ -12,7 +12,7 @@ def test_for_a_complete_sample_the_statistic_is_anderson_and_darlings(seed):
     u = stats.lognorm.cdf(time, fit.shape, scale=fit.scale)
     squared = -30 - np.mean(np.arange(1, 60, 2) * np.log(u * (1 - u[::-1])))
     found = fit.goodness_of_fit(replications=200)
-    assert found.statistic == pytest.approx(squared, abs=0.06)  # three times its error
+    assert found.statistic == pytest.approx(squared, rel=1e-9)
     assert found.reference.startswith("exact")
 
 
@@ -26,6 +26,21 @@ def observed(life, kind, rng):
         time = np.ceil(time / 0.15) * 0.15
         low = np.maximum(time - 0.15, 0)
     return LifeData(time, life < 1.2, low=low, entry=entry)
+
+
+@pytest.mark.parametrize("kind", ["right", "inspected", "late"])
+def test_with_censoring_the_statistic_is_the_integral_of_its_definition(kind):
+    rng = np.random.default_rng(1)
+    data = observed(rng.weibull(2, 15), kind, rng)
+    fit = weibull.fit(data)
+    law = stats.weibull_min(fit.shape, scale=fit.scale)
+    low, high, entry = (law.cdf(ages) for ages in (data.low, data.high, data.entry))
+    u = (np.arange(200_000)[:, None] + 0.5) / 200_000
+    failed = np.clip((u - low) / np.maximum(high - low, 1e-12), 0, 1)
+    excess = (failed - np.maximum(u - entry, 0) / (1 - entry)).sum(1, keepdims=True)
+    integral = np.mean(excess**2 / (u * (1 - u))) / data.r
+    found = fit.goodness_of_fit(replications=99)
+    assert found.statistic == pytest.approx(integral, rel=1e-3)
 
 
 @pytest.mark.parametrize("name", families.NAMES)
@@ -47,6 +62,15 @@ def test_p_values_are_uniform_under_the_model(kind):
         for seed in range(150)
     ]
     assert stats.kstest(pvalues, "uniform").pvalue > 0.005
+
+
+def test_a_few_failures_in_ten_million_keep_their_statistic():
+    def statistic(survivors):
+        low, high = [0, 10, 20, 30, 40], [10, 20, 30, 40, np.inf]
+        data = LifeData.interval_censored(low, high, [4, 1, 1, 5, survivors])
+        return weibull.fit(data).goodness_of_fit(replications=99).statistic
+
+    assert statistic(10**7) == pytest.approx(statistic(10**4), rel=0.01)
 
 
 def test_a_regression_is_checked_by_its_residuals():
