@@ -51,7 +51,7 @@ class Discrimination(Record):
     pvalue : dict of float
         The probability that T speaks against the true family as strongly as here. With
         five failures or so it tends to be too large, except between gamma and
-        lognormal, where a nominal 5% can be a true 8% to 12%.
+        lognormal, where a nominal 5% can be a true 10% or more.
     asymptotic_correct_selection, asymptotic_pvalue : dict of float
         The same by the normal law. They equal the above if nothing was simulated.
         For inspected or late-entry data that law has the simulated mean and variance.
