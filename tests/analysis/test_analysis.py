@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -49,6 +50,7 @@ def test_the_pairs_say_which_scales_differ():
         ("A", "C"),
         ("B", "C"),
     ]
+    assert re.search(r"A and B \S+ not shown A and C \S+ yes", text(found))
 
 
 def test_a_group_without_failures_is_bounded_and_compared():

@@ -156,6 +156,7 @@ def test_each_failure_mode_is_fitted_too():
         expected = CASES["mode-column-is-status.csv"][mode["mode"]]["weibull"]["B10"]
         assert mode["estimates"]["B10"]["estimate"] == pytest.approx(expected, rel=1e-6)
     assert len(found.groups[0].modes) == 2
+    assert "Each failure mode alone" in figures.illustrated(found, "modes")
 
 
 def test_one_failure_cannot_settle_a_shape():
@@ -179,6 +180,23 @@ def test_exponential_groups_are_compared_by_mean_life_too():
     assert found.tests["means"].pvalue < 0.01
     assert "The groups differ in life" in words.answer(found)
     assert found.ratios["B", "A"].estimate == pytest.approx(1113.75 / 113.75)
+
+
+def test_beyond_a_known_location_the_ratio_is_of_the_time_left():
+    lives = ideal(1, 8)
+    data = LifeData(5 + np.r_[lives, 3 * lives], group=np.repeat(["A", "B"], 8))
+    found = lifelib.analyze(data, "exponential", location=5, **QUICK)
+    assert found.ratios["B", "A"].estimate == pytest.approx(3)
+    assert "life beyond the location of group B" in words.answer(found)
+
+
+def test_groups_with_covariates_and_unequal_shapes_get_a_rough_ratio():
+    volts, lives = np.tile([1, 2], 20), np.r_[ideal(0.7, 20), ideal(8, 20)]
+    labels = np.repeat(["a", "b"], 20)
+    data = LifeData(lives / volts, group=labels, covariates={"kV": volts})
+    found = lifelib.analyze(data, replications=99)
+    assert ("shape", None) in [caution[:2] for caution in found.cautions]
+    assert '--power "kV"' in text(found)
 
 
 def test_by_how_much_two_suppliers_differ():
