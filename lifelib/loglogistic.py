@@ -62,6 +62,7 @@ class LoglogisticFamily(Family):
 
     name = "log-logistic"
     law = Loglogistic
+    long_tailed = True
 
     def cumulative_hazard(self, z: Array, slope: Any) -> Array:
         """Return ``log(1 + exp(z))``."""

@@ -167,7 +167,7 @@ def separation(law: Law, rival: str, fraction: float = 1.0) -> Separation:
     Parameters
     ----------
     law : Weibull, GenExp, Gamma, Lognormal or Loglogistic
-        The true law, from `lifelib.simulation`.
+        The true law, from `lifelib.simulation` or `lifelib.loglogistic`.
     rival : {"weibull", "genexp", "gamma", "lognormal", "loglogistic"}
         The other family.
     fraction : float

@@ -49,7 +49,7 @@ def correct_selection(
     Parameters
     ----------
     law : Weibull, GenExp, Gamma, Lognormal or Loglogistic
-        The true law, from `lifelib.simulation`.
+        The true law, from `lifelib.simulation` or `lifelib.loglogistic`.
     rival : {"weibull", "genexp", "gamma", "lognormal", "loglogistic"}
         The other family.
     plan : Plan

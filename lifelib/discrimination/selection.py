@@ -187,8 +187,9 @@ def discriminate(
         ``"auto"`` simulates from each fit, under the data's own censoring, unless there
         are more than 500 failures. The normal law, which is then used, holds the
         censoring times fixed. It is rough where the two fits nearly coincide, and
-        understates the chance of a correct choice when the statistic is very skew. Under
-        a log-logistic fit with little censoring it fails: ask for ``"simulated"``.
+        understates the chance of a correct choice when the statistic is very skew. So
+        with the long-tailed log-logistic it waits for 5,000 failures, and is then still
+        slow to reject that family.
         Inspected and late-entry data are always simulated.
     replications, seed : int
         How many samples to draw from each fit, and from which random numbers.
@@ -229,7 +230,9 @@ def discriminate(
     laws, loglik = {}, {}
     for name, fit in fits.items():
         laws[name], loglik[name] = _fitted(fit, next(iter(named(data))))
-    few = data.r <= budgets.LARGE_FOR_CHOICE or not data.right_censored
+    skew = any(fit.family.long_tailed for fit in fits.values())
+    most = budgets.MOST_FAILURES if skew else budgets.LARGE_FOR_CHOICE
+    few = data.r <= most or not data.right_censored
     simulate = run.kind == "simulated" or (run.kind == "auto" and few)
     replications = run.affordable(4 * fits[first].experiment.rows) if simulate else 0
 

@@ -15,7 +15,8 @@ LARGE_FOR_DI = 100
 # points, so its failures are taken as fixed.
 LARGE_FOR_EXPONENTIAL = 250
 
-# The choice between two families takes its normal law beyond so many failures.
+# The choice between two families takes its normal law beyond so many failures. With a
+# long-tailed family that law is poor, so it waits for MOST_FAILURES.
 LARGE_FOR_CHOICE = 500
 
 # Below so many, a root that is no pivot is simulated at each limit. Simulated at the

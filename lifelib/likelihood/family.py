@@ -34,6 +34,9 @@ class Family(Noise):
     #: Whether a shape above 1 means that the failure rate rises, and below 1 that it falls.
     shape_tells_wear = False
 
+    #: Whether its longest lives can swamp a rival family's log-likelihood.
+    long_tailed = False
+
     def shape(self, slope: Any) -> Any:
         """Return the shape that goes with a slope."""
         return slope

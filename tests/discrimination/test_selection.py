@@ -112,3 +112,9 @@ def test_a_statistic_that_cannot_vary_gives_no_evidence():
     # Between two location-scale families, any two distinct log times fit alike.
     found = discriminate([3, 8], ("weibull", "lognormal"), replications=200)
     assert found.pvalue == {"weibull": 1, "lognormal": 1}
+
+
+def test_six_hundred_weibull_lives_speak_against_the_loglogistic():
+    life = np.random.default_rng(1).weibull(2, 600)
+    choice = discriminate(life, ("weibull", "loglogistic"), replications=200)
+    assert choice.pvalue["loglogistic"] < 0.01 < choice.pvalue["weibull"]
