@@ -93,6 +93,8 @@ def _read(
     source: Any, covariates: list[str], reading: dict[str, Any]
 ) -> tuple[LifeData, list[str]]:
     """Return the data, and the headers of the conditions that they pool."""
+    if "relations" in reading:
+        raise TypeError("analyze takes relations as arrhenius=, power= or linear=")
     if not isinstance(source, str | PathLike | pd.DataFrame):
         if reading:
             raise TypeError(f"{', '.join(reading)}: only a file or DataFrame is read")

@@ -65,7 +65,8 @@ class Request:
                 raise DataError(f"the {name} limit of {what} could not be computed")
             kept[end] = limit = float(limits[end])
             if limit in space:
-                warn(f"{what} has no {name} limit at this confidence: it is {limit:g}")
+                size = "infinite" if np.isinf(limit) else f"{limit:g}"
+                warn(f"{what} has no {name} limit at this confidence: it is {size}")
         labels = method, what, reference, scheme, self.side
         return Interval(kept[0], kept[1], float(estimate), self.confidence, *labels)
 
