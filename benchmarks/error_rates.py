@@ -1,6 +1,6 @@
 """Measure both tails of the default interval in every family and under every censoring.
 
-    python benchmarks/error_rates.py [planned|field|inspected] [DATA SETS]
+    python benchmarks/error_rates.py [planned|field|inspected|coarse] [DATA SETS]
 
 A limit is wrong exactly when the test behind it rejects the true value, so each data set
 takes that one test, with 199 reruns, in place of the search for both limits. The tests in
@@ -156,6 +156,19 @@ def inspections():
                 yield name, f"{n}, {plan}", one_sample(module, law, draw, quantities)
 
 
+def coarse_inspections():
+    """Yield Weibull designs with so few outcomes that no limit can have the aimed tail."""
+    module = families.module("weibull")
+    law = module.FAMILY.law(SHAPES["weibull"], 1.0)
+    for n, failing in [(20, 0.7), (20, 0.25), (100, 0.05)]:
+
+        def draw(rng, n=n, last=failing):
+            return inspected(lives(law, rng, n), law.quantile(last) * np.r_[0.5, 1])
+
+        design = f"about {n * failing:.0f} of {n}, 2 looks"
+        yield "weibull", design, one_sample(module, law, draw, ["shape", "B10"])
+
+
 def misses(estimand, truth, seed):
     """Tell for Wald, LI and the default whether each limit is on the wrong side."""
     v = truth
@@ -169,7 +182,12 @@ def misses(estimand, truth, seed):
     return found[:, ::-1] if estimand.falls else found
 
 
-PARTS = {"planned": planned_tests, "field": field_data, "inspected": inspections}
+PARTS = {
+    "planned": planned_tests,
+    "field": field_data,
+    "inspected": inspections,
+    "coarse": coarse_inspections,
+}
 
 
 def main(part="planned", size=2000):

@@ -79,7 +79,7 @@ def log_axis(axis: Axis, ticks: Sequence[float] | None = None) -> None:
         axis.set_major_locator(locator if decades > 0.8 else even)
     else:
         axis.set_major_locator(ticker.FixedLocator(list(ticks)))
-    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: number(value, 5)))
+    axis.set_major_formatter(lambda value, _: number(value, 5 if value < 1e4 else 4))
     axis.set_minor_locator(ticker.NullLocator())
 
 
