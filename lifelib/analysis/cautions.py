@@ -134,7 +134,7 @@ def _limits_of_the_data(group: GroupFindings, found: Findings) -> Remarks:
         count = {0: "A test without failures", 1: "One failure"}.get(data.r)
         text = (
             f"{count or f'{data.r} failures'} cannot settle a shape. If experience with "
-            "this way of failing gives one, assume it with --shape, and try both ends of "
+            "this way of failing gives one, assume it with --shape, and try values across "
             "its plausible range."
         )
         yield "few-failures", text
