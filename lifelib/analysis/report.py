@@ -208,9 +208,7 @@ def the_checks(found: Findings) -> Iterator[Output]:
         for title, part in parts.items()
         if part.checks
     }:
-        title = (
-            f"Checks (one fails at p ≤ {found.check_level:.2g}; passing is no proof)"
-        )
+        title = f"Checks (p above {found.check_level:.2g} passes, which is no proof)"
         yield table(_frame(rows).fillna(""), title=title)
     if loglik := {k: part.loglik for k, part in parts.items() if len(part.loglik) > 1}:
         title = "Log-likelihood of each family (the highest need not fit)"

@@ -36,7 +36,8 @@ def _with_common_shape(regression: Regression) -> Estimand:
     if not (first and second):
         options["estimate"] = np.inf if second else -np.inf
     quantity = Quantity(np.eye(regression.model.m)[1])
-    return regression.of_quantity("the ratio of lives", quantity, **options)
+    what = "the ratio of lives, first over second"
+    return regression.of_quantity(what, quantity, **options)
 
 
 def _with_own_shapes(family: Family, samples: list[LifeData], p: float) -> Estimand:
@@ -68,7 +69,7 @@ def _with_own_shapes(family: Family, samples: list[LifeData], p: float) -> Estim
 
     centre, failures = estimate(real)[0], min(experiment.failures)
     return Estimand(
-        f"the ratio of B{100 * p:g} lives",
+        f"the ratio of B{100 * p:g} lives, first over second",
         experiment.scheme,
         lambda values: np.hstack([root(real, v) for v in values]),
         simulate,
