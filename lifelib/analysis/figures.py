@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.transforms import offset_copy
 
 from lifelib import plots
 from lifelib.analysis import report
@@ -53,7 +54,9 @@ def _finish(fig: Figure) -> Figure:
     return fig
 
 
-def _bar(ax: Axes, interval: Interval, place: Any, across: bool, colour: str) -> None:
+def _bar(
+    ax: Axes, interval: Interval, place: Any, across: bool, colour: str, lift: float = 0
+) -> None:
     """Draw an interval; a far limit runs off the plot, so as not to squeeze the data."""
 
     def points(factor: float) -> Any:
@@ -63,7 +66,8 @@ def _bar(ax: Axes, interval: Interval, place: Any, across: bool, colour: str) ->
         return (ends, [place] * 2) if across else ([place] * 2, ends)
 
     style: Any = {"linewidth": 5, "alpha": 0.4, "solid_capstyle": "butt"}
-    ax.add_artist(Line2D(*points(1e9), color=colour, **style))
+    lifted = offset_copy(ax.transData, ax.figure.figure, y=lift, units="points")
+    ax.add_artist(Line2D(*points(1e9), color=colour, transform=lifted, **style))
     ax.update_datalim(np.transpose(points(30)))
     ax.autoscale_view()
 
@@ -81,7 +85,8 @@ def probability_plots(found: Findings, modes: bool = False) -> Figure:
     for style, (_, data, group, at) in enumerate(series if len(series) < 3 else ()):
         interval = group.intervals.get(Question("quantile", p, at.get("at")).name)
         if interval and data.r and not group.rejected:
-            _bar(ax, interval, height(paper, p), True, pen(style)[0])
+            lift = (5 * style - 2.5) * (len(series) - 1)  # two bars lie edge to edge
+            _bar(ax, interval, height(paper, p), True, pen(style)[0], lift)
     if ax.lines:
         plots.log_axis(ax.xaxis)
     return _finish(fig)
