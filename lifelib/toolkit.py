@@ -14,8 +14,6 @@ from lifelib.data.nonparametric import estimate as survival_estimate
 from lifelib.data.samples import read_groups
 from lifelib.discrimination.limits import distance
 from lifelib.discrimination.statistic import FAMILIES
-from lifelib.exponential.estimation import laws_at_scale
-from lifelib.exponential.intervals import scale_root
 from lifelib.exponential.quantiles import life_root, scale_and_location
 from lifelib.gamma.restricted import Sufficient
 from lifelib.gamma.statistics import compare_means
@@ -48,7 +46,6 @@ __all__ = [
     "fitted_laws",
     "holm",
     "interval_misses",
-    "laws_at_scale",
     "life_root",
     "matching_chi_square",
     "number",
@@ -56,7 +53,6 @@ __all__ = [
     "profile_fit",
     "read_groups",
     "scale_and_location",
-    "scale_root",
     "signed_roots",
     "stopped_together",
     "survival_estimate",
