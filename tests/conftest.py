@@ -1,5 +1,6 @@
 import re
 
+import matplotlib as mpl
 import pytest
 from hypothesis import settings
 
@@ -13,12 +14,33 @@ settings.load_profile("seeded")
 SLOW = [
     # These start kernels, browsers, clusters or installers.
     r"test_(building|cli|cluster_faults|parallel|site|surroundings|wheel)\.py",
-    r"live_notebook|released_notebook_runs",
+    r"live_notebook|released_notebook_runs|with_other_parameters",
     # These simulate error rates.
     r"::test.*(_level|_holds?_|_cover|_tails|are_uniform|how_often|is_calibrated)",
     # These run a generic optimiser, or on many rows.
     r"::test.*(the_optimisers|many_failures)",
 ]
+
+LONGEST = ["test_notebooks.py", "test_released.py", "test_site.py", "test_wheel.py"]
+
+
+@pytest.fixture
+def run_cells(monkeypatch, tmp_path):
+    """Run a notebook's code cells in this process, with some parameters replaced."""
+    monkeypatch.chdir(tmp_path)
+    # Figures are built but not drawn, which would take as long as all the rest.
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+
+    def run(name, cells, **parameters):
+        variables = {}
+        with mpl.rc_context():
+            for number, cell in enumerate(cells, 1):
+                source = "".join(cell["source"])
+                exec(compile(source, f"{name}, code cell {number}", "exec"), variables)
+                if "parameters" in cell["metadata"].get("tags", []):
+                    variables |= parameters
+
+    return run
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m picks by the marks
@@ -26,5 +48,5 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if re.search("|".join(SLOW), item.nodeid.partition("[")[0]):
             item.add_marker(pytest.mark.slow)
-    # The longest file goes first, so that no worker is left with it at the end.
-    items.sort(key=lambda item: item.path.name != "test_wheel.py")
+    # The longest files go first, so that no worker is left with one at the end.
+    items.sort(key=lambda item: item.path.name not in LONGEST)

@@ -13,7 +13,6 @@ import subprocess
 from functools import cache
 from pathlib import Path
 
-import matplotlib as mpl
 import numpy as np
 import pytest
 
@@ -278,17 +277,8 @@ def test_a_released_notebook_finds_what_it_imports(name):
 
 
 @pytest.mark.parametrize("name", RELEASED["notebooks"])
-def test_a_released_notebook_runs_unchanged(name, monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
-    # Figures are built but not drawn, which would take as long as all the rest.
-    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
-    variables = {}
-    with mpl.rc_context():
-        for number, cell in enumerate(released_cells(name), 1):
-            source = "".join(cell["source"])
-            exec(compile(source, f"{name}, code cell {number}", "exec"), variables)
-            if "parameters" in cell["metadata"].get("tags", []):
-                variables["replications"] = 100
+def test_a_released_notebook_runs_unchanged(name, run_cells):
+    run_cells(name, released_cells(name), replications=100)
 
 
 if __name__ == "__main__":

@@ -105,6 +105,7 @@ def page(browser, address):
 
 
 def test_math_renders_and_nothing_is_clipped(site, address, page):
+    page.route("**/fontawesome.js*", lambda route: route.fulfill(body=""))  # slow icons
     formulas = 0
     for path in pages(site):
         page.goto(address + path.relative_to(site).as_posix())

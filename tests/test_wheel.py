@@ -45,7 +45,13 @@ def lifelib(folder, wheel):
 
 def test_the_wheel_is_typed_and_carries_the_book(wheel):
     names = zipfile.ZipFile(wheel).namelist()
-    assert {"lifelib/py.typed", "lifelib/_book/notebooks/ledger.ipynb"} <= set(names)
+    sources = [
+        *ROOT.glob("_*.yml"),
+        *ROOT.glob("notebooks/*.ipynb"),
+        *ROOT.glob("book/**/*.*"),
+    ]
+    book = {f"lifelib/_book/{path.relative_to(ROOT).as_posix()}" for path in sources}
+    assert {"lifelib/py.typed", *book} <= set(names)
     assert not [name for name in names if "checkpoint" in name or "__pycache__" in name]
 
 
@@ -64,10 +70,3 @@ def test_analyze_and_run(lifelib, folder):
     assert "4 failures of 5" in (
         folder / "_build/run/exponential_intervals.html"
     ).read_text("utf-8")
-
-
-def test_build_with_another_seed(lifelib, folder):
-    assert "13,164" in lifelib(
-        "build", "--replications", 100, "--seed", 3, "--output", "my book"
-    )
-    assert (folder / "my book/html/notebooks/ledger.html").exists()

@@ -37,7 +37,13 @@ def test_no_law_beyond_the_tolerance_needs_more(families, tolerance):
     n, tried = sample_size(0.9, tolerance, families, calibration="asymptotic").n, 0
     for name, rival in (families, families[::-1]):
         top = 2 if name == "lognormal" else 30
-        least = 2.5 if name == "loglogistic" else 0.3  # below 2 it has no variance
+        least = 0.3
+        if name == "loglogistic":
+            # Up to the shape 3 it has no third moment, and the normal law is no guide.
+            least, plan = 3, FailureCensored(n)
+            for law in (FAMILIES[name].law(shape, 1) for shape in (1.5, 2.5)):
+                chance = correct_selection(law, rival, plan, replications=100)
+                assert chance.value > 0.9 or chance.near(0.9)
         for shape in np.geomspace(least, top, 25):
             apart = separation(FAMILIES[name].law(shape, 1), rival)
             if apart.distance >= tolerance:

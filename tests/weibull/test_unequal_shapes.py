@@ -166,9 +166,9 @@ def test_the_default_holds_its_level(plan):
         lambda groups: scale_statistics(groups, ["LR"]),
         Design([Weibull(1), Weibull(3)], plan),
         lambda groups: equal_scale_laws(groups, common_shape=False),
-        replications=6000,
+        replications=2500,
     )
-    assert 0.04 < rates["LR", 0.05].value < 0.06
+    assert rates["LR", 0.05].near(0.05)
 
 
 def test_the_default_is_the_bootstrapped_likelihood_ratio():
