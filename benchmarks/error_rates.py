@@ -203,7 +203,9 @@ def main(part="planned", size=2000):
             except (DataError, ValueError):
                 continue
         for quantity, values in found.items():
-            tails = [f"{low:.1f}, {high:.1f}" for low, high in 100 * np.mean(values, 0)]
+            tails = [
+                f"{low:.1f},&nbsp;{high:.1f}" for low, high in 100 * np.mean(values, 0)
+            ]
             lost = f"{100 - 100 * len(values) / int(size):.0f}"
             print(
                 "|", " | ".join([name, design, quantity, *tails, lost]), "|", flush=True

@@ -60,6 +60,12 @@ def _hide_constructor(app: Any, what: str, name: str, found: Any, *_: Any) -> An
     return ("", None) if is_result and found is not LifeData else None
 
 
+def _skip_bare_field(app: Any, what: str, name: str, found: Any, *_: Any) -> Any:
+    """Leave out a named tuple's fields, which its signature has already listed."""
+    is_field = str(found.__doc__).startswith("Alias for field number")
+    return True if is_field else None
+
+
 def _publish(app: Any, error: Exception | None) -> None:
     """Add the ledger as a download, and list the files that are the site's own."""
     if error or app.builder.format != "html":
@@ -75,5 +81,6 @@ def setup(app: Any) -> dict[str, bool]:
     """Register with Sphinx."""
     app.connect("config-inited", _configure, priority=100)
     app.connect("autodoc-process-signature", _hide_constructor, priority=100)
+    app.connect("autodoc-skip-member", _skip_bare_field)
     app.connect("build-finished", _publish, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
