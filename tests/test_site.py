@@ -135,6 +135,12 @@ def test_the_phone_menu_opens(address, page):
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
 
+def test_the_reference_fits_a_phone(address, page):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto(address + "book/api/fits.html")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
 def test_search_finds_bartlett(address, page):
     page.goto(address + "search.html?q=Bartlett")
     found = page.locator("#search-results a[href*='exponential_scales']").first

@@ -10,7 +10,7 @@ from lifelib.data.samples import require_right_censored
 from lifelib.numerics import Array
 
 
-def total(weights: Array, values: Array) -> Array:
+def total(weights: Array, values: np.ndarray) -> Array:
     """Sum ``weights * values`` over the rows."""
     # einsum makes no temporary and, unlike BLAS, rounds alike on any number of threads.
     return np.einsum("i...,i...->...", weights, values)

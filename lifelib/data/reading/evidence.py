@@ -138,7 +138,7 @@ def doubts(
     least = np.nan_to_num(values).min()
     spreads = least < 10 and np.nan_to_num(values).max() > least + 2 * values.size
     is_other = is_crowded(values) and not spreads
-    is_other |= least > 1 and headers.unit(column.name) is not None
+    is_other |= bool(least > 1) and headers.unit(column.name) is not None
     is_other |= headers.mentions(column.name, "condition")
     if is_index or is_label(column, values) or (is_other and not timely):
         return
