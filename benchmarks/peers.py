@@ -152,7 +152,8 @@ def surpyval_b10(family: str, data: LifeData) -> np.ndarray:
     times = np.column_stack([np.where(kind == 2, data.low, data.time), data.time])
     late = {"tl": data.entry} if data.entry.any() else {}
     fitter = getattr(surpyval, SURPYVAL[family])
-    model = fitter.fit(times if (kind == 2).any() else data.time, kind, **late)
+    ages = times if (kind == 2).any() else data.time
+    model = fitter.fit(ages, kind, data.count, **late)
     return model.quantile_cb(0.1, method="lr")
 
 
