@@ -66,6 +66,12 @@ class Quiet(SimpleHTTPRequestHandler):
     def log_message(self, *_):
         pass
 
+    def do_GET(self):
+        if "fontawesome.js" not in self.path:
+            return super().do_GET()
+        self.send_response(204)  # drawing the icons takes longer than the page
+        self.end_headers()
+
 
 @pytest.fixture(scope="module")
 def address(site):
@@ -89,12 +95,8 @@ def browser():
 def page(browser, address):
     """A tab whose requests must all stay on the site, and succeed."""
     tab, faults = browser.new_page(viewport={"width": 1280, "height": 900}), []
-
-    def stop(route):
-        faults.append(route.request.url)
-        route.abort()
-
-    tab.route(lambda url: not url.startswith(address), stop)
+    # Watched and not intercepted, which would turn off the browser's cache.
+    tab.on("request", lambda r: r.url.startswith(address) or faults.append(r.url))
     tab.on(
         "response",
         lambda r: r.status < 400 or "favicon" in r.url or faults.append(r.url),
@@ -105,7 +107,6 @@ def page(browser, address):
 
 
 def test_math_renders_and_nothing_is_clipped(site, address, page):
-    page.route("**/fontawesome.js*", lambda route: route.fulfill(body=""))  # slow icons
     formulas = 0
     for path in pages(site):
         page.goto(address + path.relative_to(site).as_posix())

@@ -37,7 +37,7 @@ def wheel(folder):
 @pytest.fixture(scope="module")
 def lifelib(folder, wheel):
     uv("venv", "--python", sys.executable, folder / "env")
-    uv("pip", "install", "--compile-bytecode", "--python", folder / "env", wheel)
+    uv("pip", "install", "--python", folder / "env", wheel)
     (folder / "test.csv").write_text("Hours\n12\n31\n45\n80\n152+\n")
     command = folder / "env" / ("Scripts" if os.name == "nt" else "bin") / "lifelib"
     return lambda *arguments: run(command, *arguments, cwd=folder)

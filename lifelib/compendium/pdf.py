@@ -43,7 +43,11 @@ def browser() -> Iterator[Any]:
     if not (path := browser_path()):
         raise CompendiumError("this needs Chromium or Chrome on the PATH")
     with sync_playwright() as driver:
-        quiet = ["--disable-background-networking", "--disable-component-update"]
+        quiet = [
+            "--disable-background-networking",
+            "--disable-component-update",
+            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+        ]
         yield driver.chromium.launch(executable_path=path, args=quiet)
 
 
