@@ -71,7 +71,8 @@ def _log_survival(k: Array, log_life: Array) -> Array:
     """Return the log survival probability at a mean of 1, accurate in both tails."""
     k, x = np.broadcast_arrays(k, k * np.exp(log_life))
     value = np.asarray(np.log1p(-special.gammainc(k, x)))
-    late = value < -4
+    # Near 0 SciPy's upper tail takes 50 times as long, which is worth two digits.
+    late = value < np.where(x > 1.1, -4, -9)
     value[late] = np.log(special.gammaincc(k[late], x[late]))
     if (huge := k > 2e5).any():  # SciPy's lower tail fails, and the cube root is normal
         z = 3 * np.sqrt(k) * (np.expm1(log_life / 3) + 1 / (9 * k))
