@@ -96,7 +96,11 @@ class Model:
     ) -> Problem:
         """Return the task of fitting groups as this one is fitted."""
         known, rough = self.known_slope is not None, self.truth is not None
-        return Problem(self.noise, designs, offset, held, known, rough, self.limits)
+        # Given survival to entry, a gamma or generalized exponential shape of 0 is still a
+        # law, and many reruns of a weak sample have their supremum there.
+        late = self.observations.entries.cell.size > 0 and not self.noise.location_scale
+        limits = self.limits or (rough and late)
+        return Problem(self.noise, designs, offset, held, known, rough, limits)
 
     def _residuals(self, rows: Rows, coef: Array) -> Array:
         return rows.log_time - locations(self.x, rows.cell, coef)

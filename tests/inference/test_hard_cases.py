@@ -7,7 +7,8 @@ from scipy import optimize, special, stats
 from lifelib import LifeData, gamma, genexp, lognormal, weibull
 from lifelib.gamma import FAMILY as GAMMA
 from lifelib.genexp import FAMILY as GENEXP
-from lifelib.likelihood.model import Quantity
+from lifelib.likelihood.model import Model, Parameters, Quantity
+from lifelib.likelihood.observations import Observations
 from lifelib.simulation import (
     Batch,
     Design,
@@ -216,3 +217,29 @@ def test_the_null_law_of_equal_scales_has_no_stray_values_under_heavy_censoring(
     plans = TimeCensored(10**6, 100), FailureCensored(8)
     ratio = gamma.scale_statistics([p.draw(law, rng, 4000) for p in plans])["LR"]
     assert ratio.max() < stats.chi2(1).isf(1e-8)
+
+
+def test_late_entry_reruns_reach_the_supremum_at_a_gamma_shape_of_zero():
+    rng, entry = np.random.default_rng(1), np.linspace(0.05, 1, 20)
+    law, truth = stats.gamma(0.03), Parameters(GAMMA.slope(0.03), np.log([0.03]))
+
+    def highest(life):
+        def loss(log_scale, shape):
+            x, x_entry = life / np.exp(log_scale), entry / np.exp(log_scale)
+            tail = special.gammaincc(shape, x_entry) * special.gamma(shape)
+            return -np.sum(shape * np.log(x) - x - np.log(tail))
+
+        shapes = np.geomspace(1e-8, 5, 200)
+        search = partial(optimize.minimize_scalar, loss, bounds=(-4, 4))
+        heights = [-search(args=(shape,)).fun for shape in shapes]
+        return max(heights), shapes[np.argmax(heights)]
+
+    best_shapes = []
+    for _ in range(12):
+        life = law.isf(law.sf(entry) * rng.random(20))
+        seen = Observations.of_data(LifeData(life, entry=entry), np.zeros(20, int), 1)
+        height, shape = highest(life)
+        best_shapes.append(shape)
+        found = Model(GAMMA, seen, truth=truth).best.loglik[0]
+        assert found == pytest.approx(height, abs=0.05)
+    assert min(best_shapes) < 1e-6 < 0.1 < max(best_shapes)
