@@ -14,14 +14,18 @@ TESTS ?= tests lifelib
 PYTEST := pytest -q -n auto --dist loadfile --no-loadscope-reorder
 ALONE := OPENBLAS_NUM_THREADS=1 IPYTHONDIR="$(CURDIR)/_build/ipython" PYTHONSTARTUP=
 
-.PHONY: book test quick lowest lint refresh lab pdf benchmark pins
+.PHONY: book test thorough quick lowest lint refresh lab pdf benchmark pins
 
 book: $(READY)  ## run every notebook and build the site
 	$(BIN)/lifelib build
 
-test: lint  ## everything that CI checks
+test: lint  ## lint, the tests, the ledger and the notebooks
 	$(BIN)/lifelib check
-	$(ALONE) $(BIN)/$(PYTEST) --nbval --nbval-current-env notebooks $(TESTS)
+	mkdir -p _build
+	$(ALONE) $(BIN)/$(PYTEST) -m "not thorough" --nbval --nbval-current-env notebooks $(TESTS)
+
+thorough: $(READY)  ## the tests that `make test` has no time for
+	$(ALONE) $(BIN)/$(PYTEST) --dist load -m thorough $(TESTS)
 
 quick: $(READY)  ## the tests to run before a commit: all but the slow ones
 	$(ALONE) $(BIN)/$(PYTEST) -m "not slow" $(TESTS)

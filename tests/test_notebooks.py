@@ -98,6 +98,7 @@ def test_folded_cells_are_short_say_what_they_hold_and_do_not_pile_up(chapter):
         assert not (first == second == (True, False) and third[0])
 
 
+@pytest.mark.thorough
 def test_it_runs_with_other_parameters(chapter, run_cells):
     other = {"replications": 100, "seed": 3, "alpha": 0.1}
     taken = {name: other[name] for name in other if name in chapter.parameters}

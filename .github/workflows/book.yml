@@ -19,7 +19,7 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
-      - run: make test
+      - run: make test thorough
       - run: make book
         env:
           LIFELIB_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}

@@ -69,11 +69,11 @@ def exponential_scale(rng, seed):
     "study",
     [
         timed_b10,
-        lognormal_mean,
+        pytest.param(lognormal_mean, marks=pytest.mark.thorough),
         gamma_shape,
         loglogistic_ratio,
-        inspected_shape,
-        late_scale,
+        pytest.param(inspected_shape, marks=pytest.mark.thorough),
+        pytest.param(late_scale, marks=pytest.mark.thorough),
         exponential_scale,
     ],
 )
