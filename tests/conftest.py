@@ -18,7 +18,9 @@ SLOW = [
     # These simulate error rates.
     r"::test.*(_level|_holds?_|_cover|_tails|are_uniform|how_often|is_calibrated)",
     # These run a generic optimiser, or on many rows.
-    r"::test.*(the_optimisers|many_failures)",
+    r"::test.*(the_optimisers|many_failures|chi_square_contour|forms_read_back)",
+    # These search for sample sizes by simulation, or analyse many files.
+    r"test_(planning|cautions)\.py",
 ]
 
 LONGEST = ["test_notebooks.py", "test_released.py", "test_site.py", "test_wheel.py"]
