@@ -146,3 +146,21 @@ def test_search_finds_bartlett(address, page):
     page.goto(address + "search.html?q=Bartlett")
     found = page.locator("#search-results a[href*='exponential_scales']").first
     assert "exponential" in found.inner_text()
+
+
+def test_the_pdfs_links_stay_within_it(browser, tmp_path):
+    links = {
+        "book/intro.html#pivot": "#pivot",
+        "foundations.html": "#document-notebooks/foundations",
+        "foundations.html#exercises": None,  # every chapter has some
+        "_images/figure.png": None,
+        "https://example.org/a#pivot": "https://example.org/a#pivot",
+    }
+    ids = ["pivot", "document-notebooks/foundations", "exercises", "exercises"]
+    html = [f'<a href="{link}"></a>' for link in links] + [f'<p id="{i}">' for i in ids]
+    (tmp_path / "book.html").write_text("".join(html))
+    with browser.new_page() as tab:
+        tab.goto((tmp_path / "book.html").as_uri())
+        tab.evaluate(pdf.RELINK)
+        found = [link.get_attribute("href") for link in tab.locator("a").all()]
+    assert found == list(links.values())

@@ -27,6 +27,14 @@ _FOOTER = (
 _UNFOLD = """document.querySelectorAll(
     ".ledger, .erratum, .derivation, .tag_hide-cell details"
 ).forEach(d => d.open = true)"""
+# A link to another page would lead to a file that is gone: turn it inwards, or drop it.
+RELINK = """document.querySelectorAll("a[href]").forEach(link => {
+    if (link.protocol != "file:" || link.getAttribute("href")[0] == "#") return;
+    const chapter = link.pathname.split("/").pop().replace(".html", "");
+    const id = link.hash.slice(1) || `document-notebooks/${chapter}`;
+    if (document.querySelectorAll(`[id="${id}"]`).length == 1) link.href = `#${id}`;
+    else link.removeAttribute("href");
+})"""
 
 
 def browser_path() -> str | None:
@@ -65,6 +73,7 @@ def write(target: Path) -> None:
             "MathJax.startup.promise.then(() => document.fonts.ready).then(() => 0)"
         )
         page.evaluate(_UNFOLD)
+        page.evaluate(RELINK)
         printed = page.pdf(
             format="A4",
             margin=dict.fromkeys(["top", "bottom", "left", "right"], "16mm"),
