@@ -222,7 +222,8 @@ def shape_test(
 
     def minus_log_p(groups: list[Batch]) -> Array:
         h = statistic(groups[0])
-        return -np.log(2 * np.minimum(pivot.cdf(h), pivot.sf(h)))
+        # Older SciPy has NaN for the lower tail of an infinite ratio.
+        return -np.log(2 * np.fmin(pivot.cdf(h), pivot.sf(h)))
 
     result = Calibration(calibration, replications, seed).batch_test(
         minus_log_p,
