@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifelib.families import Sample
-from lifelib.inference.comparisons import Relations
-from lifelib.inference.ratios import Comparisons
+from lifelib.inference.comparisons import Comparisons
+from lifelib.inference.hypotheses import Relations
 from lifelib.inference.scale_fit import ScaleFit
 from lifelib.likelihood.family import Family
 from lifelib.likelihood.noise import Term

@@ -16,7 +16,7 @@ from lifelib.data.lifedata import LifeData
 from lifelib.data.samples import has_spread
 from lifelib.discrimination import discriminate
 from lifelib.display import attempt
-from lifelib.inference.comparisons import own_scales_test
+from lifelib.inference.likelihood_ratio import own_scales_test
 from lifelib.inference.regression import Regression
 from lifelib.inference.significance import Calibration
 from lifelib.inference.strata import by_level, remade, typical

@@ -15,7 +15,7 @@ from scipy import special
 from lifelib.analysis.findings import Query
 from lifelib.data.lifedata import LifeData
 from lifelib.data.nonparametric import estimate
-from lifelib.inference.intervals import Request
+from lifelib.inference.request import Request
 from lifelib.inference.strata import remade
 from lifelib.numerics import Array
 from lifelib.results import Interval

@@ -12,7 +12,7 @@ from lifelib.analysis import distribution_free, thresholds
 from lifelib.analysis.findings import Findings, GroupFindings, Query
 from lifelib.data.lifedata import LifeData
 from lifelib.display import attempt
-from lifelib.inference.intervals import Request
+from lifelib.inference.request import Request
 from lifelib.inference.strata import Level, by_level, typical
 from lifelib.results import Interval
 

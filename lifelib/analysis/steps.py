@@ -25,7 +25,7 @@ from lifelib.data.samples import as_lifedata
 from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.display import together
 from lifelib.errors import DataError, check_positive, check_probability, choose
-from lifelib.inference.intervals import SIDES, Method, Side, method_label
+from lifelib.inference.request import SIDES, Method, Side, method_label
 from lifelib.reading import read
 from lifelib.simulation.progress import working
 from lifelib.simulation.streams import REPLICATIONS, SEED, check_simulation

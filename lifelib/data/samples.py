@@ -152,9 +152,10 @@ def require_scheme(
     groups: Groups, allowed: Sequence[str], method: str, others: Iterable[str]
 ) -> None:
     """Refuse a scheme that `method` was not derived for, and name the `others`."""
+    needed = f"{' or '.join(allowed)} {'censoring' if allowed[1:] else 'samples'}"
     for name, data in groups.items():
         if data.scheme not in allowed:
             raise DataError(
-                f"{method} needs {' or '.join(allowed)} censoring, but {name} has "
+                f"{method} needs {needed}, but {name} has "
                 f"{schemes.in_words(data.scheme)}; use {', '.join(others)}"
             )

@@ -13,7 +13,11 @@ from lifelib.data.schemes import SCHEMES
 from lifelib.errors import DataError
 from lifelib.inference import budgets
 from lifelib.inference.regression import Regression
-from lifelib.inference.significance import Calibration, simulated_pvalue
+from lifelib.inference.significance import (
+    Calibration,
+    simulated_pvalue,
+    simulated_values,
+)
 from lifelib.likelihood.observations import Observations
 from lifelib.numerics import Array
 from lifelib.results import Record, number
@@ -141,7 +145,7 @@ def _simulated_leads(true: Regression, rival: Regression, *run: int) -> Array:
         own, other = (fit.model_of(samples, fit.fitted).best for fit in (true, rival))
         return own.loglik - other.loglik
 
-    leads = true.experiment.values(lead, true.family, [true.fitted], *run)
+    leads = simulated_values(lead, true.fitted_design(), *run)
     if np.isnan(leads).all():
         raise DataError("no simulated sample had an estimate; raise replications")
     return leads[~np.isnan(leads)]

@@ -11,8 +11,12 @@ from lifelib.errors import choose
 from lifelib.exponential.estimation import require_exposure
 from lifelib.families import Sample
 from lifelib.inference.extremal import extremal_tail
-from lifelib.inference.permutation import GroupCalibration, group_calibration
-from lifelib.inference.significance import Reference, chi_square
+from lifelib.inference.significance import (
+    Calibration,
+    GroupCalibration,
+    Reference,
+    chi_square,
+)
 from lifelib.numerics import Array, first_crossing
 from lifelib.results import TestResult
 from lifelib.simulation.batch import Batch
@@ -118,7 +122,7 @@ def equal_scales(
         require_scheme(groups, FAILURE_SCHEMES, method, LIKELIHOOD_RATIOS)
     exposure, r = sufficient([Batch.of(data) for data in groups.values()])
     fixed = scheme_of(groups) in FAILURE_SCHEMES
-    result = group_calibration(calibration, replications, seed).batch_test(
+    result = Calibration(calibration, replications, seed, of_groups=True).batch_test(
         lambda batches: scale_statistics(batches, [method])[method],
         groups,
         equal_scale_laws,

@@ -23,9 +23,9 @@ from lifelib.exponential.estimation import (
 from lifelib.exponential.ordinary import OrdinaryFit, after_first_failure
 from lifelib.families import Sample
 from lifelib.inference import budgets
-from lifelib.inference.comparisons import Relations
 from lifelib.inference.fit import Fit
-from lifelib.inference.intervals import Method, Request, Side, method_label
+from lifelib.inference.hypotheses import Relations
+from lifelib.inference.request import Method, Request, Side, method_label
 from lifelib.inference.strata import remade
 from lifelib.results import Interval, TestResult
 from lifelib.simulation.batch import Batch

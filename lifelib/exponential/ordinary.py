@@ -15,8 +15,9 @@ from lifelib.data.schemes import FAILURE_SCHEMES, SCHEMES
 from lifelib.errors import DataError
 from lifelib.families import Sample
 from lifelib.inference import profiles
-from lifelib.inference.comparisons import Relations
-from lifelib.inference.intervals import Estimand, Request, Side, method_label
+from lifelib.inference.hypotheses import Relations
+from lifelib.inference.intervals import Estimand
+from lifelib.inference.request import Request, Side
 from lifelib.inference.scale_fit import ScaleFit
 from lifelib.likelihood.model import Quantity
 from lifelib.results import Interval, number
@@ -70,6 +71,7 @@ class OrdinaryFit(ScaleFit):
     """
 
     family = ExponentialFamily()
+    _own_methods = ("chi-square",)
 
     location: float = 0.0
 
@@ -114,19 +116,18 @@ class OrdinaryFit(ScaleFit):
     def scale_interval(self, what: str, request: Request) -> Interval:
         """Return the default interval for the scale, under another name."""
         scale = profiles.of_quantity(self._regression, what, Quantity(np.ones(1)))
-        return super()._interval(scale, "calibrated", request)
+        return self._interval(scale, "calibrated", request)
 
-    def _interval(self, estimand: Estimand, method: str, request: Request) -> Interval:
-        labels = ["auto", "calibrated", "chi-square", *estimand.labels]
-        method = method_label(method, labels)
-        data = self._regression.experiment.arms[0].data
-        plain = data.covariates is None
-        fixed = data.scheme in FAILURE_SCHEMES
-        if not estimand.path and method == "chi-square":
+    def _own_interval(
+        self, estimand: Estimand, method: str, request: Request
+    ) -> Interval | None:
+        (data,) = self._regression.experiment.samples
+        plain, fixed = data.covariates is None, data.scheme in FAILURE_SCHEMES
+        is_exact = method == "auto" and plain and fixed and estimand.path
+        if not (method == "chi-square" or is_exact):
+            return None
+        if not estimand.path:
             raise ValueError("the chi-square limits are for new units; use auto")
-        fixed = fixed and bool(estimand.path)
-        if not (method == "chi-square" or (method == "auto" and fixed and plain)):
-            return super()._interval(estimand, method, request)
         require_scheme(named(data), SCHEMES, method, ["auto", "LI", "Wald"])
         if not plain:
             raise DataError("the chi-square limits take no covariates; use auto")
@@ -135,12 +136,13 @@ class OrdinaryFit(ScaleFit):
             failures = special.gammainccinv([data.r + (not fixed), data.r], tails)
             log_scales = np.log(data.count @ data.time / np.nan_to_num(failures))
         # Every v is the log of the scale and a constant.
-        quantity, value = estimand.path(np.zeros(1))  # type: ignore[misc]
+        quantity, value = estimand.path(np.zeros(1))
         limits = log_scales + quantity.z(np.ones(1)) - value
-        reference = (
-            "exact chi-square law" if fixed else "chi-square on 2r + 2 and on 2r"
+        if fixed:
+            return estimand.record(limits, "exact", "exact chi-square law", request)
+        return estimand.record(
+            limits, method, "chi-square on 2r + 2 and on 2r", request
         )
-        return estimand.record(limits, "exact" if fixed else method, reference, request)
 
     def _describe(self) -> tuple[str, dict[str, str]]:
         lines = super()._describe()[1]

@@ -3,7 +3,7 @@
 `hazard` is ``-log(1 - p)`` for the time by which the fraction p fails.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -13,12 +13,13 @@ from scipy import special
 
 from lifelib.exponential.estimation import first_and_exposure
 from lifelib.inference.calibration import Block, Sampler
-from lifelib.inference.intervals import Estimand, Request
+from lifelib.inference.intervals import Estimand
+from lifelib.inference.request import Request
 from lifelib.numerics import Array, invert
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.laws import Exponential
 from lifelib.simulation.plans import Plan, TimeCensored
-from lifelib.simulation.streams import Design, blocks
+from lifelib.simulation.streams import Design
 
 
 def _summary(batch: Batch) -> tuple[Array, Array, Array]:
@@ -99,39 +100,35 @@ class _InTurn(Plan):
         return self.plan.rows(law)
 
 
-def _sampler(
-    batch: Batch, plan: TimeCensored, hazard: float, life: float, seed: int
-) -> Sampler:
+def _own_fits(batch: Batch) -> Array:
+    """Return a row of scales and one of locations, less the bias of the first failure."""
+    first, exposure, n = _summary(batch)
+    scale = np.where(exposure > 0, exposure / batch.r, np.nan)
+    return np.array([scale, first - scale / n])
+
+
+def _sampler(batch: Batch, plan: TimeCensored, hazard: float, life: float) -> Sampler:
     """Return what simulates the test of a trial life; a law is a scale and a location."""
     held = np.ravel(scale_and_location(batch, life, hazard))
 
-    def own_fits(samples: Batch) -> Array:
-        first, exposure, n = _summary(samples)
-        scale = np.where(exposure > 0, exposure / samples.r, np.nan)
-        return np.array([scale, first - scale / n])
+    def shift(laws: Array) -> float:
+        """Move the origin of time, which the root ignores, to keep times positive."""
+        return max(-laws[1].min(), 0.0)
 
-    def simulate(work: Callable, laws: Array, size: int, stream: tuple) -> Iterator:
-        # The root ignores the origin of time, so move that to keep times positive.
-        shift = max(-laws[1].min(), 0.0)
-        moved = TimeCensored(plan.n, np.add(plan.limit, shift).tolist())
-        design = Design(Exponential(laws[0], laws[1] + shift), _InTurn(moved))
+    def design(laws: Array) -> Design:
+        moved = TimeCensored(plan.n, np.add(plan.limit, shift(laws)).tolist())
+        return Design(Exponential(laws[0], laws[1] + shift(laws)), _InTurn(moved))
 
-        def block(groups: list[Batch], _: np.random.Generator) -> Any:
-            (drawn,) = groups
-            true_life = held[1] + hazard * held[0]
-            roots = restricted(drawn, true_life + shift, hazard)[1]
-            return work(
-                Block(
-                    np.where(drawn.r > 0, roots, np.nan),
-                    own_fits(drawn) - [[0], [shift]],
-                    lambda law: _loglik(drawn, law[0], law[1] + shift),
-                )
-            )
+    def fit(laws: Array, groups: list[Batch], _: np.random.Generator) -> Block:
+        (drawn,), origin = groups, shift(laws)
+        roots = restricted(drawn, held[1] + hazard * held[0] + origin, hazard)[1]
+        return Block(
+            np.where(drawn.r > 0, roots, np.nan),
+            _own_fits(drawn) - [[0], [origin]],
+            lambda law: _loglik(drawn, law[0], law[1] + origin),
+        )
 
-        return blocks(block, design, size, seed, stream, keyed=False)
-
-    estimate = own_fits(batch)
-    return Sampler(held, held if np.isnan(estimate).any() else estimate[:, 0], simulate)
+    return Sampler(held, _own_fits(batch)[:, 0], design, fit)
 
 
 def calibrated_limits(
@@ -149,7 +146,7 @@ def calibrated_limits(
         what="the life",
         scheme="time",
         root=lambda v: restricted(batch, life_at(v), hazard)[1],
-        sampler=lambda v, seed: _sampler(batch, plan, hazard, life_at(v), seed),
+        sampler=lambda v: _sampler(batch, plan, hazard, life_at(v)),
         estimate=np.arcsinh(hazard * n),
         centre=np.arcsinh(hazard * n),
         spread=2 / np.sqrt(r),

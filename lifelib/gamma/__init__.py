@@ -16,7 +16,7 @@ Gamma laws of unequal shape are better compared by `equal_means` than by their s
 from lifelib.families import Sample
 from lifelib.gamma.comparisons import COMPARISONS, equal_means
 from lifelib.gamma.family import FAMILY
-from lifelib.inference.comparisons import Relations
+from lifelib.inference.hypotheses import Relations
 from lifelib.inference.scale_fit import ScaleFit
 from lifelib.sources.thiagarajah_ch3.restricted import (
     equal_mean_laws,

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 
 from lifelib.families import Sample
 from lifelib.genexp.family import FAMILY
-from lifelib.inference.comparisons import Relations
-from lifelib.inference.ratios import Comparisons
+from lifelib.inference.comparisons import Comparisons
+from lifelib.inference.hypotheses import Relations
 from lifelib.inference.scale_fit import ScaleFit
 
 if TYPE_CHECKING:

@@ -25,13 +25,15 @@ either side of the limit until its simulation error is small enough.
 """
 
 from collections.abc import Callable, Iterable
-from functools import cache, partial
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
+from lifelib.inference.request import Request
 from lifelib.numerics import Array
+from lifelib.simulation.streams import Design, blocks
 
 GRID = 0.5  #: between the observed roots at which (1) is simulated
 
@@ -56,10 +58,11 @@ class Sampler(NamedTuple):
     """What simulates the test of one trial value. A law is a column of parameters."""
 
     held: Array  #: θ(v)
-    estimate: Array
-    #: From a function of a `Block`, the laws that successive samples take in turn, their
-    #: number and the name of a random stream, to that function's value for each block.
-    simulate: Callable[[Callable, Array, int, tuple], Iterable]
+    estimate: Array  #: if it is not finite, θ(v) stands in for it
+    #: From the laws that successive samples take in turn, to the test to simulate.
+    design: Callable[[Array], Design]
+    #: From those laws, the samples drawn and their random numbers, to their fits.
+    fit: Callable[[Array, Any, np.random.Generator], Block]
 
 
 class Weighted(NamedTuple):
@@ -133,18 +136,31 @@ def _fits_in_tail(sample: Weighted, observed: float, count: int) -> Array | None
 class _Trial:
     """The simulated test at one point of the grid, with the samples drawn so far."""
 
-    def __init__(self, sampler: Sampler, direction: int, step: int) -> None:
-        self.sampler, self.direction, self.step = sampler, direction, step
-        laws = np.column_stack([sampler.estimate, sampler.held])
+    def __init__(self, sampler: Sampler, direction: int, step: int, seed: int) -> None:
+        self.sampler, self.direction, self.step, self.seed = (
+            sampler,
+            direction,
+            step,
+            seed,
+        )
+        held, estimate = sampler.held, sampler.estimate
+        laws = np.column_stack(
+            [estimate if np.isfinite(estimate).all() else held, held]
+        )
         self.laws, self.from_tail = laws.repeat(_FIRST_MIXTURE, axis=1), False
         self.kept: list[Weighted] = []
         self.rounds, self.size, self.score, self.error = 0, 0, np.nan, np.nan
 
     def draw(self, size: int) -> None:
         """Add a round of samples, and estimate the normal score afresh."""
+        laws, (held, _, design, fit) = self.laws, self.sampler
+
+        def weigh(drawn: Any, rng: np.random.Generator) -> Weighted:
+            return Weighted.of(fit(laws, drawn, rng), laws, held)
+
         stream = "calibration", self.direction, self.step, self.rounds
-        weigh = partial(Weighted.of, laws=self.laws, held=self.sampler.held)
-        new = Weighted.joined(self.sampler.simulate(weigh, self.laws, size, stream))
+        parts = blocks(weigh, design(laws), size, self.seed, stream, keyed=False)
+        new = Weighted.joined(parts)
         self.kept.append(new._replace(roots=self.direction * new.roots))
         self.rounds, self.size = self.rounds + 1, self.size + size
         sample = Weighted.joined(self.kept)
@@ -195,21 +211,20 @@ def _bracket(
 def critical_root(
     sampler_at: Callable[[int], Sampler],
     direction: int,
-    tail: float,
-    most: int,
+    request: Request,
     tolerance: Callable[[int], float],
 ) -> CriticalRoot:
-    """Find the observed root at which the tail probability (1) equals `tail`.
+    """Find the observed root at which the tail probability (1) equals the request's.
 
     `direction` is 1 for an upper limit and -1 for a lower. ``sampler_at(step)`` serves
-    the trial value whose root is ``direction * step * GRID``, and is asked for at `most`
-    so many samples. ``tolerance(step)`` is the error allowed between it and the next.
+    the trial value whose root is ``direction * step * GRID``, and is asked for at most the
+    request's replications. ``tolerance(step)`` is the error allowed up to the next step.
     """
-    goal = -special.ndtri(tail)
+    goal, most = -special.ndtri(request.tail), request.replications
 
     @cache
     def trial(step: int) -> _Trial:
-        found = _Trial(sampler_at(step), direction, step)
+        found = _Trial(sampler_at(step), direction, step, request.seed)
         found.draw(min(_FIRST_ROUND, most))
         return found
 

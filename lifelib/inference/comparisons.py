@@ -1,231 +1,67 @@
-"""Tests across groups by the likelihood ratio, in any family and under any censoring."""
+"""The comparisons of groups that every family offers."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
-from typing import Any, Literal
+from dataclasses import dataclass, field, replace
 
-import numpy as np
-
-from lifelib.data.samples import (
-    Groups,
-    has_spread,
-    require_failures,
-    require_positive,
-    require_spread,
-    several_samples,
-)
-from lifelib.errors import DataError, choose
-from lifelib.inference.experiment import Experiment
+from lifelib.data.samples import require_failures, several_samples
+from lifelib.errors import check_probability, choose
+from lifelib.families import Sample
+from lifelib.inference import ratios
+from lifelib.inference.hypotheses import Hypothesis, Relations, Shared
 from lifelib.inference.pairs import PairwiseResult, pairwise
-from lifelib.inference.permutation import GroupCalibration, group_calibration
-from lifelib.inference.regression import Regression
-from lifelib.inference.significance import Calibration, chi_square
+from lifelib.inference.request import Method, Request, Side
+from lifelib.inference.significance import Calibration, GroupCalibration
 from lifelib.likelihood.family import Family
-from lifelib.likelihood.groups import common_slope, common_value, separate_loglik
-from lifelib.likelihood.model import Model, Parameters, Quantity, deviance
-from lifelib.likelihood.noise import Maximum
-from lifelib.likelihood.observations import Observations
-from lifelib.numerics import Array
-from lifelib.results import TestResult
-from lifelib.simulation.batch import Batch
+from lifelib.results import Interval, TestResult
 from lifelib.simulation.streams import REPLICATIONS, SEED
 
-Relations = Mapping[str, str] | None
 
-
-def require_common_shape(groups: Groups, known: bool = False) -> None:
-    """Refuse groups that cannot settle one shape; some may be without failures."""
-    require_positive(groups)
-    if not any(data.r for data in groups.values()):
-        raise DataError("no group has a failure, so there is nothing to compare")
-    if not known and not any(map(has_spread, groups.values())):
-        raise DataError(
-            "every failure is at the largest time of its group, so the likelihood "
-            "grows without limit in the shape and no finite estimate exists"
-        )
-
-
-def require_own_shapes(groups: Groups) -> None:
-    """Refuse groups that cannot each have a shape and a scale of their own."""
-    if any(data.covariates is not None for data in groups.values()):
-        raise DataError("with covariates, groups are compared at a common shape only")
-    require_spread(groups)
-
-
-def check_common_shape(common_shape: bool, shape: float | None = None) -> None:
-    """Refuse options that contradict each other."""
+def _shared_scale(common_shape: bool, shape: float | None) -> Shared:
+    """Name the hypothesis of equal scales, or refuse options that contradict each other."""
     if common_shape not in (True, False):
         raise ValueError(f"common_shape must be True or False, not {common_shape!r}")
     if shape is not None and not common_shape:
         raise ValueError("a known shape is a common one; leave out common_shape=False")
+    return "scale" if common_shape else "scale alone"
 
 
-def is_plain(
-    groups: Groups, method: str | None, general: str, options: Relations | float
-) -> bool:
-    """Tell whether the sources' statistics apply; if not, only the `general` one does.
+@dataclass(frozen=True, eq=False)
+class Comparisons:
+    """One family's comparisons. A family with statistics of its own brings its `test`."""
 
-    `options` are the relations or the known shape, if either was given.
-    """
-    plain = options in (None, {}) and all(
-        data.right_censored and data.covariates is None for data in groups.values()
-    )
-    if not plain and method not in (None, general):
-        raise DataError(
-            f"{method} is for right-censored samples, with no covariates and no known "
-            f"shape; use {general}"
-        )
-    return plain
+    family: Family
+    #: The labels of its methods, with that of the likelihood ratio first.
+    methods: Mapping[Shared, Sequence[str]] = field(default_factory=dict)
+    test: Callable[[Hypothesis], TestResult] = Hypothesis.by_likelihood_ratio
 
-
-def _observed(batches: list[Batch]) -> list[Observations]:
-    return [Observations.of_batch(batch) for batch in batches]
-
-
-def own_fits_test(
-    parts: Sequence[Regression],
-    restrict: Callable[[list[Model]], list[Maximum]],
-    calibration: Calibration,
-    **labels: Any,
-) -> TestResult:
-    """Test separate fits of the `parts` against those that `restrict` gives them."""
-    for part in parts:
-        part.require_fit()
-    experiment = Experiment([part.experiment.arms[0].data for part in parts])
-    models = [part.model for part in parts]
-    points = restrict(models)
-    truths = [model.parameters(p) for model, p in zip(models, points, strict=True)]
-
-    def statistic(samples: list[Observations]) -> Array:
-        each = zip(parts, samples, truths, strict=True)
-        drawn = [
-            part.model_of([sample], truth, rough=True) for part, sample, truth in each
-        ]
-        return deviance(separate_loglik(drawn), restrict(drawn)[0].loglik)
-
-    return calibration.test(
-        deviance(separate_loglik(models), points[0].loglik),
-        partial(experiment.values, statistic, parts[0].family, truths),
-        [arm.data for arm in experiment.arms],
-        asymptotic=chi_square(len(parts) - 1),
-        work=2 * experiment.rows,
-        of_batches=lambda batches: statistic(_observed(batches)),
-        **labels,
-    )
-
-
-def own_scales_test(
-    null: Regression, calibration: Calibration, wider: Regression | None, **labels: Any
-) -> TestResult:
-    """Test a regression against a `wider` one, or else against a scale for each sample."""
-    null.require_fit()
-    experiment, family = null.experiment, null.family
-
-    def statistic(
-        samples: list[Observations], truth: Parameters | None = None
-    ) -> Array:
-        rough = truth is not None  # simulated samples need no more
-        if wider:
-            free = wider.model_of(samples, truth, rough=rough).best
-        else:
-            truths = experiment.by_arm(truth) if truth else [None] * len(samples)
-            model = partial(Model, family, slope=null.slope, supremum=True)
-            each = zip(samples, truths, strict=True)
-            free = common_slope(
-                [model(sample, truth=t, rough=rough) for sample, t in each]
-            )[0]
-        return deviance(
-            free.loglik, null.model_of(samples, truth, rough=rough).best.loglik
-        )
-
-    truth, m = null.fitted, wider.model.m if wider else len(experiment.arms)
-    simulated = partial(statistic, truth=truth)
-    return calibration.test(
-        statistic(experiment.observed),
-        partial(experiment.values, simulated, family, experiment.by_arm(truth)),
-        [arm.data for arm in experiment.arms],
-        asymptotic=chi_square(m - null.model.m),
-        pivot=null.one_law,
-        work=experiment.rows * (m + 1 if wider else 2),
-        of_batches=lambda batches: statistic(_observed(batches)),
-        **labels,
-    )
-
-
-class Tests:
-    """One family's tests of groups. A family may add its sources' statistics."""
-
-    def __init__(self, family: Family) -> None:
-        self.family = family
-
-    def shapes(
+    def hypothesis(
         self,
-        groups: Groups,
+        shared: Shared,
+        samples: Sequence[Sample],
         method: str | None,
-        calibration: Calibration,
-        relations: Relations = None,
-    ) -> TestResult:
-        """Run `equal_shapes` on groups that already have their names."""
-        require_spread(groups)
-        family = self.family
-        return own_fits_test(
-            [Regression(family, [data], None, relations) for data in groups.values()],
-            common_slope,
-            calibration,
-            method=method or "LR",
-            hypothesis=f"equal {family.name} shapes",
-            pivot=family.location_scale,
-        )
-
-    def values(
-        self, groups: Groups, what: Literal["scale", "mean"], calibration: Calibration
-    ) -> TestResult:
-        """Test that groups with shapes of their own share a "scale" or a "mean"."""
-        require_own_shapes(groups)
-        family = self.family
-        apart = ", with unequal shapes" if what == "scale" else ""
-        return own_fits_test(
-            [Regression(family, [data]) for data in groups.values()],
-            partial(common_value, quantity=Quantity(np.ones(1), family.offset(what))),
-            calibration,
-            method="LR",
-            hypothesis=f"equal {family.name} {what}s{apart}",
-        )
-
-    def scales(
-        self,
-        groups: Groups,
-        common_shape: bool,
-        method: str | None,
-        calibration: Calibration,
-        shape: float | None = None,
-        relations: Relations = None,
-    ) -> TestResult:
-        """Run `equal_scales` on groups that already have their names."""
-        if not common_shape:
-            return self.values(groups, "scale", calibration)
-        require_common_shape(groups, known=shape is not None)
-        model = partial(
-            Regression, self.family, list(groups.values()), shape, relations
-        )
-        null, kind = model(), "a common shape" if shape is None else f"shape {shape:g}"
-        return own_scales_test(
-            null,
-            calibration,
-            model(by_group=True) if null.levels.size else None,
-            method=method or "LR",
-            hypothesis=f"equal {self.family.name} scales, with {kind}",
-        )
-
-    def label(
-        self, method: str | None, question: str, common_shape: bool = True
-    ) -> Any:
-        """Check the label of a method for "shapes" or "scales"; None is the default."""
-        return method and choose("method", method, ["LR"])
+        run: tuple[str, int, int],
+        shape: float | None,
+        relations: Relations,
+    ) -> Hypothesis:
+        """Check the user's arguments; `run` is the calibration, replications and seed."""
+        labels = self.methods.get(shared, ["LR"])
+        if method is not None and shared in ("scale", "scale alone"):
+            other = self.methods.get(
+                "scale alone" if shared == "scale" else "scale", ()
+            )
+            if str(method).lower() in {name.lower() for name in {*other} - {*labels}}:
+                raise ValueError(
+                    f"the method {method!r} goes with common_shape={shared != 'scale'}; "
+                    f"otherwise choose from {', '.join(labels)}"
+                )
+        method = method and choose("method", method, labels)
+        groups = several_samples(samples, covariates=shared != "mean")
+        options = Calibration(*run, of_groups=True), method, labels[0]
+        return Hypothesis(self.family, shared, groups, *options, shape, relations)
 
     def equal_shapes(
         self,
-        *samples: Any,
+        *samples: Sample,
         method: str | None = None,
         relations: Relations = None,
         calibration: GroupCalibration = "auto",
@@ -273,14 +109,14 @@ class Tests:
         >>> round(result.statistic, 2), round(result.pvalue, 1)
         (8.35, 0.2)
         """
-        method = self.label(method, "shapes")
-        groups = several_samples(samples, covariates=True)
-        run = group_calibration(calibration, replications, seed)
-        return self.shapes(groups, method, run, relations)
+        run = calibration, replications, seed
+        return self.test(
+            self.hypothesis("shape", samples, method, run, None, relations)
+        )
 
     def equal_scales(
         self,
-        *samples: Any,
+        *samples: Sample,
         common_shape: bool = True,
         method: str | None = None,
         shape: float | None = None,
@@ -328,15 +164,17 @@ class Tests:
         >>> weibull.equal_scales(compounds, calibration="permutation").reference
         'permutation (20,000 shuffles of the group labels)'
         """
-        check_common_shape(common_shape, shape)
-        method = self.label(method, "scales", common_shape)
-        groups = several_samples(samples, covariates=True)
-        run = group_calibration(calibration, replications, seed)
-        return self.scales(groups, common_shape, method, run, shape, relations)
+        shared, run = (
+            _shared_scale(common_shape, shape),
+            (calibration, replications, seed),
+        )
+        return self.test(
+            self.hypothesis(shared, samples, method, run, shape, relations)
+        )
 
     def pairwise_scales(
         self,
-        *samples: Any,
+        *samples: Sample,
         common_shape: bool = True,
         method: str | None = None,
         shape: float | None = None,
@@ -369,11 +207,68 @@ class Tests:
         >>> ("II", "V") in pairs.different()
         True
         """
-        check_common_shape(common_shape, shape)
-        method = self.label(method, "scales", common_shape)
-        groups = several_samples(samples, covariates=True)
-        if not any(data.r for data in groups.values()):
-            require_failures(groups)
-        run = group_calibration(calibration, replications, seed)
-        options = common_shape, method, run, shape, relations
-        return pairwise(groups, lambda pair: self.scales(pair, *options))
+        shared, run = (
+            _shared_scale(common_shape, shape),
+            (calibration, replications, seed),
+        )
+        whole = self.hypothesis(shared, samples, method, run, shape, relations)
+        if not any(data.r for data in whole.groups.values()):
+            require_failures(whole.groups)
+        return pairwise(whole.groups, lambda two: self.test(replace(whole, groups=two)))
+
+    def life_ratio(
+        self,
+        first: Sample,
+        second: Sample,
+        p: float = 0.1,
+        common_shape: bool = True,
+        confidence: float = 0.95,
+        method: Method = "auto",
+        *,
+        shape: float | None = None,
+        relations: Relations = None,
+        side: Side = "both",
+        replications: int = REPLICATIONS,
+        seed: int = SEED,
+    ) -> Interval:
+        """Estimate how many times as long the `first` group lives as the `second`.
+
+        Parameters
+        ----------
+        first, second : LifeData, sequence or scipy.stats.CensoredData
+            The two samples. With a common shape, one may be without failures.
+        p : float
+            The lives compared are the times by which this fraction has failed.
+        common_shape : bool
+            Whether the groups share a shape. Then the ratio is the same for every `p`,
+            for the mean, and at all values of any covariates.
+        confidence, method, side, replications, seed
+            As for the `interval` of a fit.
+        shape, relations : optional
+            As for `fit`.
+
+        Returns
+        -------
+        Interval
+
+        References
+        ----------
+        Lawless (1982).
+
+        Examples
+        --------
+        >>> from lifelib import weibull
+        >>> new, old = [410, 560, 640, 790, 910], [190, 260, 300, 380, 470]
+        >>> ratio = weibull.life_ratio(new, old)
+        >>> round(ratio.estimate, 1), ratio.low > 1
+        (2.0, True)
+        """
+        shared = _shared_scale(common_shape, shape)
+        p = check_probability("p", p)
+        request = Request(confidence, side, replications, seed)
+        groups = several_samples([first, second], covariates=True)
+        if shared == "scale":
+            ratio = ratios.with_common_shape(self.family, groups, shape, relations)
+        else:
+            ratio = ratios.with_own_shapes(self.family, groups, p)
+        return ratio.interval(method, request)

@@ -1,9 +1,9 @@
 """The life test behind the data, and how to run it again under a fitted law."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,9 +24,7 @@ from lifelib.simulation.plans import (
     TimeCensored,
     stopped_together,
 )
-from lifelib.simulation.streams import Design, blocks
-
-T = TypeVar("T")
+from lifelib.simulation.streams import Design
 
 _ONE_LEVEL = pd.DataFrame(index=[0])  # of a sample without covariates
 
@@ -280,6 +278,7 @@ class Experiment:
         self.arms = [Arm(data, like) for data in samples]
         self.observed = [arm.observed for arm in self.arms]
         self.failures = [data.r for data in samples]
+        self.samples = [arm.data for arm in self.arms]
 
     @cached_property
     def scheme(self) -> str:
@@ -303,34 +302,7 @@ class Experiment:
             Parameters(truth.slope, part) for part in np.split(truth.locations, ends)
         ]
 
-    def values(
-        self,
-        statistic: Callable[[list[Observations]], Array],
-        noise: Noise,
-        truths: Sequence[Parameters],
-        replications: int,
-        seed: int,
-    ) -> Array:
-        """Return a statistic's value in each simulated test, with a law for each arm."""
 
-        def block(samples: list[Observations], _: np.random.Generator) -> Array:
-            return statistic(samples)
-
-        run = noise, truths, replications, seed
-        return np.hstack(list(simulate_arms(block, self.arms, *run)))
-
-
-def simulate_arms(
-    work: Callable[[Any, np.random.Generator], T],
-    arms: Sequence[Arm],
-    noise: Noise,
-    truths: Sequence[Parameters],
-    replications: int,
-    seed: int,
-    stream: Any = "calibration",
-) -> Iterator[T]:
-    """Yield `work` on each block of `Observations`, drawn with a law for each arm."""
-    design = Design([FittedLaw.to_draw(noise, truth) for truth in truths], arms)
-    # The random numbers ignore the fitted values, so that the answer does not jump
-    # when a time changes in its last digit, or all times change their unit.
-    return blocks(work, design, replications, seed, stream, keyed=False)
+def design(noise: Noise, truths: Sequence[Parameters], arms: Sequence[Arm]) -> Design:
+    """Return the test to simulate, with a law for each arm; it draws `Observations`."""
+    return Design([FittedLaw.to_draw(noise, truth) for truth in truths], arms)

@@ -49,10 +49,8 @@ class Fit(Record):
         >>> weibull.fit([12, 31, 45, 80, 152]).plot(ax).get_ylabel()
         'failed (%)'
         """
-        from lifelib.plots.data import (
-            fit_plot,
-            paper_of,
-        )  # matplotlib is slow to import
+        # matplotlib is slow to import.
+        from lifelib.plots.data import fit_plot, paper_of
 
         if band and not hasattr(self, "band"):
             raise ValueError("only a fit with a shape and a scale has a band")

@@ -22,8 +22,8 @@ from scipy import special
 from lifelib.data.lifedata import LifeData
 from lifelib.errors import DataError
 from lifelib.inference import profiles
-from lifelib.inference.intervals import Request
 from lifelib.inference.regression import Regression
+from lifelib.inference.request import Request
 from lifelib.inference.series import hazard_at, mode_laws
 from lifelib.likelihood.functions import held_function, standard_error
 from lifelib.likelihood.model import Model
@@ -104,7 +104,7 @@ class Forecast:
         too_high = np.log(left * hazard / (count + 20))
         return loglik, np.where(too_high > 2, too_high, -gamma * first), gamma
 
-    def _profile(self, models: Sequence[Model], v: Array) -> profiles.Held:
+    def _hold(self, models: Sequence[Model], v: Array) -> profiles.Held:
         count = self._count(v).clip(0, self.units)
         points = held_function(models, self._log_hazard, count, self._binomial)
         # Past the possible counts the root must go on rising, for the search to end.
@@ -117,9 +117,8 @@ class Forecast:
     ) -> Array:
         chances = -np.expm1(-self._hazards(held))
         counts = self.counts.astype(int)[:, None]
-        return self._value(
-            rng.binomial(counts, chances, (counts.size, size)).sum(axis=0)
-        )
+        failures = rng.binomial(counts, chances, (counts.size, size))
+        return self._value(failures.sum(axis=0))
 
     def interval(self, method: str, request: Request) -> Interval:
         """Return the prediction interval, whose estimate is the expected count."""
@@ -128,14 +127,11 @@ class Forecast:
             expected = self._expected(models)[0]
             fit_error = standard_error(models, self._log_hazard, np.zeros(1))
         count_variance = 1 / (expected + 0.5) + 1 / (self.units - expected + 0.5)
-        estimand = profiles.estimand(
+        estimand = profiles.Profile(self.parts, self._hold, self._draw).estimand(
             f"the failures among {self.units:,.0f} survivors in the next {self.span}",
-            self.parts,
-            self._profile,
             estimate=float(self._value(expected)),
             spread=np.sqrt(np.nan_to_num(fit_error, posinf=1) ** 2 + count_variance),
             z_error=fit_error,
-            trial_values=self._draw,
             resolution=0.1,
             transform=lambda v: self._count(v).clip(0, self.units),
             space=(-np.inf, np.inf),

@@ -30,18 +30,6 @@ _FEWEST_IN_A_LEVEL = 20  # failures expected after thinning; none is then left w
 _NARROWEST = 1e-5  # of an interval, as a share of the fraction failed before it
 
 
-def fitted_hazard(model: Model) -> Hazard:
-    """Return the cumulative hazard of each replication's own fit."""
-    slope, coef, _ = model.best
-
-    def hazard(rows: Rows, log_time: Array) -> Array:
-        z = slope * (log_time - locations(model.x, rows.cell, coef))
-        seen = np.isfinite(log_time)
-        return seen * model.noise.cumulative_hazard(np.where(seen, z, 0), slope)
-
-    return hazard
-
-
 def excess_failures(seen: Observations, hazard: Hazard) -> tuple[Array, Array, Array]:
     """Describe the failures less those expected, as a broken line in the fraction failed.
 
@@ -92,6 +80,18 @@ def distance(seen: Observations, hazard: Hazard) -> Array:
     return integral / seen.r
 
 
+def _distance_of(model: Model) -> Array:
+    """Return the `distance` of each replication from its own fit."""
+    slope, coef, _ = model.best
+
+    def hazard(rows: Rows, log_time: Array) -> Array:
+        z = slope * (log_time - locations(model.x, rows.cell, coef))
+        seen = np.isfinite(log_time)
+        return seen * model.noise.cumulative_hazard(np.where(seen, z, 0), slope)
+
+    return distance(model.observations, hazard)
+
+
 def anderson_darling(batch: Batch, law: Law) -> Array:
     """Return the `distance` of right-censored samples from a law, such as their fit."""
     seen = Observations.of_batch(batch)
@@ -135,7 +135,6 @@ def goodness_of_law(
         lambda batches: [fit(batches[0])],
         method="AD",
         hypothesis=f"the fit of the {name} model{part}",
-        asymptotic=None,
         work=10 * data.r,
     )
 
@@ -149,26 +148,17 @@ def goodness_of_fit(regression: Regression, calibration: Calibration) -> TestRes
         options = regression.shape, regression.covariates.relations
         regression = Regression(family, [data], *options)
 
-    def statistic(model: Model) -> Array:
-        return distance(model.observations, fitted_hazard(model))
-
-    def simulate(replications: int, seed: int) -> Array:
-        truth = regression.fitted
-
-        def of_block(samples: list[Observations]) -> Array:
-            return statistic(regression.model_of(samples, truth, rough=True))
-
-        experiment = regression.experiment
-        return experiment.values(of_block, family, [truth], replications, seed)
+    def statistic(drawn: list[Observations]) -> Array:
+        return _distance_of(regression.model_of(drawn, regression.fitted, rough=True))
 
     with np.errstate(all="ignore"):
         return calibration.test(
-            statistic(regression.model),
-            simulate,
+            _distance_of(regression.model),
             [arm.data],
+            statistic,
+            regression.fitted_design,
             method="AD",
             hypothesis=f"the fit of the {family.name} model{part}",
-            asymptotic=None,
             pivot=regression.one_law and not part,
             work=10 * regression.experiment.rows,
         )

@@ -1,135 +1,40 @@
 """Confidence limits: where a signed root meets its normal or its calibrated value."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from copy import copy
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from lifelib.errors import DataError, check_probability, choose, warn
+from lifelib.errors import DataError, warn
 from lifelib.inference import budgets
 from lifelib.inference.calibration import GRID, CriticalRoot, Sampler, critical_root
+from lifelib.inference.request import (
+    Request,
+    method_label,
+    root_targets,
+    too_few_samples,
+)
 from lifelib.likelihood.model import Quantity
 from lifelib.numerics import Array, invert
 from lifelib.results import Interval
 from lifelib.simulation.progress import working
-from lifelib.simulation.streams import REPLICATIONS, SEED, check_simulation
-from lifelib.simulation.studies import simulation_name, upper_point
+from lifelib.simulation.streams import REPLICATIONS
+from lifelib.simulation.studies import simulation_name
 
-Side = Literal["both", "lower", "upper"]
-Method = Literal[
-    "auto",
-    "calibrated",
-    "LI",
-    "LR",
-    "profile",
-    "Wald",
-    "Fisher",
-    "AI",
-    "BI",
-    "CI",
-    "DI",
-    "SI",
-    "exact",
-    "chi-square",
-]
-
-SIDES = ("both", "lower", "upper")
-REFERENCES = {
+METHODS = ("auto", "calibrated", "LI", "Wald")  #: of every estimand
+_REFERENCES = {
     "LI": "likelihood ratio, chi-square law",
     "Wald": "estimate and observed information, normal law",
 }
-_OTHER_NAMES = {"lr": "LI", "profile": "LI", "fisher": "Wald"}
 _ENOUGH_FOR_ANY_TAIL = 500  # samples, since reweighting puts about half of them in it
 _DIRECTIONS = np.array([-1, 1])  # of the lower and the upper limit, in v
 
-#: From trial values, and the normal points that they should meet, to a statistic that
-#: rises with them and is about standard normal at the truth.
-Deviate = Callable[[Array, Array], Array]
 
 #: From trial values of what an interval is for, to the constraint that they mean.
 Path = Callable[[Array], tuple[Quantity, Array]]
-
-
-def method_label(method: str, labels: Iterable[str]) -> str:
-    """Return the one of `labels` that `method` means, by that name or a usual one."""
-    return choose("method", _OTHER_NAMES.get(str(method).lower(), method), labels)
-
-
-class Request:
-    """The checked options of an interval; `tail` is the error allowed to each limit."""
-
-    def __init__(
-        self,
-        confidence: float,
-        side: str = "both",
-        replications: int = REPLICATIONS,
-        seed: int = SEED,
-    ) -> None:
-        self.confidence = check_probability("confidence", confidence)
-        self.side = choose("side", side, SIDES)
-        self.replications, self.seed = check_simulation(replications, seed)
-        self.tail = (1 - self.confidence) / (2 if self.side == "both" else 1)
-        self.asked = np.array([self.side != "upper", self.side != "lower"])
-
-    def interval(
-        self,
-        limits: ArrayLike,
-        estimate: float,
-        what: str,
-        method: str,
-        reference: str,
-        scheme: str,
-        space: tuple[float, float] = (0.0, np.inf),
-        errors: ArrayLike = (0.0, 0.0),
-    ) -> Interval:
-        """Open the side not asked for, and warn of a limit at the end of its `space`."""
-        kept, kept_errors = list(space), [0.0, 0.0]
-        for end in np.flatnonzero(self.asked):
-            name, limit = SIDES[1 + end], float(np.ravel(limits)[end])
-            at_wrong_end = limit == space[1 - end] and limit != estimate
-            if np.isnan(limit) or at_wrong_end:
-                raise DataError(f"the {name} limit of {what} could not be computed")
-            kept[end] = limit
-            if limit in space:
-                size = "infinite" if np.isinf(limit) else f"{limit:g}"
-                warn(f"{what} has no {name} limit at this confidence: it is {size}")
-            else:
-                kept_errors[end] = float(np.ravel(errors)[end])
-        return Interval(
-            low=kept[0],
-            high=kept[1],
-            estimate=float(estimate),
-            confidence=self.confidence,
-            method=method,
-            quantity=what,
-            reference=reference,
-            scheme=scheme,
-            side=self.side,
-            simulation_error=(kept_errors[0], kept_errors[1]),
-        )
-
-
-def root_targets(ordered: Array | None, tail: float) -> Array:
-    """Return the signed root at the lower and the upper limit.
-
-    They are quantiles of its `ordered` simulated values, or normal points without any.
-    """
-    if ordered is None:
-        return special.ndtri(tail) * np.array([1.0, -1.0])
-    targets = np.array([-upper_point(-ordered[::-1], tail), upper_point(ordered, tail)])
-    if np.isinf(targets).all():
-        raise _too_few_samples(ordered.size, tail)
-    return targets
-
-
-def _too_few_samples(size: int, tail: float) -> ValueError:
-    return ValueError(
-        f"{size:,} simulated samples cannot place a tail of {tail:g}; raise replications"
-    )
 
 
 @dataclass(kw_only=True)
@@ -139,7 +44,7 @@ class Estimand:
     what: str
     scheme: str
     root: Callable[[Array], Array]  #: the data's signed root at trial values of v
-    sampler: Callable[[float, int], Sampler]  #: for one trial value, and a seed
+    sampler: Callable[[float], Sampler]  #: for one trial value
     estimate: float
     centre: float  #: where searches start: the estimate, unless that is infinite
     spread: float  #: about the standard error
@@ -152,15 +57,7 @@ class Estimand:
     resolution: float = 0.0
     transform: Callable[[Array], Array] = np.exp  #: from v to the user's scale
     space: tuple[float, float] = (0.0, np.inf)  #: the ends of the user's scale
-    #: A family's own methods by label, each with its reference.
-    methods: Mapping[str, tuple[Deviate, str]] = field(default_factory=dict)
-    limiting: str = "LI"  #: the method for a problem that is not simulated
     path: Path | None = None  #: if it is a quantity of a `Model`
-
-    @property
-    def falls(self) -> bool:
-        """Whether the user's quantity falls as v rises."""
-        return bool(np.diff(self.transform(np.array([-1.0, 1.0])))[0] < 0)
 
     @property
     def affordable(self) -> int:
@@ -168,9 +65,15 @@ class Estimand:
         return int(budgets.WORK / self.work)
 
     @property
-    def labels(self) -> list[str]:
-        """The methods that need no simulation."""
-        return list({**self.methods, **REFERENCES})
+    def _order(self) -> slice:
+        """From the two ends in v to the user's, and back; the `transform` may fall."""
+        low, high = self.transform(np.array([-1.0, 1.0]))
+        return slice(None, None, -1 if high < low else 1)
+
+    def normal_points(self, request: Request) -> Array:
+        """Return the normal point of the low and the high end in v; NaN if not asked."""
+        targets = root_targets(None, request.tail)
+        return np.where(request.asked[self._order], targets, np.nan)
 
     def solve(
         self,
@@ -208,16 +111,9 @@ class Estimand:
     def calibrated(
         self, request: Request, asked: np.ndarray
     ) -> tuple[Array, Array, str]:
-        """Return the limits in v, their errors on the user's scale, and the reference."""
-        if self.exact_score:
-            normal = np.where(asked, root_targets(None, request.tail), np.nan)
-            start = self.centre + normal * self.spread
-            limits = invert(
-                self.exact_score, normal, start, self.spread, tolerance=1e-6
-            )
-            return limits, np.zeros(2), "exact, given the data's configuration"
+        """Simulate the limits in v, their errors on the user's scale, and the reference."""
         if request.replications < min(1 / request.tail - 1, _ENOUGH_FOR_ANY_TAIL):
-            raise _too_few_samples(request.replications, request.tail)
+            raise too_few_samples(request.replications, request.tail)
         grid, found = _Grid(self, request, asked), [CriticalRoot(np.nan, 0.0, 0)] * 2
         for end in np.flatnonzero(asked):
             found[end] = grid.critical_root(int(_DIRECTIONS[end]))
@@ -235,67 +131,52 @@ class Estimand:
         ====================================  ========================================
         The data                              The method
         ====================================  ========================================
-        have `LARGE_FOR_INTERVALS` failures   the limiting law
-        suit an adjusted root (DI)            that root
+        have `LARGE_FOR_INTERVALS` failures   LI, the root's limiting law
         have a known law for the root         calibrated by that law
         allow enough samples within `WORK`    calibrated, with at most so many samples
-        do not                                the limiting law; with few failures, a
-                                              warning
+        do not                                LI; with few failures, a warning
         ====================================  ========================================
 
-        A user who raises the replications lifts the bound on the work.
+        A user who raises the replications lifts the bound on the work. Before this table,
+        the Weibull and the exponential fit try the methods that they alone have.
         """
-        if self.failures >= budgets.LARGE_FOR_INTERVALS or self.limiting == "DI":
-            return self.limiting
+        if self.failures >= budgets.LARGE_FOR_INTERVALS:
+            return "LI"
         if self.exact_score or request.replications > REPLICATIONS:
             return "calibrated"
         if self.affordable >= min(budgets.FEWEST_FOR_INTERVALS, request.replications):
             return "calibrated"
         if self.failures < budgets.LARGE_FOR_TESTS:
             warn(
-                f"these data are too large to simulate by default, so {self.limiting} is "
-                "used although few failures bear on the answer; pass "
-                "method='calibrated' to simulate anyway"
+                "these data are too large to simulate by default, so LI is used although "
+                "few failures bear on the answer; pass method='calibrated' to simulate "
+                "anyway"
             )
-        return self.limiting
+        return "LI"
 
-    def _large_sample(self, method: str, normal: Array) -> tuple[Array, str]:
-        """Return the limits in v at two normal points, and their reference."""
-        if method in self.methods:
-            deviate, reference = self.methods[method]
-            search = normal, self.centre, self.spread
-            limits = invert(lambda v: deviate(v, normal), *search, tolerance=1e-8)
-            return limits, reference
-        if method == "LI":
-            return self.solve(normal), REFERENCES[method]
-        if not np.isfinite(self.estimate):
-            raise DataError(f"{self.what} has no finite estimate for Wald; use auto")
-        return self.centre + normal * self.spread, REFERENCES[method]
-
+    @working("calibrating")
+    @np.errstate(all="ignore")
     def interval(self, method: str, request: Request) -> Interval:
-        """Compute the interval by a method's label, or by the default."""
-        method = method_label(method, ["auto", "calibrated", *self.labels])
+        """Compute the interval by one of the `METHODS`."""
+        method, normal = method_label(method, METHODS), self.normal_points(request)
         if method == "auto":
             method, request = self.default_method(request), copy(request)
             if request.replications <= REPLICATIONS:
                 request.replications = min(request.replications, self.affordable)
-        order = slice(None, None, -1 if self.falls else 1)
-        asked = request.asked[order]
-        with np.errstate(all="ignore"), working("calibrating"):
-            if method == "calibrated":
-                limits, errors, reference = self.calibrated(request, asked)
-            else:
-                normal = np.where(asked, root_targets(None, request.tail), np.nan)
-                limits, reference = self._large_sample(method, normal)
-                errors = np.zeros(2)
-        return self.record(limits[order], method, reference, request, errors[order])
+        wald, errors = self.centre + normal * self.spread, np.zeros(2)
+        if method == "Wald" and not np.isfinite(self.estimate):
+            raise DataError(f"{self.what} has no finite estimate for Wald; use auto")
+        if method in _REFERENCES:
+            limits = wald if method == "Wald" else self.solve(normal)
+            reference = _REFERENCES[method]
+        elif self.exact_score:
+            limits = invert(self.exact_score, normal, wald, self.spread, tolerance=1e-6)
+            reference = "exact, given the data's configuration"
+        else:
+            limits, errors, reference = self.calibrated(request, ~np.isnan(normal))
+        return self.record(limits, method, reference, request, errors)
 
-    def at_root(self, target: float, reference: str, request: Request) -> Interval:
-        """Return the interval of an infinite estimate, whose lower limit is exact."""
-        with np.errstate(all="ignore"):
-            limits = self.solve(np.array([target, np.inf]))
-        return self.record(limits, "exact", reference, request)
-
+    @np.errstate(all="ignore")
     def record(
         self,
         limits: Array,
@@ -305,8 +186,8 @@ class Estimand:
         errors: ArrayLike = (0.0, 0.0),
     ) -> Interval:
         """Make the result of two limits in v, on the user's scale."""
-        with np.errstate(all="ignore"):
-            estimate, *ends = self.transform(np.append(self.estimate, limits))
+        limits, errors = limits[self._order], np.asarray(errors)[self._order]
+        estimate, *ends = self.transform(np.append(self.estimate, limits))
         if self.space[1] == 1:  # a limit that only rounds to 0 or 1 still exists
             inside = np.clip(ends, np.finfo(float).tiny, np.nextafter(1, 0))
             ends = np.where(np.isfinite(limits), inside, ends).tolist()
@@ -332,9 +213,8 @@ class _Grid:
         steps = np.setdiff1d(steps, list(self.values))
         found = self.estimand.solve(steps * GRID, tolerance=0.01, reach=100)
         if (exists := np.isfinite(found)).any():  # a value is of use only with its fit
-            lost = exists & np.isnan(
-                self.estimand.root(np.where(exists, found, np.nan))
-            )
+            roots = self.estimand.root(np.where(exists, found, np.nan))
+            lost = exists & np.isnan(roots)
             found[lost] = np.inf * steps[lost]
         self.values |= dict(zip(steps.tolist(), found.tolist(), strict=True))
 
@@ -367,7 +247,7 @@ class _Grid:
             return CriticalRoot(estimand.estimate, 0.0, 0)
 
         def sampler_at(step: int) -> Sampler:
-            return estimand.sampler(self._nearest_value(direction * step), request.seed)
+            return estimand.sampler(self._nearest_value(direction * step))
 
         def tolerance(step: int) -> float:
             if request.replications > REPLICATIONS:  # the user wants them all
@@ -376,9 +256,7 @@ class _Grid:
             width = np.divide(self.width, slope)  # in units of the root, at this limit
             if not 0 < width < np.inf:
                 width = 2 * max(-special.ndtri(request.tail), GRID)
-            return np.fmax(
-                budgets.PRECISION * width, np.divide(estimand.resolution, slope)
-            )
+            negligible = np.divide(estimand.resolution, slope)
+            return np.fmax(budgets.PRECISION * width, negligible)
 
-        most = request.replications
-        return critical_root(sampler_at, direction, request.tail, most, tolerance)
+        return critical_root(sampler_at, direction, request, tolerance)

@@ -4,20 +4,19 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lifelib.errors import DataError, LifelibWarning, check_positive, check_probability
-from lifelib.inference import profiles
 from lifelib.inference.covariates import At
 from lifelib.inference.fit import Fit
 from lifelib.inference.forecast import Forecast
-from lifelib.inference.intervals import Estimand, Method, Request, Side
+from lifelib.inference.intervals import METHODS, Estimand
 from lifelib.inference.regression import Regression
+from lifelib.inference.request import Method, Request, Side, method_label
 from lifelib.inference.series import Series
-from lifelib.likelihood.model import Quantity
 from lifelib.numerics import Array
 from lifelib.results import Interval
 from lifelib.simulation.streams import REPLICATIONS, SEED
@@ -35,6 +34,8 @@ class LifeFit(Fit):
     survived to that age; times are still its total age.
     """
 
+    _own_methods: ClassVar[tuple[str, ...]] = ()  # beside those of every estimand
+
     @property
     def _regressions(self) -> Sequence[Regression]:
         """One for each failure mode."""
@@ -45,9 +46,14 @@ class LifeFit(Fit):
         """The age before which no unit fails, and from which the regressions count."""
         return 0.0
 
+    @property
+    def relations(self) -> dict[str, str]:
+        """The relation of each covariate that was given one."""
+        return dict(self._regressions[0].covariates.relations)
+
     def quantile(self, p: ArrayLike, *, at: At = None, given: float = 0.0) -> Any:
         """Return the age by which the fraction `p` fails, of units of the age `given`."""
-        return self._origin + self._series(at, given)[0].law.quantile(p)
+        return self._origin + self._series(at, given).law.quantile(p)
 
     def survival(self, t: ArrayLike, *, at: At = None, given: float = 0.0) -> Any:
         """Return the probability that a unit of the age `given` outlives the age `t`.
@@ -60,18 +66,15 @@ class LifeFit(Fit):
         1.0
         """
         since = np.subtract(t, np.clip(t, 0, self._origin)) if self._origin else t
-        return self._series(at, given)[0].law.survival(since)
+        return self._series(at, given).law.survival(since)
 
     def mean(self, *, at: At = None, given: float = 0.0) -> float:
         """Return the mean age at failure; less `given`, that is the mean remaining life."""
-        series = self._series(at, given)[0]
+        series = self._series(at, given)
         with np.errstate(all="ignore"):
-            if series.is_plain:
-                (law,) = series.law.modes
-                log_mean = law.location + law.noise.log_mean(np.array(law.slope))
-            else:
-                log_mean = series.log_mean_remaining()
-            return self._origin + series.age + float(np.exp(log_mean))
+            return (
+                self._origin + series.age + float(np.exp(series.log_mean_remaining()))
+            )
 
     def quantile_interval(
         self,
@@ -99,9 +102,8 @@ class LifeFit(Fit):
         """
         hazard = -np.log1p(-check_probability("p", p))
         life = self._life(f"B{100 * p:g} life", hazard, at, given)
-        return self._interval(
-            life, method, Request(confidence, side, replications, seed)
-        )
+        request = Request(confidence, side, replications, seed)
+        return self._interval(life, method, request)
 
     def mean_interval(
         self,
@@ -124,9 +126,8 @@ class LifeFit(Fit):
         (58, 90)
         """
         life = self._life("the mean life", "mean", at, given)
-        return self._interval(
-            life, method, Request(confidence, side, replications, seed)
-        )
+        request = Request(confidence, side, replications, seed)
+        return self._interval(life, method, request)
 
     def survival_interval(
         self,
@@ -152,21 +153,16 @@ class LifeFit(Fit):
         >>> round(low, 2), round(high, 2)
         (0.75, 0.95)
         """
-        series, where = self._series(at, given)
-        what = f"survival to {check_positive('t', t):g}{where}"
+        series = self._series(at, given)
+        what = f"survival to {check_positive('t', t):g}"
         if t <= self._origin:
             raise ValueError(
                 f"no unit fails by {t:g}, as the location is {self._origin:g}"
             )
         if t <= given:
             raise ValueError(f"t is the total age, so it must exceed given={given:g}")
-        if series.is_plain:
-            log_time = np.log(t - self._origin)
-            estimand = profiles.of_survival(series.parts[0], what, series.a, log_time)
-        else:
-            estimand = series.survival(what, t - self._origin)
         request = Request(confidence, side, replications, seed)
-        return self._interval(estimand, method, request)
+        return self._interval(series.survival(what, t - self._origin), method, request)
 
     def band(
         self,
@@ -257,33 +253,41 @@ class LifeFit(Fit):
         count = Forecast(self._regressions, self.data, horizon, self._origin)
         return count.interval(method, request)
 
-    def _series(self, at: At, given: float) -> tuple[Series, str]:
-        """Return the life under some conditions, and the words for them."""
+    def _series(self, at: At, given: float) -> Series:
+        """Return the life under some conditions."""
         if not (isinstance(given, Real) and 0 <= given < np.inf):
             raise ValueError(f"given must be an age of 0 or more, not {given!r}")
         a, where = self._regressions[0].covariates.point(at)
-        series = Series(self._regressions, a, max(float(given) - self._origin, 0.0))
-        for law in series.law.modes:
-            if self.data.r and abs(law.location) > _LARGEST_LOG:
-                raise DataError(
-                    f"the fitted scale, exp({law.location:.4g}), is out of range"
-                )
-        return series, f"{where} given survival to {given:g}" if given else where
+        where += f" given survival to {given:g}" if given else ""
+        age = max(float(given) - self._origin, 0.0)
+        series = Series(self._regressions, a, age, where)
+        farthest = max((law.location for law in series.law.modes), key=abs)
+        if self.data.r and abs(farthest) > _LARGEST_LOG:
+            raise DataError(f"the fitted scale, exp({farthest:.4g}), is out of range")
+        return series
 
     def _life(self, what: str, kind: str | float, at: At, given: float) -> Estimand:
         """Describe the interval for the "mean", or for the time at a cumulative hazard."""
-        series, where = self._series(at, given)
-        if series.is_plain:
-            (regression,) = series.parts
-            quantity = Quantity(series.a, regression.family.offset(kind))
-            life = profiles.of_quantity(regression, what + where, quantity)
-        else:
-            life = series.life(what + where, kind)
-        return replace(life, transform=lambda v: self._origin + series.age + np.exp(v))
+        series = self._series(at, given)
+        start = self._origin + series.age
+        return replace(series.life(what, kind), transform=lambda v: start + np.exp(v))
 
     def _interval(self, estimand: Estimand, method: str, request: Request) -> Interval:
-        if self.data.r or str(method).lower() not in ("auto", "calibrated", "exact"):
+        labels = [*METHODS, *self._own_methods, *([] if self.data.r else ["exact"])]
+        method = method_label(method, labels)
+        if own := self._own_interval(estimand, method, request):
+            return own
+        if self.data.r or method in ("LI", "Wald"):
             return estimand.interval(method, request)
         # The root's square is twice minus the log of the chance that no unit fails.
-        root = -np.sqrt(-2 * np.log(request.tail))
-        return estimand.at_root(root, "exact chance of no failure", request)
+        with np.errstate(all="ignore"):
+            limits = estimand.solve(
+                np.array([-np.sqrt(-2 * np.log(request.tail)), np.inf])
+            )
+        return estimand.record(limits, "exact", "exact chance of no failure", request)
+
+    def _own_interval(
+        self, estimand: Estimand, method: str, request: Request
+    ) -> Interval | None:
+        """Compute the interval if one of the family's `_own_methods` is called for."""
+        return None

@@ -53,14 +53,9 @@ class SystemFit(LifeFit):
         return [part for fit in self.modes.values() for part in fit._regressions]
 
     @property
-    def relations(self) -> dict[str, str]:
-        """The relation of each covariate that was given one."""
-        return dict(self._regressions[0].covariates.relations)
-
-    @property
     def law(self) -> Law:
         """The fitted law; a regression has no single one."""
-        return self._series(None, 0.0)[0].law
+        return self._series(None, 0.0).law
 
     def plot(self, ax: Any = None, band: bool = False) -> Any:
         """Draw as a single fit does; failures by a cured mode are marked as survivors."""

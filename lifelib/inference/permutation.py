@@ -6,26 +6,15 @@ the statistic, and with it the power.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any, Literal
 
 import numpy as np
 
-from lifelib.data import schemes
 from lifelib.data.lifedata import LifeData
 from lifelib.data.samples import on_test
-from lifelib.errors import DataError, choose
-from lifelib.inference.significance import (
-    CALIBRATIONS,
-    BatchStatistic,
-    Calibration,
-    simulated_pvalue,
-)
+from lifelib.errors import DataError
 from lifelib.numerics import Array
-from lifelib.results import TestResult
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.progress import working
-
-GroupCalibration = Literal["auto", "asymptotic", "simulated", "permutation"]
 
 _BLOCK_VALUES = 2**17  # rows times deals that are held at once
 
@@ -79,53 +68,21 @@ def deal(
     return batches
 
 
-class Permutation(Calibration):
-    """The options of a test whose null samples are deals of the real units."""
-
-    def test(
-        self,
-        statistic: Array,
-        simulate: Callable[[int, int], Array],
-        samples: Sequence[LifeData],
-        *,
-        method: str,
-        hypothesis: str,
-        of_batches: BatchStatistic | None = None,
-        **_: Any,
-    ) -> TestResult:
-        """Find the share of deals in which `of_batches` is at least the `statistic`."""
-        assert of_batches is not None
-        if cause := obstacle(samples):
-            raise DataError(
-                f"a permutation test needs complete data or one time limit for all "
-                f"groups, but {cause}; leave calibration out, and the p-value then "
-                "assumes that the family is right"
-            )
-        if np.isnan(observed := float(statistic[0])):
-            raise DataError(f"the statistic {method} does not exist for these data")
-        samples = [on_test(data) for data in samples]
-        rows = sum(data.r + 1 for data in samples)
-        deals, block = self.affordable(rows), max(_BLOCK_VALUES // rows, 1)
-        rng, parts = np.random.default_rng(self.seed), []
-        with working("permuting"), np.errstate(all="ignore"):
-            for done in range(0, deals, block):
-                parts.append(of_batches(deal(samples, rng, min(block, deals - done))))
-        # The real deal has a statistic, so the test is conditional on having one.
-        values = np.hstack(parts)
-        values = values[~np.isnan(values)]
-        return TestResult(
-            observed,
-            simulated_pvalue(values, observed),
-            method,
-            f"permutation ({values.size:,} shuffles of the group labels)",
-            hypothesis,
-            schemes.combined(data.scheme for data in samples),
-            values.size,
+def permuted_values(
+    statistic: Callable[[list[Batch]], Array],
+    samples: Sequence[LifeData],
+    deals: int,
+    seed: int,
+) -> Array:
+    """Return a statistic's value in each of so many deals."""
+    if cause := obstacle(samples):
+        raise DataError(
+            f"a permutation test needs complete data or one time limit for all "
+            f"groups, but {cause}; leave calibration out, and the p-value then "
+            "assumes that the family is right"
         )
-
-
-def group_calibration(kind: str, replications: int, seed: int) -> Calibration:
-    """Check the options of a test of groups."""
-    if choose("calibration", kind, [*CALIBRATIONS, "permutation"]) == "permutation":
-        return Permutation("auto", replications, seed)
-    return Calibration(kind, replications, seed)
+    samples, rng = [on_test(data) for data in samples], np.random.default_rng(seed)
+    block = max(_BLOCK_VALUES // sum(data.r + 1 for data in samples), 1)
+    sizes = [min(block, deals - done) for done in range(0, deals, block)]
+    with working("permuting"), np.errstate(all="ignore"):
+        return np.hstack([statistic(deal(samples, rng, size)) for size in sizes])

@@ -1,7 +1,7 @@
 """The signed root of any quantity: for the data, and for simulated samples like them."""
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from lifelib.data import schemes
 from lifelib.inference import budgets
 from lifelib.inference.calibration import Block, Sampler
-from lifelib.inference.experiment import simulate_arms
+from lifelib.inference.experiment import design
 from lifelib.inference.intervals import Estimand, Path
 from lifelib.inference.regression import Regression
 from lifelib.likelihood.groups import separate_loglik
@@ -17,6 +17,7 @@ from lifelib.likelihood.model import Model, Parameters, Quantity, deviance
 from lifelib.likelihood.noise import Maximum
 from lifelib.likelihood.observations import Observations
 from lifelib.numerics import Array, interpolated
+from lifelib.simulation.streams import Design
 
 
 class Held(NamedTuple):
@@ -26,16 +27,8 @@ class Held(NamedTuple):
     excess: Array  #: positive where the trial value exceeds the estimate
 
 
-#: Fits independent models with a quantity held at the trial values v.
-Profile = Callable[[Sequence[Model], Array], Held]
-
-
-def signed_root(profile: Profile, models: Sequence[Model], v: Array) -> Array:
-    """Return sign(v - estimate) √(2 (l(estimate) - l(held fit))), for log-likelihood l."""
-    return _root(models, profile(models, v))
-
-
 def _root(models: Sequence[Model], held: Held) -> Array:
+    """Return sign(v - estimate) √(2 (l(estimate) - l(held fit))), for log-likelihood l."""
     size = np.sqrt(deviance(separate_loglik(models), held.points[0].loglik))
     return np.sign(held.excess) * size
 
@@ -49,90 +42,88 @@ def _columns(points: Sequence[Maximum]) -> Array:
     return np.vstack([np.vstack([point.slope, point.coef]) for point in points])
 
 
-def _sampler(
-    parts: Sequence[Regression],
-    profile: Profile,
-    trial_values: TrialValues | None,
-    v: float,
-    seed: int,
-) -> Sampler:
-    """Return what simulates the test of one trial value, for `calibration`."""
-    real = [part.model for part in parts]
-    points = profile(real, np.array([v])).points
-    held = _columns(points)[:, 0]
-    estimate = _columns([model.best for model in real])[:, 0]
+@dataclass(frozen=True)
+class Profile:
+    """The profile likelihood of a quantity of the independent samples `parts`."""
 
-    def laws_of(columns: Array) -> list[Parameters]:
-        """Undo `_columns`."""
-        rows = np.split(columns, np.cumsum([model.m + 1 for model in real])[:-1])
-        return [Parameters(r[0], m.x @ r[1:]) for m, r in zip(real, rows, strict=True)]
+    parts: Sequence[Regression]
+    #: Fits a model of each part, real or simulated, with the quantity held at values v.
+    hold: Callable[[Sequence[Model], Array], Held]
+    trial_values: TrialValues | None = None
 
-    def fitted(
-        laws: Array, drawn: list[Observations], rng: np.random.Generator
+    def root(self, v: Array) -> Array:
+        """Return the data's signed root at trial values."""
+        models = [part.model for part in self.parts]
+        return _root(models, self.hold(models, v))
+
+    def _laws(self, columns: Array) -> list[Parameters]:
+        """Undo `_columns`, which gives a law for each part."""
+        models = [part.model for part in self.parts]
+        rows = np.split(columns, np.cumsum([model.m + 1 for model in models])[:-1])
+        return [
+            Parameters(r[0], m.x @ r[1:]) for m, r in zip(models, rows, strict=True)
+        ]
+
+    def _design(self, laws: Array) -> Design:
+        """Return the arms of all the parts as one test, under some columns of laws."""
+        arms, truths = [], []
+        for part, truth in zip(self.parts, self._laws(laws), strict=True):
+            arms += part.experiment.arms
+            truths += part.experiment.by_arm(truth)
+        return design(self.parts[0].family, truths, arms)
+
+    def _block(
+        self, drawn: list[Observations], laws: Array, held: Array, v: Array
     ) -> Block:
+        """Fit samples that came from the `laws`: freely, and from `held` at `v`."""
         models, rest = [], iter(drawn)
-        for part, truth, start in zip(parts, laws_of(laws), laws_of(held), strict=True):
+        each = zip(self.parts, self._laws(laws), self._laws(held), strict=True)
+        for part, truth, start in each:
             samples = [next(rest) for _ in part.experiment.arms]
             models.append(part.model_of(samples, truth, rough=True).starting_at(start))
-        values = np.array([v])
-        if trial_values:
-            values = trial_values(points, rng, drawn[0].replications)
-        found = profile(models, values)
+        found = self.hold(models, v)
         roots = _root(models, found)
         # A held fit is lost when it is very poor, which puts the sample in a far tail.
         has_estimate = ~np.isnan(separate_loglik(models))
         roots = np.where(np.isnan(roots) & has_estimate, np.inf * found.excess, roots)
 
         def loglik(law: Array) -> Array:
-            return np.sum(list(map(Model.loglik, models, laws_of(law))), axis=0)
+            return np.sum(list(map(Model.loglik, models, self._laws(law))), axis=0)
 
         return Block(roots, _columns([model.best for model in models]), loglik)
 
-    def simulate(work: Callable, laws: Array, size: int, stream: tuple) -> Iterator:
-        arms, truths = [], []
-        for part, truth in zip(parts, laws_of(laws), strict=True):
-            arms += part.experiment.arms
-            truths += part.experiment.by_arm(truth)
-        run = parts[0].family, truths, size, seed, stream
-        return simulate_arms(lambda *drawn: work(fitted(laws, *drawn)), arms, *run)
+    def sampler(self, v: float) -> Sampler:
+        """Return what simulates the test of one trial value, for `calibration`."""
+        points = self.hold([part.model for part in self.parts], np.array([v])).points
+        held = _columns(points)[:, 0]
 
-    return Sampler(held, estimate if np.isfinite(estimate).all() else held, simulate)
+        def fit(laws: Array, drawn: list[Any], rng: np.random.Generator) -> Block:
+            values = np.array([v])
+            if self.trial_values:
+                values = self.trial_values(points, rng, drawn[0].replications)
+            return self._block(drawn, laws, held, values)
 
+        estimate = _columns([part.model.best for part in self.parts])[:, 0]
+        return Sampler(held, estimate, self._design, fit)
 
-def estimand(
-    what: str,
-    parts: Sequence[Regression],
-    profile: Profile,
-    *,
-    estimate: float,
-    spread: float,
-    z_error: float,
-    trial_values: TrialValues | None = None,
-    **options: Any,
-) -> Estimand:
-    """Describe the interval for a quantity of the independent samples `parts`.
+    def estimand(self, what: str, z_error: float, **options: Any) -> Estimand:
+        """Describe the quantity's interval; `options` are the other fields of `Estimand`.
 
-    `z_error` is its standard error in units of the standardised log life z. It shows
-    when few of many failures bear on the quantity, as at a sparse level of stress.
-    """
-    options.setdefault("centre", estimate)
-    models = [part.model for part in parts]
-    # Each coefficient uses up a failure, and a ratio is no surer than its smaller group.
-    failures = min(
-        min(sum(part.experiment.failures) - part.model.m, *part.experiment.failures)
-        for part in parts
-    )
-    return Estimand(
-        what=what,
-        scheme=schemes.combined(part.experiment.scheme for part in parts),
-        root=partial(signed_root, profile, models),
-        sampler=partial(_sampler, parts, profile, trial_values),
-        estimate=estimate,
-        spread=spread,
-        failures=np.fmin(failures, budgets.USUAL_VARIANCE / z_error**2),
-        work=sum(part.experiment.rows * (part.model.m + 1) for part in parts),
-        **options,
-    )
+        `z_error` is its standard error in units of the standardised log life z. It shows
+        when few of many failures bear on the quantity, as at a sparse level of stress.
+        """
+        tests = [(part.experiment, part.model.m) for part in self.parts]
+        # Each coefficient uses up a failure, and a ratio is no surer than its lesser group.
+        failures = min(min(sum(test.failures) - m, *test.failures) for test, m in tests)
+        return Estimand(
+            what=what,
+            scheme=schemes.combined(test.scheme for test, _ in tests),
+            root=self.root,
+            sampler=self.sampler,
+            failures=np.fmin(failures, budgets.USUAL_VARIANCE / z_error**2),
+            work=sum(test.rows * (m + 1) for test, m in tests),
+            **{"centre": options["estimate"]} | options,
+        )
 
 
 def _quicker(quantity: Quantity, model: Model) -> Quantity:
@@ -163,7 +154,7 @@ def _along_path(
     """
     model, experiment = regression.model, regression.experiment
 
-    def profile(models: Sequence[Model], v: Array) -> Held:
+    def hold(models: Sequence[Model], v: Array) -> Held:
         (model,), (quantity, value) = models, path(v)
         quantity = _quicker(quantity, model)
         point = model.restricted(quantity, value)
@@ -177,14 +168,14 @@ def _along_path(
     is_mean = callable(offset) and not regression.slope
     is_pivot = experiment.fixed and regression.one_law and not is_mean
     only_parameter = bool(regression.slope) and model.m == 1
-    if is_pivot and model.m == 1 and not regression.slope:
-        options["exact_score"] = lambda v: regression.conditional_law.normal_score(
-            *path(v)
-        )
-    return estimand(
+
+    def exact_score(v: Array) -> Array:
+        return regression.conditional_law.normal_score(*path(v))
+
+    one_free_sample = model.m == 1 and not regression.slope
+    return Profile([regression], hold).estimand(
         what,
-        [regression],
-        profile,
+        exact_score=exact_score if is_pivot and one_free_sample else None,
         estimate=estimate,
         centre=centre,
         spread=spread,

@@ -14,10 +14,11 @@ from lifelib.inference.covariates import (
     require_estimable,
     require_independent,
 )
-from lifelib.inference.experiment import Experiment
+from lifelib.inference.experiment import Experiment, design
 from lifelib.likelihood.family import Family
 from lifelib.likelihood.model import Model, Parameters
 from lifelib.likelihood.observations import Observations
+from lifelib.simulation.streams import Design
 
 
 class Regression:
@@ -79,6 +80,12 @@ class Regression:
     def fitted(self) -> Parameters:
         """The law that was fitted."""
         return self.model.parameters(self.model.best)
+
+    def fitted_design(self) -> Design:
+        """Return the data's own test, to be simulated under the law that was fitted."""
+        return design(
+            self.family, self.experiment.by_arm(self.fitted), self.experiment.arms
+        )
 
     @cached_property
     def conditional_law(self) -> ConditionalLaw:

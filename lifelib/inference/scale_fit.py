@@ -13,10 +13,10 @@ from lifelib.errors import DataError, choose
 from lifelib.inference import profiles
 from lifelib.inference.covariates import At
 from lifelib.inference.goodness import goodness_of_fit
-from lifelib.inference.intervals import Method, Request, Side
 from lifelib.inference.life_fit import LifeFit
 from lifelib.inference.modes import SystemFit
 from lifelib.inference.regression import Regression
+from lifelib.inference.request import Method, Request, Side
 from lifelib.inference.significance import Calibration
 from lifelib.likelihood.family import Family
 from lifelib.likelihood.model import Quantity
@@ -226,11 +226,6 @@ class ScaleFit(LifeFit):
         """Whether the shape was given, and not estimated."""
         return self._regression.slope is not None
 
-    @property
-    def relations(self) -> dict[str, str]:
-        """The relation of each covariate that was given one."""
-        return dict(self._regression.covariates.relations)
-
     @cached_property
     def coef(self) -> pd.Series:
         """The log scale's intercept and its coefficient of each covariate."""
@@ -359,9 +354,8 @@ class ScaleFit(LifeFit):
             )
         what = f"the acceleration factor, life{here} over life{there}"
         factor = profiles.of_quantity(self._regression, what, Quantity(use - test))
-        return self._interval(
-            factor, method, Request(confidence, side, replications, seed)
-        )
+        request = Request(confidence, side, replications, seed)
+        return self._interval(factor, method, request)
 
     def goodness_of_fit(
         self, *, replications: int = 5000, seed: int = SEED

@@ -20,7 +20,7 @@ from lifelib.inference.experiment import FittedLaw
 from lifelib.inference.intervals import Estimand
 from lifelib.inference.regression import Regression
 from lifelib.likelihood.functions import held_function, standard_error
-from lifelib.likelihood.model import Model
+from lifelib.likelihood.model import Model, Quantity
 from lifelib.numerics import Array, bracketed_root
 from lifelib.simulation.laws import Law
 
@@ -73,9 +73,8 @@ class SeriesLaw(Law):
         low, median, high = np.log(like.quantile([0.25, 0.5, 0.75]) - self.age)
         width = (high - low) / 1.5
         nodes = _NODES.reshape(-1, *[1] * np.ndim(self.modes[0].slope))
-        x = np.minimum(
-            width * np.sinh(nodes), 600
-        )  # log of remaining life over its median
+        # x is the log of the remaining life over its median.
+        x = np.minimum(width * np.sinh(nodes), 600)
         log_time = np.logaddexp(np.log(self.age), median + x)
         survival = np.nan_to_num(np.exp(-self.cumulative_hazard(log_time)))
         # Less a log-logistic curve, whose area is known, it vanishes on the left too.
@@ -106,6 +105,7 @@ class Series:
     parts: Sequence[Regression]
     a: Array
     age: float
+    where: str  #: those conditions in words, to follow the name of a quantity
 
     @property
     def is_plain(self) -> bool:
@@ -131,6 +131,9 @@ class Series:
 
     def log_mean_remaining(self) -> float:
         """Return the log of the fit's mean life beyond the age."""
+        if self.is_plain:
+            (law,) = self.law.modes
+            return law.location + law.noise.log_mean(np.array(law.slope))
         if self._finite_law is not self.law:
             return np.inf
         return float(self.law.log_mean_remaining(self.law))
@@ -147,7 +150,7 @@ class Series:
         def function(points: Sequence[Any], v: Array) -> Array:
             return excess(self._law(points), v)
 
-        def profile(models: Sequence[Model], v: Array) -> profiles.Held:
+        def hold(models: Sequence[Model], v: Array) -> profiles.Held:
             at_best = function([model.best[:2] for model in models], v)
             return profiles.Held(held_function(models, function, v), at_best)
 
@@ -159,19 +162,14 @@ class Series:
             rise = np.diff(excess(self._finite_law, around))[0] / 1e-4
             error = standard_error([p.model for p in self.parts], function, around[:1])
         spread = error / rise if 0 < error / rise < np.inf else 1.0
-        return profiles.estimand(
-            what,
-            self.parts,
-            profile,
-            estimate=estimate,
-            centre=centre,
-            spread=spread,
-            z_error=error,
-            **options,
-        )
+        options |= {"estimate": estimate, "centre": centre, "spread": spread}
+        return profiles.Profile(self.parts, hold).estimand(what, error, **options)
 
     def survival(self, what: str, time: float) -> Estimand:
         """Describe the interval for survival to a time; v is -log H(time)."""
+        what += self.where
+        if self.is_plain:
+            return profiles.of_survival(self.parts[0], what, self.a, np.log(time))
 
         def value(law: SeriesLaw) -> Array:
             return -np.log(law.cumulative_hazard(np.log(time)))
@@ -189,6 +187,10 @@ class Series:
 
         v is the log of the life that remains.
         """
+        what += self.where
+        if self.is_plain:
+            quantity = Quantity(self.a, self.parts[0].family.offset(kind))
+            return profiles.of_quantity(self.parts[0], what, quantity)
         log_age = np.log(self.age) if self.age else -np.inf
 
         def log_mean(law: SeriesLaw) -> Array:

@@ -1,8 +1,9 @@
-"""Refer one data set's statistic to its null law: exact, simulated or limiting."""
+"""Refer a statistic to its null law: exact, simulated, permuted or limiting."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Literal, get_args
 
 import numpy as np
 from scipy import special
@@ -12,6 +13,7 @@ from lifelib.data.lifedata import LifeData
 from lifelib.data.samples import Groups
 from lifelib.errors import DataError, choose, warn
 from lifelib.inference import budgets
+from lifelib.inference.permutation import permuted_values
 from lifelib.numerics import Array, at_least
 from lifelib.results import TestResult
 from lifelib.simulation.batch import Batch
@@ -21,7 +23,8 @@ from lifelib.simulation.progress import working
 from lifelib.simulation.streams import REPLICATIONS, Design, check_simulation, collect
 from lifelib.simulation.studies import simulation_name
 
-CALIBRATIONS = ("auto", "asymptotic", "simulated")
+GroupCalibration = Literal["auto", "asymptotic", "simulated", "permutation"]
+CALIBRATIONS = ("auto", "asymptotic", "simulated")  #: of one sample
 
 BatchStatistic = Callable[[list[Batch]], Array]  #: from a batch for each group
 
@@ -60,109 +63,111 @@ def simulated_pvalue(values: Array, observed: float) -> float:
 
 
 def simulated_values(
-    statistic: BatchStatistic, design: Design, size: int, seed: int
+    statistic: Callable[[Any], Array], design: Design, size: int, seed: int
 ) -> Array:
-    """Return a statistic's value in each of `size` right-censored samples."""
-    # The random numbers ignore the fitted values, as those of an `Experiment` do.
+    """Return a statistic's value in each of `size` simulated tests."""
+    # The random numbers ignore the fitted values, so that the answer does not jump
+    # when a time changes in its last digit, or all times change their unit.
     drawn = collect(statistic, design, size, seed, "calibration", keyed=False)
     return drawn["statistic"]
 
 
 class Calibration:
-    """The checked options of a test."""
+    """The checked options of a test; only one `of_groups` may be by permutation."""
 
-    def __init__(self, kind: str, replications: int, seed: int) -> None:
-        self.kind = choose("calibration", kind, CALIBRATIONS)
+    def __init__(
+        self, kind: str, replications: int, seed: int, of_groups: bool = False
+    ) -> None:
+        kinds = get_args(GroupCalibration) if of_groups else CALIBRATIONS
+        self.kind = choose("calibration", kind, kinds)
         self.replications, self.seed = check_simulation(replications, seed)
 
     def affordable(self, work: float) -> int:
         """Return the replications to draw; by default fewer if each is much `work`."""
-        if self.kind != "auto" or self.replications > REPLICATIONS:
+        if self.kind == "simulated" or self.replications > REPLICATIONS:
             return self.replications
         most = max(int(budgets.WORK / work), budgets.FEWEST_REPLICATIONS)
         return min(self.replications, most)
 
     def test(
         self,
-        statistic: Array,
-        simulate: Callable[[int, int], Array],
+        observed: Array,
         samples: Sequence[LifeData],
+        statistic: Callable[[Any], Array],
+        null: Callable[[], Design],
         *,
         method: str,
         hypothesis: str,
-        asymptotic: Reference | None,
+        asymptotic: Reference | None = None,
         exact: Reference | None = None,
         pivot: bool = False,
         work: float = 1.0,
         of_batches: BatchStatistic | None = None,
     ) -> TestResult:
-        """Find the p-value of the one value in `statistic`.
+        """Find the p-value of the one value that was `observed` in the `samples`.
 
-        `simulate` takes the replications and the seed, and each sample costs `work`.
-        `pivot` says that no parameter matters when the numbers of failures are fixed.
-        Without an `asymptotic` law the `exact` one stands in for it. A permutation
-        test takes the statistic as a function `of_batches`.
+        The `statistic` takes what the design under the `null` hypothesis draws, and each
+        draw costs `work`. If that is no list of batches, a permutation test needs its
+        form `of_batches`. `pivot` says that no parameter matters when the numbers of
+        failures are fixed. Without an `asymptotic` law the `exact` one stands in for it.
         """
-        observed, replications = float(statistic[0]), self.affordable(work)
+        value, failures = float(observed[0]), [data.r for data in samples]
         scheme = schemes.combined(data.scheme for data in samples)
-        if np.isnan(observed):
+        if np.isnan(value):
             raise DataError(f"the statistic {method} does not exist for these data")
 
-        def result(pvalue: float, name: str, size: int = 0) -> TestResult:
-            return TestResult(observed, pvalue, method, name, hypothesis, scheme, size)
+        def referred(law: Reference) -> TestResult:
+            pvalue = float(np.clip(law.pvalue(value), 0, 1))
+            return TestResult(value, pvalue, method, law.name, hypothesis, scheme)
 
-        def referred(reference: Reference) -> TestResult:
-            return result(
-                float(np.clip(reference.pvalue(observed), 0, 1)), reference.name
-            )
+        def among(draws: Array, name: str) -> TestResult:
+            law = Reference(name, partial(simulated_pvalue, draws))
+            return replace(referred(law), replications=draws.size)
 
-        reference = None
         if self.kind == "asymptotic":
-            if not (reference := asymptotic or exact):
+            if not (law := asymptotic or exact):
                 raise ValueError(
                     f"{method} has no large-sample law; leave calibration out"
                 )
-        elif self.kind == "auto":
-            enough = budgets.LARGE_FOR_TESTS * np.sqrt(len(samples) - 1)
-            failures = [data.r for data in samples]
-            large = not exact and asymptotic and is_large(failures, enough)
-            reference = asymptotic if large else exact
-        if reference:
-            return referred(reference)
-
-        with working("calibrating"):
-            values = simulate(replications, self.seed)
-        values = values[~np.isnan(values)]
-        if values.size <= budgets.FEWEST_USABLE * replications:
-            few = (
-                f"under the hypothesis only {values.size:,} of {replications:,} simulated "
-                f"samples had enough failures for {method}"
-            )
-            if self.kind == "simulated" or not asymptotic:
-                raise DataError(f"{few}, too few to give a p-value")
-            warn(f"{few}, so the p-value is from the large-sample law")
+            return referred(law)
+        if self.kind == "auto" and exact:
+            return referred(exact)
+        enough = budgets.LARGE_FOR_TESTS * np.sqrt(len(samples) - 1)
+        if self.kind == "auto" and asymptotic and is_large(failures, enough):
             return referred(asymptotic)
-        pivot = pivot and scheme in schemes.FAILURE_SCHEMES
-        name = simulation_name(values.size, replications, pivot)
-        return result(simulated_pvalue(values, observed), name, values.size)
+
+        # The data have a statistic, so the test is conditional on having one.
+        if self.kind == "permutation":
+            deals = self.affordable(sum(failures) + len(failures))
+            draws = permuted_values(of_batches or statistic, samples, deals, self.seed)
+            draws = draws[~np.isnan(draws)]
+            name = f"permutation ({draws.size:,} shuffles of the group labels)"
+            return among(draws, name)
+        size = self.affordable(work)
+        with working("calibrating"):
+            draws = simulated_values(statistic, null(), size, self.seed)
+        draws = draws[~np.isnan(draws)]
+        if draws.size > budgets.FEWEST_USABLE * size:
+            is_exact = pivot and scheme in schemes.FAILURE_SCHEMES
+            return among(draws, simulation_name(draws.size, size, is_exact))
+        few = (
+            f"under the hypothesis only {draws.size:,} of {size:,} simulated "
+            f"samples had enough failures for {method}"
+        )
+        if self.kind == "simulated" or not asymptotic:
+            raise DataError(f"{few}, too few to give a p-value")
+        warn(f"{few}, so the p-value is from the large-sample law")
+        return referred(asymptotic)
 
     def batch_test(
-        self,
-        statistic: BatchStatistic,
-        groups: Groups,
-        null: Fitter,
-        **options: Any,
+        self, statistic: BatchStatistic, groups: Groups, fit: Fitter, **options: Any
     ) -> TestResult:
-        """Test by a statistic of right-censored batches; `null` fits the laws to draw."""
+        """Test by a statistic of right-censored batches; `fit` gives the laws to draw."""
         samples = list(groups.values())
         batches = [Batch.of(data) for data in samples]
 
-        def simulate(replications: int, seed: int) -> Array:
-            design = Design(null(batches), [Plan.of(data) for data in samples])
-            return simulated_values(statistic, design, replications, seed)
+        def null() -> Design:
+            return Design(fit(batches), [Plan.of(data) for data in samples])
 
         with np.errstate(all="ignore"):
-            observed = statistic(batches)
-            return self.test(
-                observed, simulate, samples, of_batches=statistic, **options
-            )
+            return self.test(statistic(batches), samples, statistic, null, **options)

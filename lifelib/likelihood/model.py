@@ -335,14 +335,6 @@ class Model:
         coef[0] -= quantity.z(slope) / slope
         return Maximum(slope, np.einsum("jk,kb->jb", back, coef), loglik)
 
-    def root(
-        self, quantity: Quantity, value: Array | float, point: Maximum | None = None
-    ) -> Array:
-        """Return the signed root of the likelihood ratio, positive above the estimate."""
-        point = point or self.restricted(quantity, value)
-        size = np.sqrt(deviance(self.best.loglik, point.loglik))
-        return np.sign(value - self.estimate(quantity)) * size
-
     def parameters(self, point: Maximum) -> Parameters:
         """Return the law of one data set's fit, to simulate from."""
         return Parameters(float(point.slope[0]), self.x @ point.coef[:, 0])

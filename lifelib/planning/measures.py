@@ -1,6 +1,6 @@
 """What a planned test will deliver: its power, its precision and its duration."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from functools import partial
 from typing import Literal
@@ -10,6 +10,8 @@ from scipy import special
 
 from lifelib import exponential, gamma, weibull
 from lifelib.errors import check_probability, choose
+from lifelib.inference.hypotheses import Statistics
+from lifelib.inference.request import too_few_samples
 from lifelib.numerics import Array
 from lifelib.planning.records import Duration, Power, Precision
 from lifelib.simulation.batch import Batch, total
@@ -28,7 +30,6 @@ from lifelib.sources.thiagarajah_ch7_8.studies import signed_roots
 
 Compared = Literal["scale", "shape", "mean"]
 Estimated = Literal["shape", "scale"] | float
-Statistics = Callable[..., dict[str, Array]]
 
 _NULL_FITS = 256  # samples whose median fit stands for the bootstrap's null laws
 _LIMITS_SHARE = 10  # limits are costly, and a median needs fewer samples than a tail
@@ -112,13 +113,6 @@ def _typical_null(design: Design, fit: Fitter, seed: int) -> Design | None:
     return Design(laws, design.plans)
 
 
-def _require_tail(tail: float, replications: int) -> None:
-    if tail * (replications + 1) < 1:
-        raise ValueError(
-            f"{replications:,} samples cannot place a tail of {tail:g}; raise replications"
-        )
-
-
 def power(
     laws: Sequence[Law],
     plans: Plan | Sequence[Plan],
@@ -167,7 +161,8 @@ def power(
     """
     design = _design(laws, plans, replications, seed)
     hypothesis, method, statistics, fit = _default_test(design.laws, parameter)
-    _require_tail(check_probability("alpha", alpha), replications)
+    if check_probability("alpha", alpha) * (replications + 1) < 1:
+        raise too_few_samples(replications, alpha)
     null = _typical_null(design, fit, seed)
     value = se = usable = 0.0
     if null:
@@ -245,7 +240,8 @@ def precision(
     if not isinstance(law, Weibull) or not isinstance(plan, Plan):
         raise ValueError("precision takes one Weibull law and one plan")
     tail = (1 - check_probability("confidence", confidence)) / 2
-    _require_tail(tail, replications)
+    if tail * (replications + 1) < 1:
+        raise too_few_samples(replications, tail)
     check_probability("assurance", assurance)
     name = quantity_name(quantity)
 

@@ -13,7 +13,7 @@ from scipy import special
 
 from lifelib.errors import choose
 from lifelib.exponential.estimation import first_and_exposure
-from lifelib.inference.intervals import Request, root_targets
+from lifelib.inference.request import Request, root_targets
 from lifelib.numerics import Array, invert
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.laws import Exponential

@@ -26,8 +26,8 @@ from lifelib.sources.paul_alam import moment_fit
 from lifelib.sources.thiagarajah_ch5.shapes import equal_shape_laws, shape_statistics
 from lifelib.sources.thiagarajah_ch7_8.information import information_constants
 from lifelib.sources.thiagarajah_ch7_8.studies import interval_limits
-from lifelib.weibull.comparisons import WeibullComparisons
-from lifelib.weibull.family import FAMILY
+from lifelib.weibull.comparisons import COMPARISONS
+from lifelib.weibull.family import FAMILY as FAMILY
 from lifelib.weibull.fitting import WeibullFit
 from lifelib.weibull.statistics import equal_scale_laws, scale_statistics
 
@@ -49,7 +49,6 @@ __all__ = [
     "shape_statistics",
 ]
 
-fit, _groups = WeibullFit.fit, WeibullComparisons(FAMILY)
+fit, fit_modes, _groups = WeibullFit.fit, WeibullFit.fit_modes, COMPARISONS
 equal_shapes, equal_scales = _groups.equal_shapes, _groups.equal_scales
 pairwise_scales, life_ratio = _groups.pairwise_scales, _groups.life_ratio
-fit_modes = WeibullFit.fit_modes

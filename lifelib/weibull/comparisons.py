@@ -1,6 +1,8 @@
 """Which of the sources' statistics suits which Weibull data, and its p-value."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,10 +14,14 @@ from lifelib.data.samples import (
     require_spread,
 )
 from lifelib.data.schemes import FAILURE_SCHEMES
-from lifelib.errors import DataError, choose
+from lifelib.errors import DataError
 from lifelib.inference import budgets
-from lifelib.inference.comparisons import Relations, is_plain, require_common_shape
-from lifelib.inference.ratios import Comparisons
+from lifelib.inference.comparisons import Comparisons
+from lifelib.inference.hypotheses import (
+    Hypothesis,
+    Shared,
+    require_common_shape,
+)
 from lifelib.inference.significance import (
     Calibration,
     chi_square,
@@ -35,10 +41,14 @@ from lifelib.sources.thiagarajah_ch5.adjustment import (
     polynomial_moments,
 )
 from lifelib.sources.thiagarajah_ch5.scores import DERIVED_FOR
+from lifelib.weibull.family import FAMILY
 from lifelib.weibull.statistics import equal_scale_laws, scale_statistics
 
-#: The methods with and without a common shape; the first is the default.
-METHODS = {True: (*scales.METHODS, "ACLu"), False: paul_alam.METHODS}
+_METHODS: dict[Shared, Sequence[str]] = {
+    "shape": shapes.METHODS,
+    "scale": (*scales.METHODS, "ACLu"),
+    "scale alone": paul_alam.METHODS,
+}
 
 _FEWEST_FOR_MOMENTS = 2000  # samples; as many as the thesis drew for its polynomial
 
@@ -96,80 +106,38 @@ def _clu_moments(groups: Groups, run: Calibration) -> tuple[float, float, str]:
     return float(values.mean()), float(values.var()), "a simulation of this design"
 
 
-class WeibullComparisons(Comparisons):
-    """The sources' statistics where they apply, and otherwise the likelihood ratio."""
+def _adjusted_score_test(null: Hypothesis) -> TestResult:
+    """Test by ACLu, which is CLu scaled to the chi-square law with its two moments."""
+    mean, variance, origin = _clu_moments(null.groups, null.calibration)
+    divisor, df = matching_chi_square(mean, variance)
 
-    def label(
-        self, method: str | None, question: str, common_shape: bool = True
-    ) -> str | None:
-        """Check the label of a method."""
-        if question == "shapes":
-            return method and choose("method", method, shapes.METHODS)
-        own, others = METHODS[common_shape], METHODS[not common_shape]
-        if str(method).lower() in map(str.lower, others):
-            raise ValueError(
-                f"the method {method!r} goes with common_shape={not common_shape}; "
-                f"otherwise choose from {', '.join(own)}"
-            )
-        return method if method is None else choose("method", method, own)
+    def adjusted(batches: list[Batch], _: object) -> dict[str, Array]:
+        return {"ACLu": scale_statistics(batches, ["CLu"])["CLu"] / divisor}
 
-    def shapes(
-        self,
-        groups: Groups,
-        method: str | None,
-        calibration: Calibration,
-        relations: Relations = None,
-    ) -> TestResult:
-        """Run `equal_shapes` on groups that already have their names."""
-        if not is_plain(groups, method, "LRb", relations):
-            return super().shapes(groups, "LRb", calibration, relations)
-        name = method or ("ML" if min(d.r for d in groups.values()) > 1 else "LRb")
-        _require_shape_fits(groups, name)
-        return calibration.batch_test(
-            lambda batches: shapes.shape_statistics(batches, [name])[name],
-            groups,
-            shapes.equal_shape_laws,
-            method=name,
-            hypothesis="equal Weibull shapes",
-            pivot=True,
-            asymptotic=None if name == "EP" else chi_square(len(groups) - 1),
-        )
+    test = partial(null.by_statistic, pivot=True, asymptotic=chi_square(df))
+    found = test(adjusted, "ACLu", equal_scale_laws)
+    return replace(found, reference=f"{found.reference} (moments of CLu from {origin})")
 
-    def scales(
-        self,
-        groups: Groups,
-        common_shape: bool,
-        method: str | None,
-        calibration: Calibration,
-        shape: float | None = None,
-        relations: Relations = None,
-    ) -> TestResult:
-        """Run `equal_scales` on groups that already have their names."""
-        default = METHODS[common_shape][0]
-        method = method or default
-        if not is_plain(groups, method, default, relations or shape):
-            options = method, calibration, shape, relations
-            return super().scales(groups, common_shape, *options)
+
+def _test(null: Hypothesis) -> TestResult:
+    """Test by a source's statistic where one applies, or else by the likelihood ratio."""
+    if not null.is_plain():
+        return null.by_likelihood_ratio()
+    groups, method = null.groups, null.method or null.general
+    if null.shared == "shape":
+        if not null.method and min(data.r for data in groups.values()) > 1:
+            method = "ML"
+        _require_shape_fits(groups, method)
+        statistics, fit = shapes.shape_statistics, shapes.equal_shape_laws
+    else:
         _require_scale_fits(groups, method)
-        name, divisor, df, origin = method, 1.0, len(groups) - 1.0, ""
-        if method == "ACLu":
-            mean, variance, origin = _clu_moments(groups, calibration)
-            name, (divisor, df) = "CLu", matching_chi_square(mean, variance)
+        statistics = scale_statistics
+        fit = partial(equal_scale_laws, common_shape=null.shared == "scale")
+    if method == "ACLu":
+        return _adjusted_score_test(null)
+    law = None if method in ("EP", "SP") else chi_square(len(groups) - 1)
+    pivot = null.shared != "scale alone"
+    return null.by_statistic(statistics, method, fit, pivot=pivot, asymptotic=law)
 
-        def statistic(batches: list[Batch]) -> Array:
-            return scale_statistics(batches, [name])[name] / divisor
 
-        kind = "a common shape" if common_shape else "unequal shapes"
-        result = calibration.batch_test(
-            statistic,
-            groups,
-            lambda batches: equal_scale_laws(batches, common_shape),
-            method=method,
-            hypothesis=f"equal Weibull scales, with {kind}",
-            pivot=common_shape,
-            asymptotic=None if method == "SP" else chi_square(df),
-        )
-        if origin:
-            reference = f"{result.reference} (moments of CLu from {origin})"
-            return replace(result, reference=reference)
-        return result
+COMPARISONS = Comparisons(FAMILY, _METHODS, _test)

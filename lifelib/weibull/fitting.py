@@ -1,6 +1,5 @@
 """The Weibull fit, which adds the thesis's expected information and intervals."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,11 +8,11 @@ import pandas as pd
 from lifelib.data.samples import named, require_scheme
 from lifelib.data.schemes import FAILURE_SCHEMES, SCHEMES
 from lifelib.errors import DataError, warn
-from lifelib.inference import budgets
-from lifelib.inference.experiment import Arm
-from lifelib.inference.intervals import Estimand, Request, method_label, root_targets
+from lifelib.inference.budgets import LARGE_FOR_DI
+from lifelib.inference.intervals import Estimand
+from lifelib.inference.request import Request, root_targets
 from lifelib.inference.scale_fit import ScaleFit
-from lifelib.numerics import Array
+from lifelib.numerics import Array, invert
 from lifelib.results import Interval
 from lifelib.simulation.plans import FailureCensored
 from lifelib.sources.thiagarajah_ch7_8 import large_sample
@@ -29,21 +28,6 @@ _REFERENCES = {
     "BI": "score corrected for bias and skewness, normal law",
     "DI": "adjusted signed root, normal law",
 }
-
-
-def _strata(arm: Arm, levels: Array, exact: bool = True) -> Strata | None:
-    """Return what the expected information needs; multiple censoring hides it."""
-    scheme = arm.data.scheme
-    if scheme == "multiple":
-        return None
-    if scheme == "time":
-        return Strata(levels, arm.sizes, np.log(arm.limits)[:, None])
-    if not exact:
-        moments = [(*information_constants(p, False), np.nan) for p in arm.plans]
-        return Strata(levels, np.array(moments))
-    if scheme == "complete":
-        return Strata(levels, np.outer(arm.sizes, failure_moments(FailureCensored(1))))
-    return Strata(levels, np.array([failure_moments(p) for p in arm.plans]))
 
 
 class WeibullFit(ScaleFit):
@@ -72,6 +56,7 @@ class WeibullFit(ScaleFit):
     """
 
     family = FAMILY
+    _own_methods = tuple(_REFERENCES)
 
     def expected_covariance(self, exact: bool = True) -> pd.DataFrame:
         """Return the covariance of `coef` and the shape, from the expected information.
@@ -95,49 +80,65 @@ class WeibullFit(ScaleFit):
         return self._covariance(Expectation(model, strata, model.best).inverse)
 
     def _strata(self, exact: bool = True) -> Strata | None:
-        regression = self._regression
-        return _strata(regression.experiment.arms[0], regression.levels, exact)
+        """Return what the expected information needs; multiple censoring hides it."""
+        (arm,), levels = self._regression.experiment.arms, self._regression.levels
+        if arm.data.scheme == "multiple":
+            return None
+        if arm.data.scheme == "time":
+            return Strata(levels, arm.sizes, np.log(arm.limits)[:, None])
+        if not exact:
+            moments = [(*information_constants(p, False), np.nan) for p in arm.plans]
+            return Strata(levels, np.array(moments))
+        if arm.data.scheme == "complete":
+            one_unit = failure_moments(FailureCensored(1))
+            return Strata(levels, np.outer(arm.sizes, one_unit))
+        return Strata(levels, np.array([failure_moments(p) for p in arm.plans]))
 
     def _require(self, what: str, schemes: tuple[str, ...], others: list[str]) -> None:
         if self.known_shape:
             raise DataError(f"{what} is for an unknown shape; use {', '.join(others)}")
         require_scheme(named(self.data), schemes, what, others)
 
-    def _interval(self, estimand: Estimand, method: str, request: Request) -> Interval:
-        labels = ["auto", "calibrated", *large_sample.METHODS, "Wald"]
-        method, model = method_label(method, labels), self._regression.model
+    def _own_interval(
+        self, estimand: Estimand, method: str, request: Request
+    ) -> Interval | None:
+        model, data = self._regression.model, self.data
         path: Any = estimand.path
-        if method in _REFERENCES:
-            self._require(method, SCHEMES, ["auto", "LI", "Wald"])
+        curved = not path or callable(path(np.zeros(1))[0].offset)
+        large = data.scheme in FAILURE_SCHEMES and data.r - model.m >= LARGE_FOR_DI
+        if method == "auto" and large and not (self.known_shape or curved):
+            method = "DI"
+        if method not in _REFERENCES:
+            return None
+        self._require(method, SCHEMES, ["auto", "LI", "Wald"])
         if method == "BI":
             self._require(method, SCHEMES[:-1], ["auto", "AI", "LI", "DI"])
-        curved = not path or callable(path(np.zeros(1))[0].offset)
-        if method in _REFERENCES and curved:
+        if curved:
             what = "the mean" if path else "a survivor"
             raise ValueError(f"{method} has no form for {what}; use auto, LI or Wald")
-        if method == "DI" and self.data.r <= model.m:
+        if method == "DI" and data.r <= model.m:
             raise DataError(
-                f"DI needs at least {model.m + 1} failures, but the data have "
-                f"{self.data.r}; use auto or LI"
+                f"DI needs at least {model.m + 1} failures, but the data have {data.r}; "
+                "use auto or LI"
             )
-        own = method if method in _REFERENCES else "DI"
-        strata = self._strata() if own != "DI" else None
-        reference = _REFERENCES[own]
-        if own == "AI" and strata is None:
-            reference = reference.replace("expected", "observed")
-        if own == "BI":
+        if method == "BI":
             self._warn_of_retreat(path(np.array([estimand.centre]))[0], request)
+        strata, reference = (
+            None if method == "DI" else self._strata(),
+            _REFERENCES[method],
+        )
+        if strata is None:
+            reference = reference.replace("expected", "observed")
+        normal = estimand.normal_points(request)
 
-        def deviate(v: Array, targets: Array) -> Array:
+        def deviate(v: Array) -> Array:
             quantity, value = path(v)
-            return large_sample.deviate(model, quantity, value, own, targets, strata)
+            return large_sample.deviate(model, quantity, value, method, normal, strata)
 
-        estimand = replace(estimand, methods={own: (deviate, reference)})
-        adjustable = not (self.known_shape or curved)
-        many = self.data.r - model.m >= budgets.LARGE_FOR_DI
-        if adjustable and many and self.data.scheme in FAILURE_SCHEMES:
-            estimand.limiting = "DI"
-        return super()._interval(estimand, method, request)
+        limits = invert(
+            deviate, normal, estimand.centre, estimand.spread, tolerance=1e-8
+        )
+        return estimand.record(limits, method, reference, request)
 
     def _warn_of_retreat(self, quantity: Any, request: Request) -> None:
         model, strata = self._regression.model, self._strata()

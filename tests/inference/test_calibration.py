@@ -20,8 +20,9 @@ from lifelib import (
 )
 from lifelib.inference.calibration import Block, Sampler, critical_root
 from lifelib.inference.experiment import Arm
+from lifelib.inference.request import Request
 from lifelib.results import supported
-from lifelib.simulation import Estimate
+from lifelib.simulation import Design, Estimate, FailureCensored, Weibull
 
 pytestmark = pytest.mark.filterwarnings("ignore::lifelib.LifelibWarning")
 
@@ -29,31 +30,28 @@ FIVE = [412, 608, 735, 950, 1120]
 TIMED = LifeData.time_censored(FIVE, 10, 1200)
 
 
-def shifted_normal(shift, seed):
+def shifted_normal(shift):
     """Return samplers for a normal mean, whose root is off centre by `shift`."""
 
     def sampler_at(step):
         held = step * 0.5
 
-        def simulate(work, laws, size, stream):
-            rng = np.random.default_rng([seed, *np.abs(stream[1:])])
+        def fit(laws, batches, rng):
+            size = batches[0].replications
             x = np.resize(laws[0], size) + rng.normal(size=size)
-            return [
-                work(Block(held - x + shift, x[None], lambda m: -((x - m) ** 2) / 2))
-            ]
+            return Block(held - x + shift, x[None], lambda m: -((x - m) ** 2) / 2)
 
-        return Sampler(np.array([held]), np.zeros(1), simulate)
+        unused = Design(Weibull(), FailureCensored(1))  # `fit` draws its own
+        return Sampler(np.array([held]), np.zeros(1), lambda _: unused, fit)
 
     return sampler_at
 
 
 @pytest.mark.parametrize(("shift", "tail"), [(0, 0.025), (0.7, 0.05), (-0.6, 0.001)])
 def test_a_known_critical_root_is_found_within_its_stated_error(shift, tail):
+    requests = [Request(1 - tail, "upper", seed=seed) for seed in range(60)]
     found = np.array(
-        [
-            critical_root(shifted_normal(shift, seed), 1, tail, 20_000, lambda _: 0.02)
-            for seed in range(60)
-        ]
+        [critical_root(shifted_normal(shift), 1, r, lambda _: 0.02) for r in requests]
     )
     roots, errors = found[:, 0], found[:, 1]
     assert errors.max() <= 0.02

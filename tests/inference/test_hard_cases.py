@@ -20,6 +20,7 @@ from lifelib.simulation import (
     calibrated_coverage,
     simulate,
 )
+from lifelib.sources.thiagarajah_ch7_8.large_sample import Trial
 
 TIMES = [12, 31, 45, 80, 152]
 FIELD = LifeData([45, 80, 112, 150, 190, 230, 230], [1, 1, 0, 1, 1, 1, 0])
@@ -30,10 +31,8 @@ def held(family, batch, p, log_life):
     (model,) = family.models([batch])
     quantity = Quantity(np.ones(1), family.offset(p if p == "scale" else -np.log1p(-p)))
     with np.errstate(all="ignore"):
-        point = model.restricted(quantity, log_life)
-        return model.root(quantity, log_life, point), family.law_at(
-            family.in_own_terms(point)
-        )
+        trial = Trial(model, quantity, log_life)
+        return trial.root, family.law_at(family.in_own_terms(trial.point))
 
 
 def b10_root(groups, laws):

@@ -306,7 +306,7 @@ def test_bad_requests():
     assert "observed" in fit.interval("scale", method="AI").reference
     for call, message in [
         (lambda: fit.interval("slope"), "shape, scale"),
-        (lambda: fit.interval("shape", method="XI"), "AI, LI, BI, DI"),
+        (lambda: fit.interval("shape", method="XI"), "LI, Wald, AI, BI, DI"),
         (lambda: fit.interval("shape", 95), "between 0 and 1"),
         (lambda: fit.interval("shape", replications=10), "raise replications"),
         (lambda: fit.interval("scale", at={"x": 1}), "no covariates"),

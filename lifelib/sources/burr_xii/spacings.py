@@ -23,7 +23,7 @@ from lifelib.data.samples import (
 from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.errors import DataError, check_positive, check_whole, choose
 from lifelib.families import Sample
-from lifelib.inference.intervals import Request, Side
+from lifelib.inference.request import Request, Side
 from lifelib.inference.significance import Calibration, Reference
 from lifelib.numerics import Array, invert
 from lifelib.results import Interval, TestResult
@@ -245,7 +245,6 @@ def shape_test(
         method=pivot.name,
         hypothesis=f"the Burr XII shape c = {c:g}, {_caveat(data)}",
         pivot=True,
-        asymptotic=None,
         exact=Reference(pivot.law, lambda value: np.exp(-value)),
     )
     return replace(result, statistic=float(statistic(Batch.of(data))[0]))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from lifelib.likelihood.model import Model, Quantity
+from lifelib.likelihood.model import Model, Quantity, deviance
 from lifelib.likelihood.noise import Maximum
 from lifelib.numerics import Array, invert, inverted, product
 from lifelib.simulation.batch import total
@@ -131,8 +131,9 @@ class Trial:
 
     @cached_property
     def root(self) -> Array:
-        """The signed root of the likelihood ratio."""
-        return self.model.root(self.quantity, self.value, self.point)
+        """The signed root of the likelihood ratio, positive above the estimate."""
+        size = np.sqrt(deviance(self.model.best.loglik, self.point.loglik))
+        return np.sign(self.value - self.model.estimate(self.quantity)) * size
 
     @cached_property
     def _profile_score(self) -> tuple[Array, Array]:

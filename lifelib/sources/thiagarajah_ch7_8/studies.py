@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lifelib.errors import check_probability, choose
-from lifelib.inference.intervals import Request, root_targets
+from lifelib.inference.request import Request, root_targets
 from lifelib.likelihood.model import Model, Quantity
 from lifelib.likelihood.observations import Observations
 from lifelib.numerics import Array

@@ -1,0 +1,124 @@
+"""A hypothesis about groups, and the two ways to test it.
+
+The likelihood ratio takes any data. A source's own statistic takes right-censored
+samples, and its family says when it applies.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+
+from lifelib.data.samples import Groups, has_spread, require_positive, require_spread
+from lifelib.errors import DataError
+from lifelib.inference.likelihood_ratio import own_fits_test, own_scales_test
+from lifelib.inference.regression import Regression
+from lifelib.inference.significance import Calibration, chi_square
+from lifelib.likelihood.family import Family
+from lifelib.likelihood.groups import common_slope, common_value
+from lifelib.likelihood.model import Quantity
+from lifelib.numerics import Array
+from lifelib.results import TestResult
+from lifelib.simulation.nested import Fitter
+
+Relations = Mapping[str, str] | None
+
+#: What the groups share. "scale" is at a common shape, and "scale alone" is not.
+Shared = Literal["shape", "scale", "scale alone", "mean"]
+
+#: From batches and the labels of some statistics, to their values by label.
+Statistics = Callable[..., dict[str, Array]]
+
+
+def require_common_shape(groups: Groups, known: bool = False) -> None:
+    """Refuse groups that cannot settle one shape; some may be without failures."""
+    require_positive(groups)
+    if not any(data.r for data in groups.values()):
+        raise DataError("no group has a failure, so there is nothing to compare")
+    if not known and not any(map(has_spread, groups.values())):
+        raise DataError(
+            "every failure is at the largest time of its group, so the likelihood "
+            "grows without limit in the shape and no finite estimate exists"
+        )
+
+
+def require_own_shapes(groups: Groups) -> None:
+    """Refuse groups that cannot each have a shape and a scale of their own."""
+    if any(data.covariates is not None for data in groups.values()):
+        raise DataError("with covariates, groups are compared at a common shape only")
+    require_spread(groups)
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """That some groups share a parameter, with the options of its test."""
+
+    family: Family
+    shared: Shared
+    groups: Groups
+    calibration: Calibration
+    method: str | None  #: as the user chose it
+    general: str  #: the family's label for the likelihood ratio
+    shape: float | None = None
+    relations: Relations = None
+
+    def __str__(self) -> str:
+        name = self.family.name
+        if self.shared == "scale":
+            kind = "a common shape" if self.shape is None else f"shape {self.shape:g}"
+            return f"equal {name} scales, with {kind}"
+        if self.shared == "scale alone":
+            return f"equal {name} scales, with unequal shapes"
+        return f"equal {name} {self.shared}s"
+
+    def is_plain(self) -> bool:
+        """Tell whether the sources' statistics apply; if not, refuse a choice of one."""
+        samples = self.groups.values()
+        plain = self.shape is None and not self.relations
+        plain &= all(
+            data.right_censored and data.covariates is None for data in samples
+        )
+        if not plain and self.method not in (None, self.general):
+            raise DataError(
+                f"{self.method} is for right-censored samples, with no covariates and no "
+                f"known shape; use {self.general}"
+            )
+        return plain
+
+    def by_likelihood_ratio(self) -> TestResult:
+        """Test by the engine's likelihood ratio."""
+        family, samples, run = self.family, list(self.groups.values()), self.calibration
+        labels: dict[str, Any] = {"method": self.general, "hypothesis": str(self)}
+        if self.shared == "scale":
+            require_common_shape(self.groups, known=self.shape is not None)
+            model = partial(Regression, family, samples, self.shape, self.relations)
+            null = model()
+            wider = model(by_group=True) if null.levels.size else None
+            return own_scales_test(null, run, wider, **labels)
+        if self.shared == "shape":
+            require_spread(self.groups)
+            parts = [
+                Regression(family, [data], None, self.relations) for data in samples
+            ]
+            pivot = family.location_scale
+            return own_fits_test(parts, common_slope, run, pivot=pivot, **labels)
+        require_own_shapes(self.groups)
+        parts = [Regression(family, [data]) for data in samples]
+        offset = family.offset("mean" if self.shared == "mean" else "scale")
+        restrict = partial(common_value, quantity=Quantity(np.ones(1), offset))
+        return own_fits_test(parts, restrict, run, **labels)
+
+    def by_statistic(
+        self, statistics: Statistics, method: str, fit: Fitter, **options: Any
+    ) -> TestResult:
+        """Test by a source's statistic; `options` overrule those of `Calibration.test`."""
+        law = chi_square(len(self.groups) - 1)
+        usual = {"method": method, "hypothesis": str(self), "asymptotic": law}
+        return self.calibration.batch_test(
+            lambda batches: statistics(batches, [method])[method],
+            self.groups,
+            fit,
+            **usual | options,
+        )
