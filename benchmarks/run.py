@@ -90,7 +90,7 @@ def batched_fits() -> Iterator[Row]:
     truth = Parameters(LAW.shape, centres[:1])
 
     def slopes(family: object, seen: Callable, levels=None, truth=truth) -> np.ndarray:
-        return Model(family, seen(), levels, truth=truth, rough=True).best.slope
+        return Model(family, seen(), levels, initial=truth, rough=True).best.slope
 
     cases = {
         "Weibull, 10 of 20": (lambda: profile_fit([batch]).shape, (stopped,)),

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable
 from numbers import Real
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -50,6 +50,14 @@ def choose(what: str, given: object, options: Iterable[Option]) -> Option:
     raise ValueError(f"unknown {what} {given!r}; choose from {listed}")
 
 
+def several(values: Any) -> list[Any]:
+    """Return an option that may be one value, several or None, as a list."""
+    if values is None:
+        return []
+    is_many = isinstance(values, Iterable) and not isinstance(values, str)
+    return list(values) if is_many else [values]
+
+
 def check_probability(what: str, value: object) -> float:
     """Return `value` if it lies strictly between 0 and 1."""
     if not isinstance(value, Real) or not 0 < float(value) < 1:
@@ -64,13 +72,20 @@ def check_positive(what: str, value: object) -> float:
     return float(value)
 
 
+def check_time(what: str, value: object) -> float:
+    """Return `value` if it is a finite time of 0 or more."""
+    if not isinstance(value, Real) or not 0 <= float(value) < np.inf:
+        raise ValueError(f"{what} must be a time of 0 or more, not {value!r}")
+    return float(value)
+
+
 def check_whole(what: str, value: object, least: int = 0, most: float = np.inf) -> int:
     """Return `value` as an int if it is a whole number from `least` to `most`."""
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     number = cast(float, value) if is_number else np.nan
     if not (least <= number <= most and number < np.inf and number == int(number)):
         span = (
-            f"from {least:,} to {most:,}" if most < np.inf else f"of at least {least}"
+            f"of at least {least}" if most == np.inf else f"from {least:,} to {most:,}"
         )
         raise ValueError(f"{what} must be a whole number {span}, not {value!r}")
     return int(number)

@@ -16,7 +16,7 @@ from lifelib.inference.comparisons import Comparisons
 from lifelib.inference.hypotheses import Relations
 from lifelib.inference.scale_fit import ScaleFit
 from lifelib.likelihood.family import Family
-from lifelib.likelihood.noise import Term
+from lifelib.likelihood.standard_law import Term
 from lifelib.numerics import Array
 from lifelib.simulation.laws import ShapeScaleLaw
 
@@ -57,7 +57,7 @@ class Loglogistic(ShapeScaleLaw):
 
 
 class LoglogisticFamily(Family):
-    """The noise is standard logistic, and the shape is the slope."""
+    """The law of z is standard logistic, and the shape is the slope."""
 
     name = "log-logistic"
     law = Loglogistic

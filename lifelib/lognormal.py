@@ -12,7 +12,7 @@ from lifelib.inference.comparisons import Comparisons
 from lifelib.inference.hypotheses import Relations
 from lifelib.inference.scale_fit import ScaleFit
 from lifelib.likelihood.family import Family
-from lifelib.likelihood.noise import Maximum, Term
+from lifelib.likelihood.standard_law import Maximum, Term
 from lifelib.numerics import Array
 from lifelib.simulation.batch import Batch, total
 from lifelib.simulation.laws import Lognormal
@@ -31,7 +31,7 @@ _LOG_DENSITY_AT_0 = -np.log(2 * np.pi) / 2  # of the standard normal law
 
 
 class LognormalFamily(Family):
-    """The noise is standard normal, and the shape is the reciprocal of the slope."""
+    """The law of z is standard normal, and the shape is the reciprocal of the slope."""
 
     name = "lognormal"
     law = Lognormal

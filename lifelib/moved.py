@@ -41,12 +41,8 @@ class _FormerModules(MetaPathFinder, Loader):
             names["quantile_of"] = present.Law.quantile
             names["survival_of"] = present.Law.survival
         if module.__name__ == "lifelib.discrimination.families":
-            released = (
-                "weibull",
-                "genexp",
-                "gamma",
-                "lognormal",
-            )  # chapters loop over them
+            # Those chapters loop over the families, and knew only these.
+            released = "weibull", "genexp", "gamma", "lognormal"
             names["FAMILIES"] = {name: present.FAMILIES[name] for name in released}
         vars(module).update(names)
 

@@ -1,7 +1,6 @@
 """Roots and small matrices, for every replication at once."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[np.float64]
 
 _UNGUARDED_STEPS = 5  # most batches converge sooner, and need no brackets
+_GROWTH = 1.6  # of each step in the search for a bracket
 _CHEBYSHEV = np.cos(np.pi * (np.arange(17) + 0.5) / 17)  # nodes between -1 and 1
 _POWERS_FROM_VALUES = np.linalg.inv(np.vander(_CHEBYSHEV, increasing=True))
 _RESOLUTION = 0.01  # of a size; simulation error is no smaller
@@ -79,9 +79,8 @@ def bracketed_root(
             # A step of at least `close` shuts the bracket once the root is found.
             least = share * width <= close
             slow = stalled | ~usable | (iteration >= 12 and iteration % 2 == 0)
-            fraction = np.where(
-                slow, 0.5, np.clip(share, close / width, 1 - close / width)
-            )
+            margin = close / width
+            fraction = np.where(slow, 0.5, np.clip(share, margin, 1 - margin))
             x = np.where(active, new + fraction * (old - new), new)
             f_x = f(x)
             solvable = solvable & ~(active & np.isnan(f_x))
@@ -96,65 +95,43 @@ def bracketed_root(
     return np.where(solvable & ~active, root, np.nan)
 
 
-def first_crossing(
-    f: Callable[[Array], Array],
-    start: ArrayLike,
-    step: ArrayLike,
-    *,
-    growth: float = 1.6,
-    reach: float = 1e4,
-    value: Array | None = None,
-    tolerance: float = 1e-10,
-) -> Array:
-    """Walk from `start` in growing steps, and solve ``f(x) = 0`` at the first crossing.
-
-    The sign of `step` gives the direction. With no crossing within `reach` steps the
-    answer is infinite in that direction; where ``f(start)`` is NaN it is NaN. `value` is
-    ``f(start)``, if that is known.
-    """
-    with np.errstate(all="ignore"):
-        stride = np.asarray(step, dtype=float)
-        near = np.asarray(start, dtype=float) + 0 * stride
-        f_near = f(near) if value is None else value
-        far, f_far = near, f_near
-        defined = ~np.isnan(f_near)
-        searching = defined & (f_near != 0)
-        length = 1.0
-        while searching.any() and length < reach:
-            near, f_near = (
-                np.where(searching, far, near),
-                np.where(searching, f_far, f_near),
-            )
-            far = np.where(searching, near + length * stride, far)
-            f_trial = f(far)
-            f_far = np.where(searching & ~np.isnan(f_trial), f_trial, f_far)
-            searching = searching & (np.sign(f_far) == np.sign(f_near))
-            length *= growth
-        root = bracketed_root(f, near, far, (f_near, f_far), tolerance=tolerance)
-        return np.where(searching, np.inf * stride, np.where(defined, root, np.nan))
-
-
+@np.errstate(all="ignore")
 def invert(
     curve: Callable[[Array], Array],
     targets: Array,
     centre: Array | float,
     spread: Array | float,
-    **options: Any,
+    *,
+    reach: float = 1e4,
+    tolerance: float = 1e-10,
 ) -> Array:
     """Find where an increasing `curve` first meets each target, going out from `centre`.
 
     This turns a statistic into confidence limits: `centre` is the estimate, and `spread`
-    about its standard error. `options` go to `first_crossing`.
+    about its standard error. The steps grow from one `spread` until they cross the target.
+    If none up to `reach` times that does, the answer is infinite. Where the curve is NaN
+    at the centre, so is the answer.
     """
-    with np.errstate(all="ignore"):
-        start = centre + np.zeros(
-            np.broadcast_shapes(np.shape(targets), np.shape(spread))
-        )
-        gap = curve(start) - targets
-        step = np.where(gap > 0, -spread, spread)
-    return first_crossing(
-        lambda x: curve(x) - targets, start, step, value=gap, **options
-    )
+
+    def gap(x: Array) -> Array:
+        return curve(x) - targets
+
+    start = centre + np.zeros(np.broadcast(targets, spread).shape)
+    gap_near = gap_far = gap(start)
+    step, length = np.where(gap_near > 0, -spread, spread), 1.0
+    near = far = start + 0 * step
+    defined = ~np.isnan(gap_near)
+    searching = defined & (gap_near != 0)
+    while searching.any() and length < reach:
+        near = np.where(searching, far, near)
+        gap_near = np.where(searching, gap_far, gap_near)
+        far = np.where(searching, near + length * step, far)
+        trial = gap(far)
+        gap_far = np.where(searching & ~np.isnan(trial), trial, gap_far)
+        searching = searching & (np.sign(gap_far) == np.sign(gap_near))
+        length *= _GROWTH
+    root = bracketed_root(gap, near, far, (gap_near, gap_far), tolerance=tolerance)
+    return np.where(searching, np.inf * step, np.where(defined, root, np.nan))
 
 
 def product(matrix: Array, vector: Array) -> Array:

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from lifelib.numerics import bracketed_root, first_crossing, invert, newton
+from lifelib.numerics import bracketed_root, invert, newton
 
 
 def test_newton_survives_a_function_on_which_plain_newton_cycles():
@@ -31,8 +31,9 @@ def test_bracketed_root_needs_a_change_of_sign():
     assert_allclose(found, [np.sqrt(2), np.nan])
 
 
-def test_first_crossing_takes_the_nearest_root_in_each_direction():
-    assert_allclose(first_crossing(np.cos, 0.0, [-0.3, 0.3]), [-np.pi / 2, np.pi / 2])
+def test_invert_takes_the_nearest_root_in_each_direction():
+    found = invert(np.sin, np.array([-0.5, 0.5]), 0.0, 0.3)
+    assert_allclose(found, [-np.pi / 6, np.pi / 6])
 
 
 def test_a_bounded_curve_gives_infinite_limits():

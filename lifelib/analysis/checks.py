@@ -139,13 +139,12 @@ def failed(group: GroupFindings, found: Findings) -> list[str]:
 def _weigh_rivals(group: GroupFindings, found: Findings) -> None:
     """Fit the other families, and test the model against each where that can be done."""
     size = min(found.replications, thresholds.RIVAL_REPLICATIONS)
+    run: Any = {"replications": size, "seed": found.seed}
     for rival in (name for name in families.NAMES if name != found.model):
         notes: list[str] = []
         if found.free_shape:
-            compare = partial(discriminate, replications=size, seed=found.seed)
-            if choice := attempt(
-                partial(compare, group.data, (found.model, rival)), notes
-            ):
+            compare = partial(discriminate, group.data, (found.model, rival), **run)
+            if choice := attempt(compare, notes):
                 group.rivals[rival], group.loglik[rival] = choice, choice.loglik[rival]
         elif fit := attempt(partial(MODELS[rival], group.data), notes):
             group.loglik[rival] = fit.loglik

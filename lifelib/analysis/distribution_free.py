@@ -162,8 +162,7 @@ def _from_age(data: LifeData, age: float) -> LifeData | None:
     older = data.time > age
     if not older.any() or (data.low[older] < age).any():
         return None
-    ages = {name: getattr(data, name)[older] - age for name in ("time", "low", "entry")}
-    return remade(data, older, **ages | {"entry": ages["entry"].clip(0)})
+    return remade(data, older, clock=lambda time: time - age)
 
 
 def interval(data: LifeData, query: Query, request: Request) -> Interval | None:

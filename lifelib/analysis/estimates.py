@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from lifelib import burr, exponential, families
 from lifelib.analysis import distribution_free, thresholds
 from lifelib.analysis.findings import Findings, GroupFindings, Query
 from lifelib.data.lifedata import LifeData
+from lifelib.data.samples import is_plain
 from lifelib.display import attempt
 from lifelib.inference.request import Request
 from lifelib.inference.strata import Level, by_level, typical
@@ -65,11 +67,9 @@ def _accelerations(fit: Any, found: Findings) -> list[Query]:
     """Set the harshest levels of a test against use, or else against its mildest level."""
     levels = [at for at, _ in by_level(fit.data, thresholds.MOST_LEVELS_CHECKED)]
     levels.sort(key=lambda at: fit.quantile(0.5, at=at))
-    tested = [at for at in levels if at != (found.at or levels[-1])]
-    queries = [
-        Query("acceleration", at=found.at or levels[-1], over=at) for at in tested
-    ]
-    return queries[: thresholds.MOST_LISTED]
+    use = found.at or (levels[-1] if levels else None)
+    tested = [at for at in levels if at != use][: thresholds.MOST_LISTED]
+    return [Query("acceleration", at=use, over=at) for at in tested]
 
 
 def _queries(part: GroupFindings, found: Findings) -> list[Query]:
@@ -150,40 +150,36 @@ def _options(part: GroupFindings, found: Findings) -> dict[str, Any]:
     return found.run | {"side": side, "method": found.method}
 
 
-def _customary_method(name: str, part: GroupFindings, found: Findings) -> str | None:
-    """Return the method by which other programs and handbooks would give the limits."""
+def _customary(
+    name: str, call: IntervalCall, part: GroupFindings, found: Findings
+) -> Interval | None:
+    """Return the limits that other programs and handbooks would give."""
     constant_rate = name == "MTBF" or found.location is not None
     if found.method != "auto" or not (constant_rate or found.model in families.NAMES):
         return None
-    plain = part.data.right_censored and part.data.covariates is None
     of_new_units = not any(q.given and q.name == name for q in part.queries)
-    return "chi-square" if constant_rate and plain and of_new_units else "Wald"
+    in_handbooks = constant_rate and is_plain(part.data) and of_new_units
+    method = "chi-square" if in_handbooks else "Wald"
+    return attempt(partial(call, **_options(part, found) | {"method": method}), [])
 
 
 def by_model(part: GroupFindings, found: Findings) -> None:
     """Estimate each parameter and answer each query, with limits."""
     data, fit, options = part.data, part.fit, _options(part, found)
     part.queries = _queries(part, found)
-    rows: list[Any] = (
-        list(_parameters(fit, found)) if fit and part.without is None else []
-    )
+    rows: list[Any] = [*_parameters(fit, found)] if fit and part.without is None else []
     for query in part.queries if fit else ():
         if asked := attempt(partial(_ask, fit, query), part.notes):
             rows.append((query.name, *asked))
-    lacks_mtbf = found.free_location or (
-        data.covariates is None and not (data.r or fit)
-    )
+    nothing_failed = data.covariates is None and not (data.r or fit)
+    lacks_mtbf = found.free_location or nothing_failed
     if lacks_mtbf and (plain := attempt(partial(exponential.fit, data, 0), part.notes)):
         rows.append(("MTBF", plain.mean(), plain.mean_interval))
     for name, value, call in rows:
         if call and (interval := attempt(partial(call, **options), part.notes)):
             part.intervals[name] = interval
             value = interval.estimate if value is None else value
-            method = not interval.predicts and _customary_method(name, part, found)
-            usual = method and attempt(
-                partial(call, **options | {"method": method}), []
-            )
-            if usual:
+            if not interval.predicts and (usual := _customary(name, call, part, found)):
                 part.customary[name] = usual
         if value is not None:
             part.estimates[name] = float(value)
@@ -244,14 +240,11 @@ def without_model(part: GroupFindings, found: Findings) -> None:
         for age in sorted({min(ages, default=0), max(ages, default=0)} - {0}):
             part.queries.append(Query("survival", age))
     wanted = [q for q in part.queries if q.kind in ("quantile", "survival")]
-    unanswered = dict.fromkeys(
-        q._replace(at=None) for q in wanted if not part.answer(q)
-    )
+    unanswered = {q._replace(at=None): None for q in wanted if not part.answer(q)}
     levels: Any = by_level(data, thresholds.MOST_LISTED)
-    for at, sample in [(None, data)] if data.covariates is None else levels:
-        for query in (
-            () if part.without else unanswered
-        ):  # a cure is known by the fits only
+    samples = [(None, data)] if data.covariates is None else levels
+    if not part.without:  # a cure is known by the fits only
+        for (at, sample), query in product(samples, unanswered):
             answer(sample, query._replace(at=at))
     life = part.distribution_free.get(found.life.name)
     if data.r and life and np.isnan(life.estimate):  # the data never reach that life

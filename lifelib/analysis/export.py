@@ -17,6 +17,7 @@ FORMAT_VERSION = 1
 
 _OPTIONS = ["model", "confidence", "replications", "seed", "shape", "location"]
 _OPTIONS += ["relations", "at", "method", "age", "forecast", "until", "source"]
+_OF_A_RIVAL = ["choice", "correct_selection", "pvalue", "reference"]
 
 
 def _strict(value: Any) -> Any:
@@ -77,12 +78,7 @@ def _group(group: GroupFindings) -> dict[str, Any]:
         "modes": [{"mode": str(part.mode)} | _group(part) for part in group.modes],
         "loglik": group.loglik,
         "rivals": {
-            name: {
-                "choice": choice.choice,
-                "correct_selection": choice.correct_selection,
-                "pvalue": choice.pvalue,
-                "reference": choice.reference,
-            }
+            name: {key: getattr(choice, key) for key in _OF_A_RIVAL}
             for name, choice in group.rivals.items()
         },
         "notes": list(dict.fromkeys(group.notes)),
@@ -143,6 +139,5 @@ def as_frame(found: Findings) -> pd.DataFrame:
     for (label, base), ratio in found.ratios.items():
         add((label, None, f"life over {base}"), ratio.estimate, ratio, found.rejected)
     columns = ["group", "mode", "quantity", "estimate", "low", "high", "method"]
-    return pd.DataFrame(
-        rows, columns=[*columns, "rejected", "low_across", "high_across"]
-    )
+    columns += ["rejected", "low_across", "high_across"]
+    return pd.DataFrame(rows, columns=columns)

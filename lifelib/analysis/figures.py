@@ -198,16 +198,12 @@ def interval_plots(found: Findings) -> Figure | None:
 def _picture(fig: Figure, found: Findings, text: str, alt: str) -> Picture:
     """Add to a caption what the marks in the figure are, and what it leaves out."""
     marks = {artist.get_gid() for artist in fig.axes[0].get_children()}
-    shading = (
-        f"Shading spans two-sided {100 * found.confidence:g}% limits at each time."
-    )
+    level, rejected = 100 * found.confidence, any(p.rejected for p in found.leading)
     remarks = {
-        shading: "band" in marks,
+        f"Shading spans two-sided {level:g}% limits at each time.": "band" in marks,
         "Ticks along the foot mark survivors.": "survivors" in marks,
         "A pale bar spans the limits that the tables give.": "bar" in marks,
-        "Do not read lives from a rejected model.": any(
-            p.rejected for p in found.leading
-        ),
+        "Do not read lives from a rejected model.": rejected,
         f"The first {_MOST_SERIES} groups are drawn.": len(found.groups) > _MOST_SERIES,
     }
     key = [f"{stand_in} is {label}." for label, stand_in in _stand_ins(found).items()]

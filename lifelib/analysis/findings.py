@@ -2,7 +2,9 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
+
+import pandas as pd
 
 from lifelib import families
 from lifelib.analysis.thresholds import ROUGH_REPLICATIONS
@@ -37,9 +39,8 @@ class Query(NamedTuple):
     def name(self) -> str:
         """The key of its estimate."""
         if self.over and self.at:
-            return (
-                f"acceleration factor from {in_words(self.at)} to {in_words(self.over)}"
-            )
+            use, test = in_words(self.at), in_words(self.over)
+            return f"acceleration factor from {use} to {test}"
         what = {
             "quantile": f"B{100 * self.value:.10g}",
             "survival": f"reliability at {self.value:.10g}",
@@ -214,6 +215,10 @@ class Findings:
         """The numeric covariates."""
         table = self.data.covariates
         return [] if table is None else list(table.select_dtypes("number"))
+
+    def values_of(self, stress: str) -> pd.Series:
+        """Return each row's value of a covariate."""
+        return cast(pd.DataFrame, self.data.covariates)[stress]
 
     @property
     def pooled_conditions(self) -> list[Ignored]:

@@ -4,8 +4,6 @@ import math
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from lifelib import exponential, families
 from lifelib.analysis import thresholds
 from lifelib.analysis.findings import Caution, Findings, GroupFindings
@@ -24,11 +22,9 @@ def engine(found: Findings) -> tuple[Any, dict[str, Any]]:
 
 def beyond_location(data: LifeData, found: Findings) -> LifeData:
     """Return the data on a clock that starts at a known location."""
-    if not found.location:
+    if not (location := found.location):
         return data
-    ages = {name: getattr(data, name) for name in ("time", "low", "entry")}
-    moved: Any = {name: np.maximum(t - found.location, 0) for name, t in ages.items()}
-    return remade(data, **moved, group=data.group)
+    return remade(data, clock=lambda age: age - location, group=data.group)
 
 
 def _why_not_permuted(data: LifeData) -> str | None:

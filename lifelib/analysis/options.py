@@ -1,19 +1,18 @@
 """Check the options of an analysis against each other and against the data."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Any
-
-import numpy as np
 
 from lifelib import families
 from lifelib.analysis import thresholds
 from lifelib.analysis.findings import Caution, Findings
 from lifelib.analysis.wording import sentence
+from lifelib.data.samples import is_plain
 from lifelib.display import attempt
-from lifelib.errors import DataError, check_positive, choose
+from lifelib.errors import DataError, check_positive, check_time, choose, several
 from lifelib.inference.covariates import Covariates
 
 METHODS = ("auto", "calibrated", "Wald", "LI", "chi-square")
@@ -26,20 +25,12 @@ _DEGREES_IN_HEADER = re.compile(
 )
 
 
-def several(values: Any) -> list[Any]:
-    """Return an option that may be one value, several or None, as a list."""
-    if values is None:
-        return []
-    is_many = isinstance(values, Iterable) and not isinstance(values, str)
-    return list(dict.fromkeys(values)) if is_many else [values]
-
-
 def fractions(life: Any) -> list[float]:
     """Return the fractions failed that some percentages stand for."""
     percents = [check_positive("life", percent) for percent in several(life) or [10]]
     if max(percents) >= 100:
         raise ValueError(f"life must be a percentage below 100, not {max(percents):g}")
-    return [percent / 100 for percent in percents]
+    return [percent / 100 for percent in dict.fromkeys(percents)]
 
 
 def set_until(found: Findings, until: float | None) -> None:
@@ -61,14 +52,13 @@ def set_model(found: Findings, shape: float | None, location: float | None) -> N
         raise ValueError(f"the {found.model} model takes no known shape")
     if location is not None and not exponential:
         raise ValueError("only the exponential model takes a location")
-    if location is not None and not 0 <= location < np.inf:
-        raise ValueError(f"location must be a time of 0 or more, not {location!r}")
+    if location is not None:
+        check_time("location", location)
     found.shape = None if shape is None else check_positive("shape", shape)
-    plain = data.right_censored and data.covariates is None
     found.location = location
-    if exponential and location is None and not (data.r and plain):
+    if exponential and location is None and not (data.r and is_plain(data)):
         found.location = 0.0
-    if found.method == "chi-square" and (found.location is None or not plain):
+    if found.method == "chi-square" and (found.location is None or not is_plain(data)):
         raise ValueError(
             "chi-square limits are for the MTBF of units with exact times and no "
             "covariates; give --model exponential --location 0 with such data"
@@ -102,7 +92,7 @@ def set_survivors(found: Findings, age: float | None, forecast: float | None) ->
 
 def set_cured(found: Findings, without: Any) -> None:
     """Find the failure modes that `without` names."""
-    if not (names := several(without)):
+    if not (names := dict.fromkeys(several(without))):
         return
     modes = {str(mode): mode for mode in found.data.by_mode()}
     if len(modes) < 2:
@@ -116,12 +106,11 @@ def _arrhenius(found: Findings, name: str, degrees: str | None) -> str:
     """Return a temperature's relation, in the degrees given or named by its header."""
     if degrees is None and (named := _DEGREES_IN_HEADER.search(name.strip())):
         degrees = "".join(named.groups(""))
-    values = found.data.covariates[name]  # type: ignore[index]
-    if (
-        degrees is None
-        and name in found.stresses
-        and values.min() >= thresholds.LIKE_KELVIN
-    ):
+    values, is_unstated = (
+        found.values_of(name),
+        degrees is None and name in found.stresses,
+    )
+    if is_unstated and values.min() >= thresholds.LIKE_KELVIN:
         text = (
             f'Is "{name}" in kelvin? It runs from {values.min():g} to {values.max():g}, '
             "and was taken as degrees Celsius. If that is wrong, so are the activation "

@@ -13,6 +13,7 @@ from lifelib.analysis import checks, estimates, thresholds
 from lifelib.analysis.findings import Findings, GroupFindings
 from lifelib.analysis.wording import amount, percent
 from lifelib.data.nonparametric import estimate
+from lifelib.data.samples import is_plain
 from lifelib.display import attempt
 from lifelib.inference.strata import strata, typical
 from lifelib.simulation.progress import working
@@ -47,15 +48,15 @@ def _other_models(found: Findings) -> Iterator[Step]:
 
     assumed = {"--shape": found.shape, "--location": found.location}
     dropped = [flag for flag, value in assumed.items() if value is not None]
-    plain = found.data.right_censored and found.data.covariates is None
-    quick = families.NAMES if plain else thresholds.NEIGHBOURS  # the rest take too long
+    # On other data the rest take too long.
+    quick = families.NAMES if is_plain(found.data) else thresholds.NEIGHBOURS
     for name in sorted(quick, key=lambda name: -loglik(name)):
         if name != found.model or found.shape:
             flags = " and no ".join([f"--model {name}", *dropped])
             yield flags, {"model": name, "shape": None, "location": None}
     for name in found.stresses:
         was = found.relations.get(name)
-        positive = found.data.covariates[name].min() > 0  # type: ignore[index]
+        positive = found.values_of(name).min() > 0
         for relation in ("power", "linear") if positive else ("linear",):
             if relation != (was or "linear"):
                 instead = f" in place of --{was.partition('-')[0]}" if was else ""
@@ -67,7 +68,7 @@ def _fewer_levels(found: Findings) -> Iterator[Step]:
     """Yield the data without the harshest level of each stress, or the harshest two."""
     data, fit = found.data, next(group.fit for group in found.groups if group.fit)
     for name in found.stresses:
-        values = data.covariates[name].to_numpy()  # type: ignore[index]
+        values = found.values_of(name).to_numpy()
         levels = np.unique(values).tolist()
         least, most = (
             fit.quantile(0.5, at=typical(fit.data) | {name: level})

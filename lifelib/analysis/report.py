@@ -20,6 +20,7 @@ _BURR = (
     "This model has no scale, so the fit depends on the unit of time. Only c has an "
     "interval, which is exact and need not centre on the estimate."
 )
+_ACROSS = "Those across families hold for Weibull, lognormal or log-logistic lives."
 _RELATIONS = {
     **{
         relation: f"{{}} is in {degrees}; its coefficient is an activation energy in eV."
@@ -54,12 +55,8 @@ def the_answer(found: Findings) -> Iterator[Output]:
     both = found.side == "both" and found.data.r
     what = "Limits are" if both else "Bounds on lives are one-sided,"
     text = f"{what} at {100 * found.confidence:g}% confidence."
-    if any(
-        words.wider(part, query) for part in found.leading for query in part.queries
-    ):
-        text += (
-            " Those across families hold for Weibull, lognormal or log-logistic lives."
-        )
+    if any(words.wider(part, q) for part in found.leading for q in part.queries):
+        text += f" {_ACROSS}"
     yield note(text, "caption")
 
 
@@ -83,15 +80,13 @@ def the_cautions(found: Findings) -> Iterator[Output]:
         yield _caution(text if None in groups else where + text)
     if doubts or concerned:
         return
+    text = "None was raised, but too few units failed to check the model."
     if any(group.checks for group in found.groups):
-        yield _paragraph(
+        text = (
             "None was raised. That does not prove the model: a wrong one can pass the "
             "checks, and with few failures it usually does."
         )
-    else:
-        yield _paragraph(
-            "None was raised, but too few units failed to check the model."
-        )
+    yield _paragraph(text)
 
 
 def _table(rows: dict, title: str) -> Output:
@@ -115,9 +110,8 @@ def _rows(part: GroupFindings) -> dict[str, dict[str, str]]:
             continue
         positive = "positive" if part.data.covariates is None else "signed"
         kind: Any = words.range_of(query) if query else positive
-        rows[name] = _row(
-            value, None if part.rejected else part.intervals.get(name), kind
-        )
+        own = None if part.rejected else part.intervals.get(name)
+        rows[name] = _row(value, own, kind)
         for other in part.across_families.get(name), part.customary.get(name):
             if other and not part.rejected:
                 rows[name][other.method] = limits(other, kind, 4) or "none"
@@ -153,10 +147,9 @@ def _meaning(group: GroupFindings, found: Findings) -> Iterator[str]:
 def _estimates(group: GroupFindings, found: Findings) -> Iterator[Output]:
     data = group.data
     title = f"{group.title or 'all units'}: {data.r:,} of {data.n:,} failed"
+    title += "; the model is rejected" if group.rejected else ""
     if rows := _rows(group):
-        yield _table(
-            rows, f"{title}; the model is rejected" if group.rejected else title
-        )
+        yield _table(rows, title)
     if group.rejected:
         return
     remarks, notes = list(_meaning(group, found)), group.notes
@@ -180,7 +173,7 @@ def _assumptions(found: Findings) -> Iterator[str]:
             "with few failures they miss more often than they say."
         )
     if any(part.across_families for part in parts):
-        yield "Those across families hold for Weibull, lognormal or log-logistic lives."
+        yield _ACROSS
     usual = {i.method for p in parts if not p.rejected for i in p.customary.values()}
     if "Wald" in usual:
         yield (
@@ -222,9 +215,8 @@ def the_comparisons(found: Findings) -> Iterator[Output]:
         yield note("All but a permutation test assumes the rejected model.", "caution")
     common, known_shape = found.common_shape_ratios, engine(found)[1]["shape"]
     own = {pair: r for pair, r in found.ratios.items() if r is not common.get(pair)}
-    yield from _ratios(
-        own, f"the ratio of {found.life.name} lives, each with its shape"
-    )
+    life = found.life.name
+    yield from _ratios(own, f"the ratio of {life} lives, each with its shape")
     proviso = "" if known_shape else ", if the groups share a shape"
     yield from _ratios(common, f"the ratio of lives{proviso}")
     for name, test in found.tests.items():

@@ -24,7 +24,7 @@ from lifelib.data.lifedata import LifeData
 from lifelib.data.samples import as_lifedata
 from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.display import together
-from lifelib.errors import DataError, check_positive, check_probability, choose
+from lifelib.errors import DataError, check_positive, check_probability, choose, several
 from lifelib.inference.request import SIDES, Method, Side, method_label
 from lifelib.reading import read
 from lifelib.simulation.progress import working
@@ -96,7 +96,7 @@ def _read(source: Any, covariates: list[str], reading: dict[str, Any]) -> LifeDa
         if reading:
             raise TypeError(f"{', '.join(reading)}: only a file or DataFrame is read")
         return as_lifedata(source)
-    names = [*options.several(reading.pop("covariates", None)), *covariates]
+    names = [*several(reading.pop("covariates", None)), *covariates]
     once = list({str(name).casefold(): name for name in names}.values())
     return read(source, covariates=once or None, **reading)
 
@@ -206,9 +206,7 @@ def analyze(
     """
     model, source, at = choose("model", model, MODELS), data, at or {}
     relations = {"arrhenius": arrhenius, "power": power, "linear": linear}
-    columns = {
-        relation: options.several(names) for relation, names in relations.items()
-    }
+    columns = {relation: several(names) for relation, names in relations.items()}
     named = [name for names in (*columns.values(), at) for name in names]
     data = _read(source, named, reading)
     exact = model in ("weibull", "exponential") and data.scheme in FAILURE_SCHEMES
@@ -221,7 +219,9 @@ def analyze(
         *check_simulation(most, seed),
         test_replications=replications or for_tests,
         fractions=options.fractions(life),
-        missions=[check_positive("mission", time) for time in options.several(mission)],
+        missions=[
+            check_positive("mission", time) for time in dict.fromkeys(several(mission))
+        ],
         side=choose("side", side, SIDES),
         method=method_label(method, options.METHODS),
         source=_source(source),

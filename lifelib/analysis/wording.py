@@ -81,9 +81,8 @@ def limits(interval: Interval, kind: Range, digits: int = 3) -> str:
     too_far = kind == "positive" and 0 < _FARTHEST * interval.estimate < high
     too_near = kind == "positive" and low < interval.estimate / _FARTHEST**2 < math.inf
     has_low = low > bottom and not too_near
-    has_high = (
-        high < (1 - _LEAST_SHARE if kind == "share" else math.inf) and not too_far
-    )
+    top = 1 - _LEAST_SHARE if kind == "share" else math.inf
+    has_high = high < top and not too_far
     if has_low and has_high:
         return f"{form(low, errors[0])} to {form(high, errors[1])}"
     if has_high:

@@ -1,7 +1,6 @@
 """The answer in a few plain sentences."""
 
 from collections.abc import Callable, Iterator
-from itertools import chain
 
 import numpy as np
 
@@ -107,18 +106,14 @@ def _subjects(found: Findings) -> Iterator[tuple[Query, str]]:
         yield Query("survival", age + time, given=age), what
     # A group without failures is asked how many outlive its test.
     shown = [q for g in found.leading for q in g.queries if q.kind == "survival"]
-    for query in [] if found.missions else shown[:1]:
-        yield (
-            query._replace(at=None),
-            f"the share that outlives {amount(query.value, found)}",
-        )
+    if shown and not found.missions:
+        what = f"the share that outlives {amount(shown[0].value, found)}"
+        yield shown[0]._replace(at=None), what
     if age:
         yield Query("mean", given=age), f"the mean remaining life of {aged}"
     if found.model == "exponential" and not (found.free_location or found.rejected):
-        yield (
-            Query("mean"),
-            "the mean life" if found.location else "the mean life (MTBF)",
-        )
+        what = "the mean life" if found.location else "the mean life (MTBF)"
+        yield Query("mean"), what
     if horizon := found.forecast:
         what = f"the number of survivors that fail in the next {amount(horizon, found)}"
         yield Query("forecast", horizon), what
@@ -146,10 +141,7 @@ def _lives(found: Findings) -> Iterator[str]:
         yield f"if the failure rate is constant from new, the mean life (MTBF) is {mtbf}"
     factors = [q for g in found.groups for q in g.queries if q.over and g.stands(q)]
     for harshest in factors[:1]:
-        levels = (
-            f"from {in_words(harshest.at or {})} to {in_words(harshest.over or {})}"
-        )
-        what = f"the acceleration factor {levels}"
+        what = f"the {harshest.name}"
         yield from _answers(found, harshest.__eq__, what, found.groups)
 
 
@@ -224,10 +216,8 @@ def _comparison(found: Findings) -> Iterator[str]:
     """Lead with the ratio that takes no common shape, then give what one would imply."""
     pair = next(iter(found.ratios), None) if len(found.groups) == 2 else None
     if pair and (own := found.ratios[pair]) is not found.common_shape_ratios.get(pair):
-        shown = (
-            "so no difference in it is shown" if 1 in own else "so they differ in it"
-        )
-        yield f"{_times(f'the {found.life.name} life', pair, own)}, {shown}"
+        shown = "no difference in it is shown" if 1 in own else "they differ in it"
+        yield f"{_times(f'the {found.life.name} life', pair, own)}, so {shown}"
     if shapes_differ(found):
         shapes = p_value(found.tests["shapes"])
         yield f"the groups differ in how their lives are spread ({shapes})"
@@ -304,7 +294,5 @@ def answer(found: Findings) -> str:
         last = list(_comparison(found))
         if found.model == "burr" and last[0]:
             last[0] = f"under the Weibull model, {last[0]}"
-    clauses = chain(
-        [_opening(found)], _data(found), _lives(found), [_families(found)], last
-    )
+    clauses = _opening(found), *_data(found), *_lives(found), _families(found), *last
     return " ".join(sentence(clause) for clause in clauses if clause)

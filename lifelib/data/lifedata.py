@@ -239,9 +239,8 @@ class LifeData(Record):
         if self.group is None:
             return {None: self}
         positions = pd.Series(self.group).groupby(self.group, sort=False).indices
-        return {
-            label: self._subset(positions[label]) for label in pd.unique(self.group)
-        }
+        labels = pd.unique(self.group)
+        return {label: self._subset(positions[label]) for label in labels}
 
     def select(self, labels: Hashable | Iterable[Hashable]) -> "LifeData":
         """Return the rows of one group, or of some.
@@ -274,14 +273,11 @@ class LifeData(Record):
         1
         """
         parts: dict[Hashable, LifeData] = {}
+        middle = censoring.time_at_risk(self.low, self.time)
         for mode in () if self.mode is None else pd.unique(self.mode[self.failed]):
-            parts[mode] = part = copy.copy(self)
-            part.failed = self.failed & (self.mode == mode)
-            middle = censoring.time_at_risk(self.low, self.time)
-            part.time = np.where(part.failed, self.time, middle)
-            part.low = np.where(part.failed, self.low, middle)
-            part.mode = part._stated_limit = part._stated_scheme = None
-            part._keep(slice(None))
+            failed = self.failed & (self.mode == mode)
+            time, low = np.where(failed, [self.time, self.low], middle)
+            parts[mode] = self._changed(time=time, low=low, failed=failed, mode=None)
         return parts
 
     def until(self, time: float) -> "LifeData":
@@ -304,13 +300,11 @@ class LifeData(Record):
         end, outlived = censoring.stop(self.low, self.high, self.count, time)
         if (self.entry >= end).all():
             raise DataError(f"no unit was under observation before {end:g}")
-        part = copy.copy(self)
-        part.time, part.failed = np.minimum(self.time, end), self.failed & ~outlived
-        part.low = np.where(part.failed, self.low, part.time)
-        if self.mode is not None:
-            part.mode = columns.modes(self.mode, part.failed, self.rows)
-        part._stated_limit = part._stated_scheme = None
-        part._keep(self.entry < end)
+        stopped, failed = np.minimum(self.time, end), self.failed & ~outlived
+        low = np.where(failed, self.low, stopped)
+        mode = columns.modes(self.mode, failed, self.rows)
+        seen = self.entry < end
+        part = self._changed(seen, time=stopped, failed=failed, low=low, mode=mode)
         if part.right_censored and np.isin(part.time[~part.failed], (0, end)).all():
             part._stated_limit, part._stated_scheme = end, "time"
         return part
@@ -339,9 +333,7 @@ class LifeData(Record):
         0  12.0    True      1
         1  12.0   False      2
         """
-        frame = pd.DataFrame(
-            {"time": self.time, "failed": self.failed, "count": self.count}
-        )
+        frame = pd.DataFrame({k: getattr(self, k) for k in ("time", "failed", "count")})
         if self.group is not None:
             frame.insert(0, "group", self.group)
         if not self.right_censored:
@@ -350,15 +342,20 @@ class LifeData(Record):
             frame["mode"] = self.mode
         return pd.concat([frame, self.covariates], axis=1)
 
+    def _changed(self, kept: Any = slice(None), /, **columns: Any) -> "LifeData":
+        """Return some rows, with other `columns`, and with their scheme inferred afresh."""
+        part = copy.copy(self)
+        vars(part).update(columns, _stated_limit=None, _stated_scheme=None)
+        part._keep(kept)
+        return part
+
     def _subset(self, rows: Any) -> "LifeData":
         """Return some rows, with the stated scheme and the original row numbers."""
-        part = copy.copy(self)
+        part = self._changed(rows)
         # A part in which every unit failed was still under the common time limit.
         part._stated_limit = self.limit
-        part._stated_scheme = "time" if self.limit else self._stated_scheme
-        part._keep(rows)
-        if not self.right_censored:
-            part._stated_scheme = None
+        if self.right_censored:
+            part._stated_scheme = "time" if self.limit else self._stated_scheme
         return part
 
     def _keep(self, rows: Any) -> None:

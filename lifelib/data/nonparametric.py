@@ -106,9 +106,8 @@ def _turnbull(data: LifeData) -> tuple[Array, Array]:
     fatal = (passed == 0) & (_covering(first, stop, count, ends.size) > 0)
     fatal_before = np.append(0, fatal.cumsum())
     unexplained = fatal_before[first] == fatal_before[stop]
-    ranges, place = np.unique(
-        (first * (ends.size + 1) + stop)[unexplained], return_inverse=True
-    )
+    keys = first * (ends.size + 1) + stop
+    ranges, place = np.unique(keys[unexplained], return_inverse=True)
     first, stop = np.divmod(ranges, ends.size + 1)
     hazard = _hazards(first, stop, np.bincount(place, count[unexplained]), passed)
     survival = np.exp(-np.cumsum(np.where(fatal, np.inf, hazard)))
@@ -147,10 +146,9 @@ def _hazards(first: NDArray, stop: NDArray, count: NDArray, passed: Array) -> Ar
         chance = -np.expm1(-accrued(hazard))
         score = count * (1 - chance) / chance
         gradient = -np.diff(_covering(first, stop, score, size) - passed, append=0)
-        diagonal = sum(
-            np.bincount(at, score / chance, size + 1) for at in (first, stop)
-        )
-        weight = np.maximum(np.asarray(diagonal)[1:], 1e-3)
+        diagonal = np.bincount(first, score / chance, size + 1)
+        diagonal += np.bincount(stop, score / chance, size + 1)
+        weight = np.maximum(diagonal[1:], 1e-3)
         newton = hazard.cumsum() + gradient / weight
         newton = isotonic_regression(newton, weights=weight).x
         step = np.diff(newton.clip(0), prepend=0) - hazard

@@ -118,6 +118,11 @@ def has_spread(data: LifeData) -> bool:
     return bool(data.high.min() < data.low.max())
 
 
+def is_plain(data: LifeData) -> bool:
+    """Tell whether data are right-censored and have no covariates, as the sources' are."""
+    return data.right_censored and data.covariates is None
+
+
 def require_spread(groups: Groups, advice: str = "") -> None:
     """Refuse a group whose likelihood has no maximum in its shape."""
     require_failures(groups, advice=advice)

@@ -258,9 +258,8 @@ def discriminate(
         )
         rough[name], rough_p[name] = 0.5, 1.0  # if the law belongs to both families
         if mean and sd:
-            rough[name], rough_p[name] = special.ndtr(
-                [mean / sd, (lead - mean) / sd]
-            ).tolist()
+            scores = mean / sd, (lead - mean) / sd
+            rough[name], rough_p[name] = special.ndtr(scores).tolist()
     reference = "normal law, with limits by quadrature"
     if simulate:
         # Between two location-scale families the statistic depends on no parameter.

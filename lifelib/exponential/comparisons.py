@@ -17,7 +17,7 @@ from lifelib.inference.significance import (
     Reference,
     chi_square,
 )
-from lifelib.numerics import Array, first_crossing
+from lifelib.numerics import Array, invert
 from lifelib.results import TestResult
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.streams import REPLICATIONS, SEED
@@ -51,7 +51,8 @@ def _two_group_pvalue(method: str, observed: float, r: Array) -> float:
     if lowest.fun >= 0:
         return 1.0
     spread = np.sqrt(1 / a + 1 / b)
-    low, high = first_crossing(excess, lowest.x, [-spread, spread], reach=300 / spread)
+    search = np.zeros(2), lowest.x, spread  # on the left, minus the excess rises
+    low, high = invert(lambda x: excess(x) * [-1, 1], *search, reach=300 / spread)
     tails = special.betainc([a, b], [b, a], special.expit([low, -high]))
     return float(tails.sum())
 

@@ -1,7 +1,6 @@
 """The exponential model with a known location: the Weibull with shape 1."""
 
 from dataclasses import dataclass, replace
-from numbers import Real
 from typing import Any, Self
 
 import numpy as np
@@ -12,7 +11,7 @@ from lifelib.data import columns
 from lifelib.data.lifedata import LifeData
 from lifelib.data.samples import named, one_sample, require_scheme
 from lifelib.data.schemes import FAILURE_SCHEMES, SCHEMES
-from lifelib.errors import DataError
+from lifelib.errors import DataError, check_time
 from lifelib.families import Sample
 from lifelib.inference import profiles
 from lifelib.inference.hypotheses import Relations
@@ -37,9 +36,8 @@ def _since(data: LifeData, location: float, count: NDArray | None = None) -> Lif
     """Return the data on a clock that starts at the location."""
     if (span := data.time.max() - location) <= 0:
         raise DataError(f"no unit outlives the location, {location:g}")
-    time, low, entry = np.maximum(
-        np.array([data.time, data.low, data.entry]) - location, 0
-    )
+    ages = np.array([data.time, data.low, data.entry])
+    time, low, entry = np.maximum(ages - location, 0)
     time, low = np.where(data.failed & (time == 0), _EARLIEST * span, [time, low])
     limit = data.limit - location if data.limit and (time > 0).all() else None
     count = data.count if count is None else count
@@ -78,14 +76,13 @@ class OrdinaryFit(ScaleFit):
     @classmethod
     def at(cls, sample: Sample, location: float, relations: Relations) -> Self:
         """Fit one sample at a known location, as `fit` does."""
-        if not (isinstance(location, Real) and 0 <= location < np.inf):
-            raise ValueError(f"location must be a time of 0 or more, not {location!r}")
+        location = check_time("location", location)
         data = one_sample(sample, covariates=True)
         early = data.failed & (data.time < location)
         problem = f"at {{:g}}, before the location {location:g}"
         columns.refuse(early, "failure", problem, data.time, data.rows)
         fit = cls.fit(_since(data, location), 1.0, relations)
-        return replace(fit, data=data, location=float(location))
+        return replace(fit, data=data, location=location)
 
     @classmethod
     def fit(

@@ -54,7 +54,7 @@ def _extremal_ratio(batches: list[Batch]) -> tuple[float, Reference]:
 def _test(null: Hypothesis) -> TestResult:
     """Test complete samples by the thesis's statistics, and others by the general ratio."""
     groups, method = null.groups, null.method or null.general
-    plain = null.shared != "scale alone" and null.is_plain()
+    plain = null.shared != "scale alone" and null.suits_sources()
     if method != null.general:
         require_scheme(groups, ["complete"], method, [null.general])
     if not plain or scheme_of(groups) != "complete":

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from lifelib.likelihood.family import Family
-from lifelib.likelihood.noise import Maximum, Term
+from lifelib.likelihood.standard_law import Maximum, Term
 from lifelib.numerics import Array
 from lifelib.simulation.batch import Batch, total
 from lifelib.simulation.laws import Gamma
@@ -25,9 +25,8 @@ _SHIFT = 6  # steps of the recurrence that bring any shape within reach of the s
 
 def spread_at(k: Array) -> Array:
     """Return ``log k - ψ(k)``, the spread that gives the estimate k."""
-    return np.where(
-        k < 1e3, np.log(k) - special.digamma(k), (1 + 1 / (6 * k)) / (2 * k)
-    )
+    series = (1 + 1 / (6 * k)) / (2 * k)
+    return np.where(k < 1e3, np.log(k) - special.digamma(k), series)
 
 
 def shape_information(k: Array) -> Array:
@@ -118,11 +117,8 @@ class GammaFamily(Family):
             return None
         log_mean, spread = log_mean_and_spread(batch.log_time, batch.units)
         shape = shape_from(spread) if slope is None else self.shape(slope)
-        return Maximum(
-            self.slope(shape),
-            (log_mean + 0 * shape)[None],
-            batch.r * loglik_per_unit(shape, spread),
-        )
+        loglik = batch.r * loglik_per_unit(shape, spread)
+        return Maximum(self.slope(shape), (log_mean + 0 * shape)[None], loglik)
 
 
 FAMILY = GammaFamily()

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from lifelib.likelihood.family import Family
-from lifelib.likelihood.noise import Maximum, Term
+from lifelib.likelihood.standard_law import Maximum, Term
 from lifelib.numerics import Array, newton
 from lifelib.simulation.batch import Batch, total
 from lifelib.simulation.laws import GenExp
@@ -121,10 +121,9 @@ class GenExpFamily(Family):
         if slope is not None or not batch.complete:
             return None
         found = _complete_fit(batch)
-        spread = np.ptp(batch.log_time, axis=0) > 0
-        return (
-            found if (np.isfinite(found.slope + found.loglik) == spread).all() else None
-        )
+        has_spread = np.ptp(batch.log_time, axis=0) > 0
+        all_found = (np.isfinite(found.slope + found.loglik) == has_spread).all()
+        return found if all_found else None
 
 
 FAMILY = GenExpFamily()

@@ -54,11 +54,11 @@ class ConditionalLaw:
         log_slopes = model.estimate(log_slope) + steps
         centres = model.restricted(log_slope, log_slopes).coef[0]
         centres = np.where(np.isnan(centres), model.best.coef[0], centres)
-        information = expand(model.noise, terms, model.x, *model.best[:2]).information
+        information = expand(model.z_law, terms, model.x, *model.best[:2]).information
         reach = _ERRORS / np.sqrt(information[0, 0, 0]) + _LONG_TAIL / r
         shifts = np.linspace(-reach, reach, _LOCATIONS)
         loglik = [
-            loglik_at(model.noise, terms, slope, centre + shifts[None] / slope)
+            loglik_at(model.z_law, terms, slope, centre + shifts[None] / slope)
             for slope, centre in zip(np.exp(log_slopes), centres, strict=True)
         ]
         # The nodes are evenly spaced in z, and dμ = dz / slope.
@@ -74,10 +74,8 @@ class ConditionalLaw:
             used = self.mass.sum(axis=1) > 1e-13
             slopes, centres = np.exp(self.log_slopes[used]), self.centres[used]
             # The quantity is μ + offset / slope, so this is the highest shift allowed.
-            shift = slopes * (value[:, None] - centres) - quantity.z(slopes).reshape(
-                -1, 1
-            )
-            below = np.einsum(
-                "vbz,bz->v", _share_below(self.shifts, shift), self.mass[used]
-            )
+            offsets = quantity.z(slopes).reshape(-1, 1)
+            shift = slopes * (value[:, None] - centres) - offsets
+            shares = _share_below(self.shifts, shift)
+            below = np.einsum("vbz,bz->v", shares, self.mass[used])
         return special.ndtri(below.clip(0, 1))

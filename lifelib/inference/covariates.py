@@ -77,9 +77,8 @@ class Covariates:
         for name in self.columns:
             values = table[name].to_numpy()
             if name in self.factors:
-                columns.append(
-                    values[:, None] == np.array(self.factors[name][1:], object)
-                )
+                _, *levels = self.factors[name]
+                columns.append(values[:, None] == np.array(levels, object))
                 continue
             relation = self.relations.get(name, "linear")
             function, least = RELATIONS[relation]
@@ -147,12 +146,9 @@ def _unbounded_direction(exact: Array, falling: Array) -> Array | None:
     from scipy.optimize import linprog  # slow to import, and seldom needed
 
     rest = np.unique(falling @ free, axis=0)
-    result = linprog(
-        np.zeros(free.shape[1]),
-        *(rest, np.zeros(len(rest))),
-        *(rest.sum(axis=0, keepdims=True), [-1.0]),
-        bounds=(None, None),
-    )
+    # No row may rise, and together they fall by 1.
+    constraints = rest, np.zeros(len(rest)), rest.sum(axis=0, keepdims=True), [-1.0]
+    result = linprog(np.zeros(free.shape[1]), *constraints, bounds=(None, None))
     return free @ result.x if result.success else None
 
 
@@ -170,9 +166,8 @@ def require_estimable(
     cells = [failures.cell, survivors.cell[alive], found.cell[began], found.cell]
     times = failures.log_time, survivors.log_time[alive], found.log_low[began]
     cell = np.hstack(cells)
-    columns = _standardised(
-        np.hstack([levels[cell], np.vstack([*times, found.log_time])])
-    )
+    log_times = np.vstack([*times, found.log_time])
+    columns = _standardised(np.hstack([levels[cell], log_times]))
     columns[len(columns) - found.cell.size :] *= -1
     exact, falling = np.split(columns, [failures.cell.size])
     if (mix := _unbounded_direction(exact[:, :-1], falling[:, :-1])) is not None:

@@ -25,9 +25,10 @@ from lifelib.inference import profiles
 from lifelib.inference.regression import Regression
 from lifelib.inference.request import Request
 from lifelib.inference.series import hazard_at, mode_laws
+from lifelib.inference.strata import cells_of
 from lifelib.likelihood.functions import held_function, standard_error
 from lifelib.likelihood.model import Model
-from lifelib.likelihood.noise import Maximum
+from lifelib.likelihood.standard_law import Maximum
 from lifelib.numerics import Array
 from lifelib.results import Interval
 
@@ -55,11 +56,10 @@ class Forecast:
             design = np.hstack([design, parts[0].covariates.matrix(data.covariates)])
         slope = max(1, *(part.model.best.slope[0] for part in parts))
         cohort = np.round(np.log(data.time + horizon) * slope / _AGES_APART)
-        keys = [key[left] for key in (cohort, *design.T)]
-        cohort = pd.Series(keys[0]).groupby(keys).ngroup().to_numpy()
+        cohort, first_rows = cells_of(pd.DataFrame(np.c_[cohort, design][left]))
         self.counts = np.bincount(cohort, data.count[left])
         ages = np.bincount(cohort, (data.count * data.time)[left]) / self.counts
-        self.design = design[left][np.unique(cohort, return_index=True)[1]]
+        self.design = design[left][first_rows]
         self.start, self.end = np.maximum([ages - origin, ages + horizon - origin], 0)
         self.units = self.counts.sum()
 
@@ -139,7 +139,5 @@ class Forecast:
         estimand.work += self.counts.size * sum(model.m + 1 for model in models)
         found = estimand.interval(method, request)
         # A whole count is kept if any of the unit interval around it is.
-        low, high = np.round([*found]).clip(0, self.units).tolist()
-        return replace(
-            found, low=low + 0.0, high=high, estimate=expected, predicts=True
-        )
+        low, high = (np.round([*found]).clip(0, self.units) + 0.0).tolist()
+        return replace(found, low=low, high=high, estimate=expected, predicts=True)

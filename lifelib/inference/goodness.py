@@ -14,6 +14,7 @@ from lifelib.data.samples import named, require_failures
 from lifelib.inference import budgets
 from lifelib.inference.regression import Regression
 from lifelib.inference.significance import Calibration
+from lifelib.inference.strata import cells_of
 from lifelib.likelihood.expansion import locations
 from lifelib.likelihood.model import Model
 from lifelib.likelihood.observations import Observations, Rows
@@ -87,7 +88,7 @@ def _distance_of(model: Model) -> Array:
     def hazard(rows: Rows, log_time: Array) -> Array:
         z = slope * (log_time - locations(model.x, rows.cell, coef))
         seen = np.isfinite(log_time)
-        return seen * model.noise.cumulative_hazard(np.where(seen, z, 0), slope)
+        return seen * model.z_law.cumulative_hazard(np.where(seen, z, 0), slope)
 
     return distance(model.observations, hazard)
 
@@ -104,12 +105,9 @@ def _thinned(data: LifeData, rows: float, seed: int) -> tuple[LifeData, str]:
     Each level of the factors is thinned only so far that it keeps enough failures.
     """
     level = np.zeros(data.time.size, dtype=int)
-    if data.covariates is not None:
-        table = data.covariates
-        few_values = [
-            k for k in table if table[k].nunique() <= budgets.MOST_LEVELS_KEPT
-        ]
-        level = table.groupby(few_values).ngroup().to_numpy() if few_values else level
+    if (table := data.covariates) is not None:
+        factors = table.loc[:, table.nunique() <= budgets.MOST_LEVELS_KEPT]
+        level = cells_of(factors)[0] if factors.size else level
     failures = np.bincount(level, data.count * data.failed)
     # A level without failures is thinned as the whole sample is.
     failures = np.where(failures > 0, failures, data.r)
@@ -142,7 +140,8 @@ def goodness_of_law(
 def goodness_of_fit(regression: Regression, calibration: Calibration) -> TestResult:
     """Refer the distance to its law under the data's own test plan."""
     family, (arm,) = regression.family, regression.experiment.arms
-    require_failures(named(arm.data), regression.model.m + (not regression.slope) + 1)
+    parameters = regression.model.m + (0 if regression.slope else 1)
+    require_failures(named(arm.data), parameters + 1)
     data, part = _thinned(arm.data, arm.rows(), calibration.seed)
     if part:
         options = regression.shape, regression.covariates.relations

@@ -11,7 +11,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from lifelib.data.samples import Groups, has_spread, require_positive, require_spread
+from lifelib.data.samples import (
+    Groups,
+    has_spread,
+    is_plain,
+    require_positive,
+    require_spread,
+)
 from lifelib.errors import DataError
 from lifelib.inference.likelihood_ratio import own_fits_test, own_scales_test
 from lifelib.inference.regression import Regression
@@ -73,13 +79,10 @@ class Hypothesis:
             return f"equal {name} scales, with unequal shapes"
         return f"equal {name} {self.shared}s"
 
-    def is_plain(self) -> bool:
+    def suits_sources(self) -> bool:
         """Tell whether the sources' statistics apply; if not, refuse a choice of one."""
-        samples = self.groups.values()
-        plain = self.shape is None and not self.relations
-        plain &= all(
-            data.right_censored and data.covariates is None for data in samples
-        )
+        is_free = self.shape is None and not self.relations
+        plain = is_free and all(map(is_plain, self.groups.values()))
         if not plain and self.method not in (None, self.general):
             raise DataError(
                 f"{self.method} is for right-censored samples, with no covariates and no "

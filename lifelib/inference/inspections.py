@@ -12,9 +12,8 @@ from lifelib.simulation.batch import Batch
 from lifelib.simulation.laws import Law
 from lifelib.simulation.plans import TimeCensored
 
-_MOST_INSPECTIONS = (
-    2000  # between two that the data show; more are as good as exact times
-)
+# Between two inspections that the data show; more are as good as exact times.
+_MOST_INSPECTIONS = 2000
 
 
 @dataclass(frozen=True)
@@ -45,15 +44,12 @@ class Schedule:
         seen = np.unique(bounds)
         spanned = int(np.median(np.diff(np.searchsorted(seen, bounds), axis=0)))
         edges = np.unique([0, *seen[:: max(spanned, 1)], end])
-        following = np.searchsorted(high, edges[:-1] * (1 + 1e-9)).clip(
-            max=high.size - 1
-        )
-        width = (high - low)[following]
+        following = np.searchsorted(high, edges[:-1] * (1 + 1e-9))
+        width = (high - low)[following.clip(max=high.size - 1)]
         share = np.diff(edges) / np.where(width > 0, width, np.inf)
         pieces = share.round().clip(1, _MOST_INSPECTIONS).astype(int)
-        inspections = np.interp(
-            np.arange(pieces.sum()) + 1, np.r_[0, pieces.cumsum()], edges
-        )
+        numbers = np.arange(pieces.sum()) + 1
+        inspections = np.interp(numbers, np.r_[0, pieces.cumsum()], edges)
         return cls(np.log(inspections), np.repeat(width == 0, pieces))
 
     def _before(self, log_limit: float) -> Array:
@@ -77,10 +73,8 @@ class Schedule:
             chances = np.maximum(np.diff(failed, axis=0, prepend=0, append=1), 0)
             chances /= chances.sum(axis=0)
             counts = rng.multinomial(n, chances.T, size).T.astype(float)
-            previous, cell = (
-                np.vstack([[-np.inf], inspections[:-1]]),
-                np.zeros(len(inspections), int),
-            )
+            previous = np.vstack([[-np.inf], inspections[:-1]])
+            cell = np.zeros(len(inspections), int)
             found.append(Rows.of(inspections, counts[:-1], cell, previous))
             left.append(counts[-1])
         batch = Batch(log_limits[:, None], np.zeros((len(left), 1)), np.array(left))

@@ -3,13 +3,18 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from numbers import Real
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifelib.errors import DataError, LifelibWarning, check_positive, check_probability
+from lifelib.errors import (
+    DataError,
+    LifelibWarning,
+    check_positive,
+    check_probability,
+    check_time,
+)
 from lifelib.inference.covariates import At
 from lifelib.inference.fit import Fit
 from lifelib.inference.forecast import Forecast
@@ -255,11 +260,10 @@ class LifeFit(Fit):
 
     def _series(self, at: At, given: float) -> Series:
         """Return the life under some conditions."""
-        if not (isinstance(given, Real) and 0 <= given < np.inf):
-            raise ValueError(f"given must be an age of 0 or more, not {given!r}")
+        given = check_time("given", given)
         a, where = self._regressions[0].covariates.point(at)
         where += f" given survival to {given:g}" if given else ""
-        age = max(float(given) - self._origin, 0.0)
+        age = max(given - self._origin, 0.0)
         series = Series(self._regressions, a, age, where)
         farthest = max((law.location for law in series.law.modes), key=abs)
         if self.data.r and abs(farthest) > _LARGEST_LOG:

@@ -9,8 +9,8 @@ from lifelib.inference.regression import Regression
 from lifelib.inference.significance import Calibration, chi_square
 from lifelib.likelihood.groups import common_slope, separate_loglik
 from lifelib.likelihood.model import Model, Parameters, deviance
-from lifelib.likelihood.noise import Maximum
 from lifelib.likelihood.observations import Observations
+from lifelib.likelihood.standard_law import Maximum
 from lifelib.numerics import Array
 from lifelib.results import TestResult
 from lifelib.simulation.batch import Batch
@@ -66,7 +66,7 @@ def own_scales_test(
             truths = experiment.by_arm(truth) if truth else [None] * len(seen)
             model = partial(Model, null.family, slope=null.slope, supremum=True)
             each = zip(seen, truths, strict=True)
-            free = common_slope([model(s, truth=t, rough=rough) for s, t in each])[0]
+            free = common_slope([model(s, initial=t, rough=rough) for s, t in each])[0]
         restricted = null.model_of(seen, truth, rough=rough).best
         return deviance(free.loglik, restricted.loglik)
 

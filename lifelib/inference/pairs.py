@@ -72,9 +72,8 @@ class PairwiseResult(Record):
         >>> list(pairwise_scales([9, 11, 14], [10, 13, 15]).to_frame())
         ['statistic', 'pvalue', 'adjusted']
         """
-        rows = [
-            (t.statistic, t.pvalue, self.adjusted[k]) for k, t in self.tests.items()
-        ]
+        tests = self.tests.items()
+        rows = [(t.statistic, t.pvalue, self.adjusted[pair]) for pair, t in tests]
         index = pd.MultiIndex.from_tuples(list(self.tests), names=["first", "second"])
         return pd.DataFrame(rows, index, ["statistic", "pvalue", "adjusted"])
 

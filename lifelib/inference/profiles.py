@@ -14,8 +14,8 @@ from lifelib.inference.intervals import Estimand, Path
 from lifelib.inference.regression import Regression
 from lifelib.likelihood.groups import separate_loglik
 from lifelib.likelihood.model import Model, Parameters, Quantity, deviance
-from lifelib.likelihood.noise import Maximum
 from lifelib.likelihood.observations import Observations
+from lifelib.likelihood.standard_law import Maximum
 from lifelib.numerics import Array, interpolated
 from lifelib.simulation.streams import Design
 
@@ -129,9 +129,9 @@ class Profile:
 def _quicker(quantity: Quantity, model: Model) -> Quantity:
     """For simulated samples, replace a special function's inverse by a polynomial."""
     offset = quantity.offset
-    if model.truth is None or model.noise.location_scale or not callable(offset):
+    if model.initial is None or model.z_law.location_scale or not callable(offset):
         return quantity
-    ends = np.log(model.truth.slope) + np.array([-1.5, 1.5])
+    ends = np.log(model.initial.slope) + np.array([-1.5, 1.5])
     quick = interpolated(lambda log_slope: offset(np.exp(log_slope)), *ends)
     return quantity._replace(offset=lambda slope: quick(np.log(slope)))
 

@@ -20,6 +20,18 @@ from lifelib.likelihood.model import Model, Parameters
 from lifelib.likelihood.observations import Observations
 from lifelib.simulation.streams import Design
 
+#: By censoring scheme, why a likelihood may have no maximum, and what would give it one.
+_NO_MAXIMUM = {
+    "interval": (
+        "the share of failed units does not rise with age",
+        "inspect at more ages",
+    ),
+    "late entry": (
+        "the units that entered late say too little of the early ages",
+        "add units that were watched from new",
+    ),
+}
+
 
 class Regression:
     """Samples with one shape, whose location is linear in their coded covariates.
@@ -71,7 +83,7 @@ class Regression:
             Observations.pooled(samples),
             self.levels,
             slope=self.slope,
-            truth=truth,
+            initial=truth,
             rough=rough,
             supremum=self.by_group,  # a group without failures is evidence too
         )
@@ -101,21 +113,14 @@ class Regression:
         """Refuse data for which the solver found no maximum."""
         if not np.isnan(self.model.best.loglik[0]):
             return
-        cause, cure = {
-            "interval": (
-                "the share of failed units does not rise with age",
-                "inspect at more ages",
-            ),
-            "late entry": (
-                "the units that entered late say too little of the early ages",
-                "add units that were watched from new",
-            ),
-        }.get(self.experiment.scheme, (None, None))
+        if (scheme := self.experiment.scheme) not in _NO_MAXIMUM:
+            raise DataError(
+                "the data are within floating-point rounding error of having no finite "
+                "estimate: the failures are fitted almost exactly, or barely bear on a "
+                "coefficient"
+            )
+        cause, cure = _NO_MAXIMUM[scheme]
         raise DataError(
             f"{cause}, so the {self.family.name} likelihood has no maximum and no "
             f"estimate exists; assume a shape, or {cure}"
-            if cause
-            else "the data are within floating-point rounding error of having no finite "
-            "estimate: the failures are fitted almost exactly, or barely bear on a "
-            "coefficient"
         )

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lifelib.data import samples
-from lifelib.errors import DataError, choose
+from lifelib.errors import DataError, choose, several
 from lifelib.inference import profiles
 from lifelib.inference.covariates import At
 from lifelib.inference.goodness import goodness_of_fit
@@ -20,7 +20,7 @@ from lifelib.inference.request import Method, Request, Side
 from lifelib.inference.significance import Calibration
 from lifelib.likelihood.family import Family
 from lifelib.likelihood.model import Quantity
-from lifelib.likelihood.noise import in_log_slope
+from lifelib.likelihood.standard_law import in_log_slope
 from lifelib.numerics import Array
 from lifelib.results import Interval, TestResult, number
 from lifelib.simulation.laws import Law
@@ -124,9 +124,8 @@ class ScaleFit(LifeFit):
         regression.require_fit()
         model = regression.model
         with np.errstate(all="ignore"):
-            fit = family.in_own_terms(
-                model.best._replace(coef=model.basis @ model.best.coef)
-            )
+            coef = model.basis @ model.best.coef
+            fit = family.in_own_terms(model.best._replace(coef=coef))
             found, scale = fit.shape[0], np.exp(fit.log_scale[0])
         in_range = found < np.inf and (0 < scale < np.inf or model.m > 1)
         if data.r and not in_range:
@@ -186,8 +185,7 @@ class ScaleFit(LifeFit):
             raise DataError(
                 "no failure is labelled with a mode; read the file with mode="
             )
-        several = isinstance(without, Iterable) and not isinstance(without, str)
-        cured: tuple = tuple(without) if several else (without,)  # type: ignore[arg-type]
+        cured = tuple(several(without))
         if unknown := [mode for mode in cured if mode not in parts]:
             known = ", ".join(map(str, parts))
             raise ValueError(f"there is no mode {unknown[0]!r}; the modes are {known}")
@@ -373,9 +371,8 @@ class ScaleFit(LifeFit):
         >>> weibull.fit(early + worn).goodness_of_fit().pvalue < 0.01
         True
         """
-        return goodness_of_fit(
-            self._regression, Calibration("auto", replications, seed)
-        )
+        run = Calibration("auto", replications, seed)
+        return goodness_of_fit(self._regression, run)
 
     def to_frame(self, confidence: float = 0.95, **options: Any) -> pd.DataFrame:
         """Tabulate each estimated parameter; `options` are those of `interval`.
@@ -409,6 +406,5 @@ class ScaleFit(LifeFit):
         if len(self.coef) == 1:
             return lines | {"scale": number(self.scale)}
         relations = {name: f" ({kind})" for name, kind in self.relations.items()}
-        return lines | {
-            k: number(v) + relations.get(k, "") for k, v in self.coef.items()
-        }
+        coef = {k: number(v) + relations.get(k, "") for k, v in self.coef.items()}
+        return lines | coef

@@ -16,7 +16,7 @@ import numpy as np
 from scipy import special
 
 from lifelib.inference import profiles
-from lifelib.inference.experiment import FittedLaw
+from lifelib.inference.fitted_law import FittedLaw
 from lifelib.inference.intervals import Estimand
 from lifelib.inference.regression import Regression
 from lifelib.likelihood.functions import held_function, standard_error
@@ -83,7 +83,7 @@ class SeriesLaw(Law):
         mean = 1 / np.sinc(spread) + rest.sum(axis=0) * width * _NODE_STEP
         # A log-logistic tail falls as t to the power of minus the slopes' sum.
         power = sum(mode.slope for mode in self.modes)
-        endless = np.isinf(self.modes[0].noise.log_mean(np.asarray(power)))
+        endless = np.isinf(self.modes[0].z_law.log_mean(np.asarray(power)))
         return np.where(endless, np.inf, median + np.log(mean))
 
 
@@ -133,7 +133,7 @@ class Series:
         """Return the log of the fit's mean life beyond the age."""
         if self.is_plain:
             (law,) = self.law.modes
-            return law.location + law.noise.log_mean(np.array(law.slope))
+            return law.location + law.z_law.log_mean(np.array(law.slope))
         if self._finite_law is not self.law:
             return np.inf
         return float(self.law.log_mean_remaining(self.law))

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifelib.likelihood.noise import Noise, Term
 from lifelib.likelihood.observations import Rows, Terms
+from lifelib.likelihood.standard_law import StandardLaw, Term
 from lifelib.numerics import Array
 from lifelib.simulation.batch import total
 
@@ -48,7 +48,7 @@ def _moved(term: Term, z: Array) -> list[Array]:
     return [value, shift, stretch, shift_shift, shift_stretch, stretch_stretch]
 
 
-def _between(noise: Noise, low: Array, high: Array, slope: Array) -> list[Array]:
+def _between(z_law: StandardLaw, low: Array, high: Array, slope: Array) -> list[Array]:
     """Return the same for ``log(S(low) - S(high))``.
 
     With A = log S(low), D = A - log S(high) and the odds o = 1 / (exp(D) - 1), the term is
@@ -56,7 +56,7 @@ def _between(noise: Noise, low: Array, high: Array, slope: Array) -> list[Array]
     o (1 + o) times the product of the two first derivatives of D.
     """
     # The difference would magnify the error of rough terms.
-    survival, seen = noise.terms(rough=False)[1], low > -np.inf
+    survival, seen = z_law.terms(rough=False)[1], low > -np.inf
     after, before = _moved(survival(high, slope), high), [np.zeros(1)] * 6
     if seen.any():
         low = np.where(seen, low, high)
@@ -76,11 +76,11 @@ def _between(noise: Noise, low: Array, high: Array, slope: Array) -> list[Array]
 
 
 def _row_terms(
-    noise: Noise, terms: Terms, x: Array, slope: Array, coef: Array, rough: bool
+    z_law: StandardLaw, terms: Terms, x: Array, slope: Array, coef: Array, rough: bool
 ) -> Iterator[tuple[Rows, list[Array]]]:
     # Counts at inspections can be so large that they magnify a rough term's error.
     rough = rough and terms.intervals.count.max(initial=0) < _MANY_FOUND
-    for rows, term in zip(terms, [*noise.terms(rough), None], strict=True):
+    for rows, term in zip(terms, [*z_law.terms(rough), None], strict=True):
         if not rows.cell.size:
             continue
         location = locations(x, rows.cell, coef)
@@ -89,10 +89,10 @@ def _row_terms(
         if term:
             yield rows, _moved(term(z, slope), z)
         else:
-            yield rows, _between(noise, slope * (rows.log_low - location), z, slope)
+            yield rows, _between(z_law, slope * (rows.log_low - location), z, slope)
 
 
-def loglik_at(noise: Noise, terms: Terms, slope: float, cells: Array) -> Array:
+def loglik_at(z_law: StandardLaw, terms: Terms, slope: float, cells: Array) -> Array:
     """Return the log-likelihood alone, given the slope and each cell's location.
 
     A failure adds the log of its density, a survivor minus its cumulative hazard H, and
@@ -106,10 +106,10 @@ def loglik_at(noise: Noise, terms: Terms, slope: float, cells: Array) -> Array:
         return z
 
     def hazard(rows: Rows, log_time: Array) -> Array:
-        return noise.cumulative_hazard(z(rows, log_time), slopes)
+        return z_law.cumulative_hazard(z(rows, log_time), slopes)
 
     failures, survivors, found = terms
-    density = noise.log_density(z(failures, failures.log_time), slopes)[0]
+    density = z_law.log_density(z(failures, failures.log_time), slopes)[0]
     parts = [(failures, density + np.log(slope))]
     parts.append((survivors, -hazard(survivors, survivors.log_time)))
     if found.cell.size:
@@ -126,7 +126,12 @@ def loglik_at(noise: Noise, terms: Terms, slope: float, cells: Array) -> Array:
 
 
 def expand(
-    noise: Noise, terms: Terms, x: Array, slope: Array, coef: Array, rough: bool = False
+    z_law: StandardLaw,
+    terms: Terms,
+    x: Array,
+    slope: Array,
+    coef: Array,
+    rough: bool = False,
 ) -> Expansion:
     """Sum the terms of all rows. With one coefficient, the design is taken to be 1."""
     m, size = coef.shape
@@ -135,7 +140,7 @@ def expand(
     score, information = np.zeros((m + 1, size)), np.zeros((m + 1, m + 1, size))
     score[m] -= exact
     information[m, m] += exact
-    for rows, parts in _row_terms(noise, terms, x, slope, coef, rough):
+    for rows, parts in _row_terms(z_law, terms, x, slope, coef, rough):
         value, shift, stretch, shift_shift, shift_stretch, stretch_stretch = parts
         loglik += total(rows.count, value)
         score[m] -= total(rows.count, stretch)

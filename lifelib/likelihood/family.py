@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lifelib.likelihood.model import Model
-from lifelib.likelihood.noise import Maximum, Noise
 from lifelib.likelihood.observations import Observations
 from lifelib.likelihood.solver import Offset
+from lifelib.likelihood.standard_law import Maximum, StandardLaw
 from lifelib.numerics import Array
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.laws import ShapeScaleLaw
@@ -22,8 +22,8 @@ class ShapeAndScale(NamedTuple):
     loglik: Array
 
 
-class Family(Noise):
-    """A law of the noise, and how its slope and location make a shape and a scale."""
+class Family(StandardLaw):
+    """A law of z, and how its slope and location make a shape and a scale."""
 
     name: str  #: as it reads in "the ... shape"
     law: type[ShapeScaleLaw]

@@ -18,7 +18,7 @@ import numpy as np
 
 from lifelib.likelihood.expansion import expand
 from lifelib.likelihood.model import Model
-from lifelib.likelihood.noise import Maximum
+from lifelib.likelihood.standard_law import Maximum
 from lifelib.numerics import Array, inverted
 
 #: From each model's slope and coefficients, and the trial values v, to ψ.
@@ -30,13 +30,9 @@ Datum = Callable[[Array, Array], tuple[Array, Array, Array]]
 _STEP = 1e-4  # of the differences that give ψ' and ψ''
 _ITERATIONS, _ROUGH_ITERATIONS = 80, 25
 _EXACT, _ROUGH = 1e-8, 0.01  # the last step's d'Id
-_LONGEST_STEP, _FREE_STEPS = (
-    1.5,
-    12,
-)  # later steps are ever shorter, so that none cycles
-_STIFFNESS = (
-    10  # the curvature added across the constraint, in units of the information
-)
+_LONGEST_STEP = 1.5
+_FULL_STEPS = 12  # later ones are ever shorter, so that none cycles
+_STIFFNESS = 10  # curvature added across the constraint, in units of the information
 
 
 def held_at_zero(value: Array, _: Array) -> tuple[Array, Array, Array]:
@@ -67,9 +63,8 @@ class _Problem(NamedTuple):
         """Take a step in the free rows, as `expansion` defines one."""
         whole = np.zeros((len(state), *step.shape[1:]))
         whole[self.free_rows], rows = step, []
-        for (slope, coef), (last, rest) in zip(
-            self.split(state), self.split(whole), strict=True
-        ):
+        each = zip(self.split(state), self.split(whole), strict=True)
+        for (slope, coef), (last, rest) in each:
             slope = slope * (1 - last)
             rows += [*(coef + rest / slope), slope]
         return np.array(rows)
@@ -80,11 +75,9 @@ class _Problem(NamedTuple):
         loglik, score = np.zeros(size), np.zeros(state.shape)
         information = np.zeros((len(state), *state.shape))
         for model, point in zip(self.models, self.split(state), strict=True):
-            terms, own = (
-                model.observations.terms.take(columns),
-                slice(first, first + model.m + 1),
-            )
-            part = expand(model.noise, terms, model.x, *point, model.rough)
+            terms = model.observations.terms.take(columns)
+            own = slice(first, first + model.m + 1)
+            part = expand(model.z_law, terms, model.x, *point, model.rough)
             score[own], information[own, own] = part.score, part.information
             loglik, first = loglik + part.loglik, own.stop
         return loglik, score[rows].T, information[np.ix_(rows, rows)].T
@@ -136,7 +129,7 @@ def _newton(
 def _start(model: Model) -> Array:
     """Start at the law that simulated samples are held to, or else at the best fit."""
     slope, coef, loglik = model.best
-    if model.truth or np.isinf(coef).any():
+    if model.initial or np.isinf(coef).any():
         slope, coef = model.start()
     return np.vstack([coef, slope]) + 0 * loglik  # no estimate, no held fit
 
@@ -172,13 +165,12 @@ def held_function(
         valid = np.isfinite(loglik + quadratic)
         # At the end of the step, by (1), the sum has changed by (score - ψ'ρ/γ) d / 2
         # for a datum, and by (score d + λρ) / 2 for a constraint.
-        rho_weight = np.where(
-            gamma > 0, -(gradient * newton).sum(axis=1) / gamma, new_multiplier
-        )
+        psi_change = (gradient * newton).sum(axis=1)
+        rho_weight = np.where(gamma > 0, -psi_change / gamma, new_multiplier)
         gain = ((score * newton).sum(axis=1) + rho_weight * rho) / 2
 
         # Where the last step left the range of the numbers, take a quarter of it instead.
-        longest = _LONGEST_STEP * 0.9 ** max(iteration - _FREE_STEPS, 0)
+        longest = _LONGEST_STEP * 0.9 ** max(iteration - _FULL_STEPS, 0)
         length = np.abs(newton).max(axis=1) / longest
         on_slopes = np.isin(problem.free_rows, problem.slope_rows)
         length = np.maximum(length, newton[:, on_slopes].max(axis=1, initial=0) / 0.5)
@@ -188,9 +180,8 @@ def held_function(
         state = problem.moved(previous, step)
 
         done = valid & (np.abs(quadratic) < (_ROUGH if rough else _EXACT))
-        found[:, columns[done]] = np.vstack([state, loglik + datum_loglik + gain])[
-            :, done
-        ]
+        reached = np.vstack([state, loglik + datum_loglik + gain])
+        found[:, columns[done]] = reached[:, done]
         going = ~done & step.any(axis=0)
         columns, v, multiplier = columns[going], v[going], multiplier[going]
         state, previous, step = state[:, going], previous[:, going], step[:, going]

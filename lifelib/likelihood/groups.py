@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lifelib.likelihood.model import Model, Quantity
-from lifelib.likelihood.noise import Maximum
+from lifelib.likelihood.standard_law import Maximum
 from lifelib.numerics import Array
 
 # A second maximum needs a profile that has flattened out. In simulations of Weibull scales
@@ -51,9 +51,7 @@ def common_value(
     designs = [model.x for model in models]
     problem = models[0].problem(designs, quantity.offset, held=False)
     terms = [model.observations.terms for model in models]
-    if (
-        shifts.any()
-    ):  # with the first sample's times divided by the ratio, all are equal
+    if shifts.any():  # divided by the ratio, the first sample's value is the others'
         terms[0] = terms[0].shifted(-shifts[0])
 
     def start(value: Array) -> Array:
@@ -70,9 +68,8 @@ def common_value(
         # A higher maximum would leave every group less deviance than this one has in all.
         deviance = 2 * (separate_loglik(models) - loglik)
         fewest = np.min([model.observations.r for model in models], axis=0)
-        doubtful = np.flatnonzero(
-            ~(deviance < _ONE_MAXIMUM * fewest) & ~np.isnan(middle)
-        )
+        is_settled = (deviance < _ONE_MAXIMUM * fewest) | np.isnan(middle)
+        doubtful = np.flatnonzero(~is_settled)
         if doubtful.size:
             values = doubtful.size * sum(r.cell.size for rows in terms for r in rows)
             count = min(len(models), max(_FEWEST_STARTS, _START_VALUES // values))

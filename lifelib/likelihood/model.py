@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lifelib.likelihood.expansion import expand, locations, loglik_at
-from lifelib.likelihood.noise import Maximum, Noise
 from lifelib.likelihood.observations import Observations, Rows, Terms
 from lifelib.likelihood.solver import Offset, Problem, offset_terms
+from lifelib.likelihood.standard_law import Maximum, StandardLaw
 from lifelib.numerics import Array, inverted, product
 from lifelib.simulation.batch import total
 
@@ -64,22 +64,23 @@ class Model:
 
     Inside, the columns of `x` are orthonormal, so the covariates' units cannot matter.
     ``basis @ coef`` gives the coefficients of the intercept and the original columns.
-    A `slope` is known. Simulated samples come with the `truth`, where their fits start, and
-    which any value held must agree with. For `rough` and `supremum`, see `Problem`.
+    A `slope` is known. Simulated samples come with an `initial` law, where their fits
+    start, and which any value held must agree with. For `rough` and `supremum`, see
+    `Problem`.
     """
 
     def __init__(
         self,
-        noise: Noise,
+        z_law: StandardLaw,
         observations: Observations,
         levels: Array | None = None,
         *,
         slope: float | None = None,
-        truth: Parameters | None = None,
+        initial: Parameters | None = None,
         rough: bool = False,
         supremum: bool = False,
     ) -> None:
-        self.noise, self.observations, self.truth = noise, observations, truth
+        self.z_law, self.observations, self.initial = z_law, observations, initial
         self.known_slope, self.rough, self.supremum = slope, rough, supremum
         cells = observations.cells
         self.x, self.basis = np.ones((cells, 1)), np.ones((1, 1))
@@ -98,18 +99,18 @@ class Model:
         self, designs: list[Array], offset: Offset | None, held: bool
     ) -> Problem:
         """Return the task of fitting groups as this one is fitted."""
-        known, simulated = self.known_slope is not None, self.truth is not None
+        known, simulated = self.known_slope is not None, self.initial is not None
         # Given survival to entry, a gamma or generalized exponential shape of 0 is still a
         # law, and many simulated samples have their supremum there.
-        late = self.observations.entries.cell.size > 0 and not self.noise.location_scale
+        late = self.observations.entries.cell.size > 0 and not self.z_law.location_scale
         supremum = self.supremum or (simulated and late)
-        return Problem(self.noise, designs, offset, held, known, self.rough, supremum)
+        return Problem(self.z_law, designs, offset, held, known, self.rough, supremum)
 
-    def starting_at(self, truth: Parameters) -> "Model":
+    def starting_at(self, initial: Parameters) -> "Model":
         """Return the model with the same best fit, whose held fits start at a law."""
         _ = self.best
         moved = copy(self)
-        moved.truth = truth
+        moved.initial = initial
         return moved
 
     @cached_property
@@ -120,7 +121,7 @@ class Model:
 
     def loglik(self, law: Parameters) -> Array:
         """Return each replication's log-likelihood under one law."""
-        return loglik_at(self.noise, self._shared_terms, *law) + self._zeros
+        return loglik_at(self.z_law, self._shared_terms, *law) + self._zeros
 
     def _residuals(self, rows: Rows, coef: Array) -> Array:
         return rows.log_time - locations(self.x, rows.cell, coef)
@@ -138,8 +139,8 @@ class Model:
 
     def start(self, slope: Array | float | None = None) -> tuple[Array, Array]:
         """Return a slope and coefficients to start from, at which no term is extreme."""
-        if self.truth:
-            slopes, cells = self.truth.columns(self._zeros.size)
+        if self.initial:
+            slopes, cells = self.initial.columns(self._zeros.size)
             coef = np.einsum("ij,ib->jb", self.x, cells) / len(self.x)
             return slopes + self._zeros, coef + self._zeros
         failures, survivors, intervals = self.observations.terms
@@ -148,16 +149,15 @@ class Model:
         coef = np.einsum("ji,ib->jb", fitter, rows.log_time) + self._zeros
         residuals, units = self._residuals(rows, coef), np.maximum(rows.count, 0)
         if (slope := self.known_slope if slope is None else slope) is None:
-            spread = np.maximum(
-                residuals.std(axis=0), np.abs(residuals).max(axis=0) / 4
-            )
+            farthest = np.abs(residuals).max(axis=0)
+            spread = np.maximum(residuals.std(axis=0), farthest / 4)
             slope = 1.3 / spread  # the deviation of a Weibull z is 1.28
         slope = slope + self._zeros
         n, r = units.sum(axis=0), np.maximum(self.observations.r, 0.1)
         # Put the mean residual at about the median of the units that failed.
-        middle = self.noise.quantile(0.6 * r / n, slope) / slope
+        middle = self.z_law.quantile(0.6 * r / n, slope) / slope
         shift = total(units, residuals) / n - middle
-        latest = self.noise.quantile(10.0, slope) / slope  # no hazard may exceed 10
+        latest = self.z_law.quantile(10.0, slope) / slope  # no hazard may exceed 10
         coef[0] += np.maximum(shift, residuals.max(axis=0) - latest)
         return slope, coef
 
@@ -173,7 +173,7 @@ class Model:
         observations, known = self.observations, self.known_slope
         with np.errstate(all="ignore"):
             held = None if known is None else known + self._zeros
-            if self._plain and (found := self.noise.best(observations.batch, held)):
+            if self._plain and (found := self.z_law.best(observations.batch, held)):
                 point = found
             else:
                 slope, coef = self.start()
@@ -191,7 +191,7 @@ class Model:
     def derivatives(self, point: Maximum) -> tuple[Array, Array, Array]:
         """Return the score, and the observed information's inverse and determinant."""
         terms = self.observations.terms
-        _, score, information = expand(self.noise, terms, self.x, *point[:2])
+        _, score, information = expand(self.z_law, terms, self.x, *point[:2])
         if self.known_slope is None:
             return score, *inverted(information)
         inverse = np.zeros(information.shape)
@@ -267,10 +267,8 @@ class Model:
             miss = value - self.value(quantity, slope, coef)
             step *= miss * slope / total(gradient, step)
             step = np.where(np.isfinite(step), step, 0)
-            coef, slope = (
-                coef + step[:-1] / slope,
-                slope * np.exp(-step[-1].clip(-1, 1)),
-            )
+            coef = coef + step[:-1] / slope
+            slope = slope * np.exp(-step[-1].clip(-1, 1))
         for _ in range(8):  # a mean may exist only for a steeper law
             if not (endless := ~np.isfinite(quantity.z(slope)) & (slope > 0)).any():
                 break
@@ -301,9 +299,9 @@ class Model:
         return lower, coef
 
     def _at_slope(self, slope: Array) -> Maximum:
-        if self._plain and (found := self.noise.best(self.observations.batch, slope)):
+        if self._plain and (found := self.z_law.best(self.observations.batch, slope)):
             return found
-        if self.truth:
+        if self.initial:
             return self._solve(slope, self.start()[1], held=True)
         best = self.best  # turn its line about the latest row
         coef = best.coef + 0 * slope
@@ -315,13 +313,13 @@ class Model:
         value = value + 0 * self.best.loglik
         if quantity.is_slope:
             return self._at_slope(np.exp(value))
-        if self.truth or (self.known_slope and self.m == 1):
+        if self.initial or (self.known_slope and self.m == 1):
             slope, coef = (part + 0 * value for part in self.start())
         else:
             slope, coef = self.start_near_best(quantity, value)
         if self._plain and not (self.known_slope or callable(quantity.offset)):
             batch = self.observations.batch
-            if found := self.noise.through(batch, value, quantity.offset, slope):
+            if found := self.z_law.through(batch, value, quantity.offset, slope):
                 return found
         # Let the quantity take the place of one coefficient.
         a = quantity.a @ self.basis

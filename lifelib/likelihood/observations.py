@@ -94,12 +94,10 @@ class Terms(NamedTuple):
 
     def shifted(self, shift: Array) -> "Terms":
         """Add a number to the log times, or one to those of each replication."""
-        return Terms(
-            *(
-                Rows(rows.log_time + shift, rows.count, rows.cell, rows.log_low + shift)
-                for rows in self
-            )
+        moved = (
+            Rows(r.log_time + shift, r.count, r.cell, r.log_low + shift) for r in self
         )
+        return Terms(*moved)
 
 
 @dataclass(frozen=True)

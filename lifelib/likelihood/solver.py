@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from lifelib.likelihood.expansion import expand
-from lifelib.likelihood.noise import Noise, in_log_slope
 from lifelib.likelihood.observations import Terms
+from lifelib.likelihood.standard_law import StandardLaw, in_log_slope
 from lifelib.numerics import Array
 
 #: The z of a quantity: a number, or a function of the slope.
@@ -50,7 +50,7 @@ class Problem:
     likelihood that rises for ever gives its supremum, and a state far out on the way.
     """
 
-    noise: Noise
+    z_law: StandardLaw
     designs: Sequence[Array]
     offset: Offset | None = None
     held: bool = False
@@ -75,7 +75,7 @@ class Problem:
         loglik = np.zeros(state.shape[-1])
         system = np.empty((len(state), len(state) + 1, *slope.shape))
         for g, (rows, x) in enumerate(zip(terms, self.designs, strict=True)):
-            group = expand(self.noise, rows, x, slope[g], coef[:, g], self.rough)
+            group = expand(self.z_law, rows, x, slope[g], coef[:, g], self.rough)
             system[:, -1, g], system[:, :-1, g] = group.score, group.information
             loglik += group.loglik
         if self.offset is not None:
@@ -146,7 +146,7 @@ class Problem:
         if not self.supremum:
             return at_maximum
         at_supremum = gain < (_ROUGH_ERROR if self.rough else _EXACT)
-        if not self.noise.location_scale:  # no number of steps reaches a shape of 0
+        if not self.z_law.location_scale:  # no number of steps reaches a shape of 0
             at_supremum |= (state[-1] < _ZERO_SLOPE).any(axis=0) & (gain < 1e-4)
         return at_maximum | at_supremum
 
@@ -168,26 +168,19 @@ class Problem:
         for _ in range(_ROUGH_ITERATIONS if self.rough else _ITERATIONS):
             if not active.any():
                 break
-            if (
-                active.size > _FEW and active.mean() < 0.8
-            ):  # set the finished ones aside
+            if active.size > _FEW and active.mean() < 0.8:  # drop the finished ones
                 keep = np.flatnonzero(active)
                 terms = [rows.take(keep) for rows in terms]
                 state, trial, step = (a.take(keep, -1) for a in (state, trial, step))
-                replication, active, loglik = (
-                    replication[keep],
-                    active[keep],
-                    loglik[keep],
-                )
-                last_gain, radius, length = last_gain[keep], radius[keep], length[keep]
+                replication, active = replication[keep], active[keep]
+                loglik, last_gain = loglik[keep], last_gain[keep]
+                radius, length = radius[keep], length[keep]
             trial_loglik, system = self._system(terms, trial)
             newton, gain, concave = self._newton(system)
             no_worse = trial_loglik >= loglik - (slack + 1e-11 * np.abs(trial_loglik))
             accepted = active & no_worse & np.isfinite(gain + trial_loglik)
-            state, step = (
-                np.where(accepted, trial, state),
-                np.where(accepted, newton, step),
-            )
+            state = np.where(accepted, trial, state)
+            step = np.where(accepted, newton, step)
             loglik = np.where(accepted, trial_loglik, loglik)
             radius = np.where(accepted, np.maximum(radius, 2 * length), length / 4)
             trial, length = self._advanced(state, step, radius)

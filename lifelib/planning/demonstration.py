@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from dataclasses import dataclass
+from functools import partial
 
 from scipy import special
 
@@ -148,12 +149,11 @@ def demonstration(
     if units is None:
         hazard *= (time / mission) ** exponent
         sizes = range(failures + 1, _MOST_UNITS)
-        place = bisect_left(
-            sizes, True, key=lambda n: _passing(n, failures, hazard) <= risk
-        )
+        passing = partial(_passing, failures=failures, hazard=hazard)
+        place = bisect_left(sizes, True, key=lambda n: passing(n) <= risk)
         if place == len(sizes):
             raise ValueError("no number of units would show that; test for longer")
-        units, risk = sizes[place], _passing(sizes[place], failures, hazard)
+        units, risk = sizes[place], passing(sizes[place])
     else:
         units = check_whole("units", units, failures + 1)
         hazard_ratio = _hazard_passing(units, failures, risk) / hazard

@@ -43,9 +43,7 @@ def _design(
 ) -> Design:
     check_simulation(replications, seed)
     for given, kind in (laws, Law), (plans, Plan):
-        if not all(
-            isinstance(each, kind) for each in np.ravel(np.array(given, object))
-        ):
+        if not all(isinstance(x, kind) for x in np.ravel(np.array(given, object))):
             raise ValueError(
                 f"expected a {kind.__name__} from lifelib.simulation, such as "
                 f"{'Weibull(2, 100)' if kind is Law else 'FailureCensored(10, 5)'}, "

@@ -3,12 +3,14 @@
 `text` and `workbooks` make a `grid` of cells, and `table` finds its columns. `layouts`
 and `lives` give them roles, by their `headers` and the `evidence` of their values.
 `scope` refuses what holds no lives, and `readouts` knows tables of inspections.
-`assembly` then reads their `numbers`, `dates` and `status`, `selection` keeps the rows
-that were asked for, and `account` says what was done.
+`assembly` then reads their `numbers` and `dates` into `spans`, and their `status` into
+`outcomes`. `selection` keeps the rows that were asked for, and `account` says what was
+done.
 """
 
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -17,13 +19,14 @@ from typing import Any, Literal, get_args
 import pandas as pd
 
 from lifelib.data.lifedata import LifeData
-from lifelib.errors import DataError, check_positive, choose, warn
+from lifelib.errors import DataError, check_positive, choose, several, warn
 from lifelib.reading import (
     account,
     assembly,
     grid,
     layouts,
     numbers,
+    outcomes,
     selection,
     table,
     text,
@@ -191,16 +194,16 @@ def read(
         mark = known_mark or numbers.decimal_mark(numeric + compared, separator)
         if separator is not None or mark == ",":
             notes.append(f"The decimal mark is a {numbers.MARKS[mark]}.")
+        roles = replace(
+            roles, event=events, mark=mark, notes=notes, inspected=any(widening)
+        )
         selection.refuse_across(conditions, roles)
         selection.excuse(conditions, columns + numeric, mark)
-        if roles.wide:
-            arguments = assembly.wide(roles, mark, notes, events, any(widening))
-        else:
-            arguments = assembly.long(roles, mark, notes, events, today, any(widening))
-        arguments, left_out = selection.apply(conditions, arguments, mark, notes)
-        arguments = assembly.censor_other_modes(assembly.widen(arguments, widening))
+        arguments = assembly.wide(roles) if roles.wide else assembly.long(roles, today)
+        arguments, left_out = selection.apply(conditions, arguments, roles)
+        arguments = outcomes.censor_other_modes(outcomes.widen(arguments, widening))
         data = LifeData(**arguments, scheme=scheme)
-        data.reading = (*notes, *account.sentences(roles, data, mark))
+        data.reading = (*notes, *account.sentences(roles, data))
         data.provenance = account.provenance(roles, data, left_out)
         return data
 
@@ -255,11 +258,7 @@ def _step(keyword: str, value: Any) -> float:
 
 def _texts(option: Any, false: str = "none") -> list[str]:
     """Turn an option's one value or several into a list of text."""
-    if option is None:
-        return []
-    several = isinstance(option, Iterable) and not isinstance(option, str)
-    values = option if several else [option]
-    return [false if v is False else grid.label(grid.cell(v)) for v in values]
+    return [false if v is False else grid.label(grid.cell(v)) for v in several(option)]
 
 
 def _separator(given: str | None) -> str | None:

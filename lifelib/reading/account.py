@@ -15,14 +15,16 @@ from lifelib.reading.layouts import NUMERIC
 _MOST_DOUBTS = 10  # settling one of them settles all others of its kind
 
 
-def sentences(layout: Layout, data: LifeData, mark: str) -> Iterator[str]:
+def sentences(layout: Layout, data: LifeData) -> Iterator[str]:
     """Yield the notes on ignored columns, and on merged cells in the others."""
     # A long list is cut short, and must not lose a temperature or a voltage.
     if ranked := sorted(layout.ignored, key=lambda c: not headers.condition(c.name)):
         yield f"Ignored: {listed(map(str, ranked), quote='')}."
     settled = set(layout.roles)
     suspects = [] if layout.wide else layout.ignored
-    doubts = (d for c in suspects for d in evidence.doubts(c, data, mark, settled))
+    doubts = (
+        d for c in suspects for d in evidence.doubts(c, data, layout.mark, settled)
+    )
     yield from (WARNING + doubt for doubt in islice(doubts, _MOST_DOUBTS))
     for column in dict.fromkeys(layout.columns(*layout.roles)):
         if column.merged:

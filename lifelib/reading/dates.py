@@ -3,6 +3,7 @@
 import re
 from datetime import UTC, datetime, timedelta
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -41,10 +42,9 @@ def _moment(text: str, order: str) -> datetime:
     number = _MONTHS.split().index(month[:3]) + 1 if month.isalpha() else int(month)
     century = (1900 if year >= "69" else 2000) if len(year) == 2 else 0
     hours = int(hour or 0) if not half else int(hour) % 12 + 12 * (half == "pm")
-    day = datetime(
-        century + int(year), number, int(parts["d"]), hours, int(minute or 0)
-    )
-    return day + timedelta(seconds=float(seconds or 0))
+    date = century + int(year), number, int(parts["d"])
+    moment = datetime(*date, hours, int(minute or 0))
+    return moment + timedelta(seconds=float(seconds or 0))
 
 
 def _day(cell: Cell, order: str) -> float:
@@ -93,9 +93,7 @@ def days(columns: list[Column]) -> list[Array]:
         for order in _ORDERS
     ]
     unread = [np.isnan(reading).sum() for reading in readings]
-    best, *rivals = (
-        r for r, n in zip(readings, unread, strict=True) if n == min(unread)
-    )
+    best, *rivals = compress(readings, np.equal(unread, min(unread)))
     for at, column in enumerate(columns):
         bad = np.isnan(best[at]) & ~column.map(is_missing, bool)
         column.refuse(bad, "is not a date from 1901 to 2199, written like the others")

@@ -132,7 +132,7 @@ def doubts(
         low = (
             f" If it is when a unit was last seen working, give {column.option('low')}."
         )
-        yield doubt("the age at entry", "entry") + low * could_bound
+        yield doubt("the age at entry", "entry") + (low if could_bound else "")
     # An upper bound lies a little above each failure, and a survivor has none.
     above = values > time
     could_follow = above.any() and not ((values < time) | (above & ~data.failed)).any()

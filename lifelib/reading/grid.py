@@ -34,9 +34,7 @@ class Question(DataError):
 
     def __init__(self, message: str, answer: "Roles | None" = None) -> None:
         super().__init__(message)
-        self.answer = {
-            keyword: [c.reference] for keyword, (c,) in (answer or {}).items()
-        }
+        self.answer = {role: [c.reference] for role, (c,) in (answer or {}).items()}
 
 
 def check_size(rows: int = 0, columns: int = 0, size: int = 0) -> None:
@@ -163,13 +161,24 @@ Roles = dict[str, list[Column]]
 
 @dataclass
 class Layout:
-    """The columns by role. In the wide layout each column of times is a group."""
+    """The columns by role, and how to read their cells.
+
+    In the wide layout each column of times is a group.
+    """
 
     roles: Roles  # an empty list says that no column has the role
     wide: bool = False
     polarity: str | None = None  # what 1 means in the status column
     ignored: list[Column] = field(default_factory=list)
     stated: str | None = None  # the option layout
+    event: list[str] = field(default_factory=list)  # the values that mean a failure
+    mark: str = "."  # the decimal mark
+    inspected: bool = False  # whether an option makes intervals of the failure times
+    notes: list[str] = field(default_factory=list)  # on what became what
+
+    def warn(self, doubt: str) -> None:
+        """Add a note that is also to be issued as a warning."""
+        self.notes.append(WARNING + doubt)
 
     def __getitem__(self, role: str) -> Column | None:
         return next(iter(self.roles.get(role, [])), None)

@@ -57,7 +57,8 @@ _ROLES = {
     "high": f"(?:{_BOUND} )*(?:right|upper|end|stop|to|first bad)(?: {_BOUND})*",
 }
 #: The words that tell a lower bound from an upper, in headers that are otherwise alike.
-_ENDS = "lower upper|low high|lo hi|left right|min max|lb ub|l u|l r|xl xr|tl tr|tl tu"
+_ENDS = {"lower upper", "low high", "lo hi", "left right", "min max", "lb ub"}
+_ENDS |= {"l u", "l r", "xl xr", "tl tr", "tl tu"}
 _EQUIPMENT = (
     "machine|engine|system|vehicle|truck|car|aircraft|locomotive|pump|motor|turbine|"
     "compressor|asset|equipment|device|specimen|subject|patient|unit"
@@ -129,17 +130,14 @@ def role(header: str) -> str | None:
         return found
     # A legend, as in Status (1 = censored), overrules the name.
     legends = {"failed": "fail|event|dead", "censored": "cens|susp|surv|runn"}
-    told = (
-        r for r, word in legends.items() if re.search(f"1 ?= ?({word})", key(header))
-    )
-    return next(told, "state")
+    told = [r for r in legends if re.search(f"1 ?= ?({legends[r]})", key(header))]
+    return told[0] if told else "state"
 
 
 def mentions(header: str, *topics: str) -> bool:
     """Tell whether a header touches on any of the `topics`."""
-    words = _words(
-        re.sub("[$€£]", " cost ", header.replace("#", " no")).replace("(", " ")
-    )
+    spelled = re.sub("[$€£]", " cost ", header.replace("#", " no"))
+    words = _words(spelled.replace("(", " "))
     return any(re.search(_TOPICS[topic], words) for topic in topics)
 
 
@@ -185,9 +183,7 @@ def bound_words(first: str, second: str) -> tuple[str, list[str]] | None:
     """For headers like Load Lower and Load Upper, return "lower" and the first's words."""
     one, other = _words(first).split(), _words(second).split()
     differ = [f"{a} {b}" for a, b in zip(one, other, strict=False) if a != b]
-    paired = (
-        len(one) == len(other) and len(differ) == 1 and differ[0] in _ENDS.split("|")
-    )
+    paired = len(one) == len(other) and len(differ) == 1 and differ[0] in _ENDS
     return (differ[0].split()[0], one) if paired else None
 
 

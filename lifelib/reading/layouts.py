@@ -30,9 +30,8 @@ def _named(columns: list[Column], keyword: str, chosen: list[str]) -> list[Colum
     """Return the columns that an option names; "none" names none, unless as a header."""
     # In YAML one writes false or no for it.
     nothing = {"none", "false", "no"} - {column.name.lower() for column in columns}
-    chosen = [
-        name for name in chosen if keyword == "time" or name.lower() not in nothing
-    ]
+    if keyword != "time":
+        chosen = [name for name in chosen if name.lower() not in nothing]
     return [find(columns, name, f'{keyword}="{name}"') for name in chosen]
 
 
@@ -58,9 +57,7 @@ def arrange(
     """Give the columns their roles: first those `asked` for, then by the evidence."""
     given = {role: _named(columns, role, chosen) for role, chosen in asked.items()}
     # The failure modes may also be the status, or the groups.
-    taken = Counter(
-        c for role, chosen in given.items() for c in chosen if role != "mode"
-    )
+    taken = Counter(c for role in given if role != "mode" for c in given[role])
     if twice := [column for column, uses in taken.items() if uses > 1]:
         raise DataError(
             f"{twice[0]} is named by two options; it can have only one role"
@@ -102,16 +99,14 @@ def _pairs(columns: list[Column], given: Roles, layout: str | None) -> Layout | 
         return None
     numeric = evidence.measurements(columns)
     times = [column for column in numeric if not status.is_plain(column)]
-    others = [
-        c for c in without(columns, times) if c.filled.any() and c.role != "serial"
-    ]
+    others = without(columns, times, having(columns, "serial"))
+    others = [column for column in others if column.filled.any()]
     states = [c for c in others if status.is_plain(c)]
     states = states if len(states) == len(times) else others
     if not len(times) == len(states) > 1:
         return None
-    role, *rest = {
-        headers.status_role(s.name, t.name) for s, t in zip(states, times, strict=True)
-    }
+    pairs = zip(states, times, strict=True)
+    role, *rest = {headers.status_role(s.name, t.name) for s, t in pairs}
     role = None if rest else role
     if not (role or (layout and all(map(status.is_plain, states)))):
         return None
@@ -168,17 +163,15 @@ def _long(free: list[Column], roles: Roles, event: list[str]) -> Layout:
         roles["mode"] = [column for column in modes if not status.is_plain(column)][:1]
     if "failed" in roles or "censored" in roles:
         layout.polarity = "failed" if roles.get("failed") else "censored"
-        roles["status"] = _only(
-            layout.columns("failed", "censored"), "failed", "status"
-        )
+        states = layout.columns("failed", "censored")
+        roles["status"] = _only(states, "failed", "status")
     else:
         _find_status(layout, without(free, *roles.values()), event)
     if "count" not in roles and (count := _find_count(free)):
         roles["count"] = [count]
     if "group" not in roles:
-        roles["group"] = _only(
-            having(without(free, *roles.values()), "group"), "group", "group"
-        )
+        groups = having(without(free, *roles.values()), "group")
+        roles["group"] = _only(groups, "group", "group")
     if "entry" not in roles and (ages := _find_entry(layout, free)):
         roles["entry"] = _only(ages, "entry", "age at entry")
     layout.ignored = without(free, *roles.values())
@@ -196,11 +189,10 @@ def _find_status(layout: Layout, free: list[Column], event: list[str]) -> None:
         return
     # The lives may show by themselves which units survived, or else the modes.
     time, last = layout["time"], layout["high"] or layout["end"]
-    if (
-        (time and time.map(numbers.is_marked, bool).any())
-        or (last and last.map(numbers.is_open, bool).any())
-        or (mode and (event or mode.map(status.is_survival, bool).any()))
-    ):
+    marked = time and time.map(numbers.is_marked, bool).any()
+    open_ended = last and last.map(numbers.is_open, bool).any()
+    by_mode = mode and (event or mode.map(status.is_survival, bool).any())
+    if marked or open_ended or by_mode:
         return
     if mode and status.resembles(mode):
         raise status.question(mode)
@@ -231,14 +223,12 @@ def _find_count(free: list[Column]) -> Column | None:
 
 def _find_entry(layout: Layout, free: list[Column]) -> list[Column]:
     """Return the columns headed as entry ages, unless their values say otherwise."""
-    life = layout["time"] or layout["high"]
-    return [
-        column
-        for column in evidence.measurements(having(free, "entry"))
-        if life
-        and (
-            evidence.are_ordered(column, life)
-            or headers.mentions(column.name, "truncation")
-        )
-        and not evidence.is_label(column, evidence.head(column))
-    ]
+    life, found = layout["time"] or layout["high"], []
+    for column in evidence.measurements(having(free, "entry")) if life else ():
+        is_named = headers.mentions(column.name, "truncation")
+        is_earlier = life and evidence.are_ordered(column, life)
+        if (is_named or is_earlier) and not evidence.is_label(
+            column, evidence.head(column)
+        ):
+            found.append(column)
+    return found

@@ -98,9 +98,7 @@ def _bounds(table: _Table) -> Roles:
 def _timed(table: _Table) -> list[Column]:
     """Return the columns whose headers best announce a life."""
     named = having(table.unknown, "time")
-    timed = [
-        c for c in table.unknown if c.role == "time" or headers.suggests_time(c.name)
-    ]
+    timed = [c for c in table.unknown if c in named or headers.suggests_time(c.name)]
     timed = [c for c in timed if not evidence.is_flag(evidence.head(c))] or named
     if not named:
         timed = having(table.written, "time") or timed
@@ -125,9 +123,8 @@ def _announced(table: _Table, notes: list[str]) -> Roles:
             rivals = []
         else:  # a time that is always the earlier one may be an age at entry
             own = evidence.head(timed[0])
-            rivals = spans + [
-                r for r in rivals if (evidence.head(r["time"][0]) >= own).all()
-            ]
+            later = [r for r in rivals if (evidence.head(r["time"][0]) >= own).all()]
+            rivals = spans + later
     elif spans and not timed:
         found = spans[0]
         if len(unknown) != 1 or unknown[0] is table.columns[0]:  # where labels stand
@@ -209,10 +206,8 @@ def _ask(table: _Table) -> NoReturn:
     """Ask where the lives are, and suggest only what is plausible."""
     timed, lives = _timed(table), table.numeric or table.written
     cycles = [c for c in table.cycles if not evidence.may_be_count(evidence.head(c))]
-    choices = _plausible(timed) or timed or cycles
-    choices = choices or _plausible(
-        (table.unknown + table.written)[: evidence.MOST_RIVALS]
-    )
+    others = (table.unknown + table.written)[: evidence.MOST_RIVALS]
+    choices = _plausible(timed) or timed or cycles or _plausible(others)
     readings: list[Roles] = [{"time": [column]} for column in choices[:6]]
     pair = sorted(choices, key=lambda column: column.position)
     if len(pair) == 2 and evidence.are_inspections(*pair):
@@ -243,12 +238,8 @@ def refuse_two_counts(columns: list[Column]) -> None:
     roles = ("failed", "censored", "status", "state", "maybe count")
     numeric = evidence.measurements(having(columns, *roles))
     survivors = [c for c in numeric if headers.suggests_survivors(c.name)]
-    plain = {"0", "1", ""}
-    if (
-        survivors
-        and numeric[1:]
-        and any({*map(label, c.cells)} - plain for c in numeric)
-    ):
+    has_counts = any({*map(label, c.cells)} - {"0", "1", ""} for c in numeric)
+    if survivors and numeric[1:] and has_counts:
         raise DataError(
             f"the columns {names(numeric)} keep failures and survivors apart; put them "
             "in one column of times and mark the survivors as in 120+, with a column "

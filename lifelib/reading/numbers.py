@@ -30,6 +30,7 @@ _RANGES = [
     re.compile(rf"(?P<low>{_SOME}) ?(?:[-–]|to|\.\.) ?(?P<high>{_SOME}|inf)"),
     re.compile(r"[(\[](?P<low>[\d.]+) ?[,;] ?(?P<high>[\d.]+|[iI]nf|∞)[)\]]"),
 ]
+_CLOCK = re.compile(r"\d+[-/:]\d+[-/:]\d|\d+:\d|\d+ days?\b.*:")  # or a date
 _WITH_UNIT = re.compile(r"(.{0,60}\d[+)\]]?) ?([^\W\d]+)\.?( ?\+)?")
 
 
@@ -148,9 +149,8 @@ def decimal_mark(columns: list[Column], separator: str | None) -> str:
     for mark in MARKS:
         for column, cell in _texts(columns, mark):
             if _fits(cell, ".") != _fits(cell, ","):
-                proofs.setdefault(
-                    "." if _fits(cell, ".") else ",", _place(column, cell)
-                )
+                fitting = "." if _fits(cell, ".") else ","
+                proofs.setdefault(fitting, _place(column, cell))
                 break
     if len(proofs) > 1:
         raise DataError(
@@ -196,9 +196,7 @@ def times(column: Column, mark: str, blank: float | None = None) -> Array:
     if blank is not None:
         found[unbounded := column.map(is_open, bool)] = blank
         bad &= ~unbounded
-    if re.match(
-        r"\d+[-/:]\d+[-/:]\d|\d+:\d|\d+ days?\b.*:", str(column.cells[bad.argmax()])
-    ):
+    if _CLOCK.match(str(column.cells[bad.argmax()])):
         column.refuse(
             bad,
             "is a date or a clock time; give each life as a number, or name two columns "

@@ -22,9 +22,8 @@ def find(free: list[Column], given: Roles, stated: str | None) -> Roles:
     numeric = evidence.measurements(free)[: evidence.MOST_RIVALS]
     tested = having(numeric, "count")
     tested = [c for c in numeric if headers.mentions(c.name, "tested")] or tested
-    found = [
-        c for c in without(numeric, tested) if headers.mentions(c.name, "failures")
-    ]
+    others = without(numeric, tested)
+    found = [c for c in others if headers.mentions(c.name, "failures")]
     if stated in KINDS:
         tested, found = given.get("count", tested), given.get("failed", found)
         if len(tested) != 1 or len(found) != 1:
@@ -38,18 +37,13 @@ def find(free: list[Column], given: Roles, stated: str | None) -> Roles:
     # One header is enough if the numbers bear it out.
     for units, failures in product(tested or numeric, found or numeric):
         n, r = evidence.head(units), evidence.head(failures)
-        is_status = evidence.is_flag(n) or (
-            units.role == "count" and evidence.is_flag(r)
-        )
+        flagged = units.role == "count" and evidence.is_flag(r)
+        by_headers = tested and found and not (flagged or evidence.is_flag(n))
         is_rank = n.size > 2 and (np.diff(n) == -1).all()  # each row is one unit
         runs_down = n.size > 2 and n.min() > 1 and n[0] > n[-1]
         runs_down &= any((-np.diff(n) == lost).all() for lost in (r[:-1], r[1:]))
         has_time = given.get("time") or len(numeric) > 2
-        if (
-            (runs_down or (tested and found and not is_status))
-            and has_time
-            and not is_rank
-        ):
+        if (runs_down or by_headers) and has_time and not is_rank:
             return {"tested": [units], "failures": [failures]}
     return {}
 
@@ -76,10 +70,11 @@ def _kind(rows: pd.DataFrame, tested: Column, found: Column) -> str:
     raise Question(f"it is not clear what {tested} counts; give {', or '.join(advice)}")
 
 
-def expand(data: dict, layout: Layout, mark: str, notes: list[str]) -> dict:
+def expand(data: dict, layout: Layout) -> dict:
     """Make of each row of `data` its failures, and the survivors last seen then."""
     tested, found = layout.columns("tested", "failures")
-    n, r, time = numbers.counts(tested, mark), numbers.counts(found, mark), data["time"]
+    n, r = (numbers.counts(column, layout.mark) for column in (tested, found))
+    time, notes = data["time"], layout.notes
     rows = pd.DataFrame({"n": n, "r": r, "time": time}).sort_values("time")
     # Each group, and each level of a stress, has its own series of inspections.
     labels = [column for column in layout.ignored if headers.condition(column.name)]

@@ -52,15 +52,13 @@ def check(layout: Layout, notes: list[str]) -> None:
 def _repairs(table: pd.DataFrame, others: list[Column], layout: Layout) -> Signs:
     """Look for one unit with several times, in each column that may identify units."""
     groups = [column.part(_FIRST) for column in layout.columns("group", "covariates")]
-    labels = [
-        c for c in others if headers.condition(c.name) or not numbers.is_numeric(c)
-    ]
+    texts = [column for column in others if not numbers.is_numeric(column)]
+    labels = [c for c in others if c in texts or headers.condition(c.name)]
     own_words = any(not status.is_plain(column) for column in layout.columns("status"))
     serials = [c for c in others if headers.mentions(c.name, "identifier")]
     # Beside a serial number that never recurs, a machine is a rig. An ID may be a row's.
-    if any(
-        c.distinct[1].size == len(table) and c.name.lower() != "id" for c in serials
-    ):
+    unique = [column for column in serials if column.distinct[1].size == len(table)]
+    if any(column.name.lower() != "id" for column in unique):
         others = serials
     for column in others:
         if headers.mentions(column.name, "kind") or headers.condition(column.name):
@@ -77,10 +75,8 @@ def _repairs(table: pd.DataFrame, others: list[Column], layout: Layout) -> Signs
         # In a log each unit has one row, such as End or Suspended, that closes its record.
         final = rows[rows.state.isin(rows.state[rows.time == rows.time.max()])]
         uses = final.groupby("state").unit.agg(["size", "nunique"])
-        closed, several = (
-            (uses == repeats.size).all(axis=1).any(),
-            rows.name.nunique() > 1,
-        )
+        closed = (uses == repeats.size).all(axis=1).any()
+        several = rows.name.nunique() > 1
         sign = (
             f"{listed(rows.name[rows.unit == repeats.idxmax()][:1])} in {column} has "
             "several times, as in a log of repairs or of degradation, which is not "
@@ -103,14 +99,12 @@ def _degradation(rows: pd.DataFrame, others: list[Column]) -> Signs:
     for column in evidence.measurements(others):
         values = evidence.head(column, _FIRST)
         varies = pd.Series(values).nunique() > min(uses.size, len(rows) / 2) > 1
-        is_other = evidence.is_label(column, values) or headers.suggests_time(
-            column.name
-        )
-        if is_other or not varies or not (repeated or evenly or from_new):
+        if evidence.is_label(column, values) or headers.suggests_time(column.name):
             continue
-        drifts = abs(rows.time.corr(pd.Series(values))) > max(
-            _DRIFT, 2 / len(rows) ** 0.5
-        )
+        if not (varies and (repeated or evenly or from_new)):
+            continue
+        by_chance = 1 / len(rows) ** 0.5
+        drifts = abs(rows.time.corr(pd.Series(values))) > max(_DRIFT, 2 * by_chance)
         # Lives would not fall equally often on every time, nor as often on time 0.
         balanced = uses.nunique() == 1 and not has_status
         baseline = drifts and from_new and uses[0] >= uses.median()
@@ -122,6 +116,23 @@ def _degradation(rows: pd.DataFrame, others: list[Column]) -> Signs:
                 "failure, or else its last time"
             )
             yield sure, sign
+
+
+def check_for_returns(layout: Layout) -> None:
+    """Stop at field data without survivors, which can only be those that came back."""
+    span = layout.columns("start", "end")
+    others = layout.columns("time") + layout.ignored
+    returns = [column for column in span if headers.mentions(column.name, "returns")]
+    returns += [column for column in others if headers.mentions(column.name, "claims")]
+    advice = (
+        "a list of returns, with no data on the units that did not fail, which would "
+        "make lives look far too short; add the survivors with a status, or give "
+        'failed="none" if every unit did fail'
+    )
+    if returns:
+        raise DataError(f"{returns[0]} suggests {advice}")
+    if span and headers.mentions(span[0].name, "field"):
+        layout.warn(f"This may be {advice}.")
 
 
 def refuse_right_truncation(columns: list[Column]) -> None:
@@ -137,9 +148,8 @@ def refuse_right_truncation(columns: list[Column]) -> None:
 def refuse_warranty_chart(columns: list[Column]) -> None:
     """Refuse a triangle of returns beside the numbers shipped."""
     numeric = [column for column in columns if numbers.is_numeric(column)]
-    labelled = len(numeric) < len(columns) or any(
-        headers.mentions(column.name, "returns") for column in columns
-    )
+    named = any(headers.mentions(column.name, "returns") for column in columns)
+    labelled = named or len(numeric) < len(columns)
     numeric = [column for column in numeric if headers.key(column.name) != "total"]
     if len(numeric) < 3:
         return

@@ -3,7 +3,6 @@
 import operator
 import re
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -99,14 +98,14 @@ def excuse(conditions: list[Condition], columns: list[Column], mark: str) -> Non
 
 
 def apply(
-    conditions: list[Condition], data: dict[str, Any], mark: str, notes: list[str]
-) -> tuple[dict[str, Any], list[LeftOut]]:
+    conditions: list[Condition], data: dict, layout: Layout
+) -> tuple[dict, list[LeftOut]]:
     """Return the rows of `data` that meet the conditions, and what each one cost."""
     left_out = []
     for condition in conditions:
         meets = ~np.isin(data["rows"], condition.unmet)
         if not (column := condition.column):
-            meets = _SIGNS[condition.sign](data["time"], condition.number(mark))
+            meets = _SIGNS[condition.sign](data["time"], condition.number(layout.mark))
         if not meets.any():
             held = f"; {column} holds {listed(column.distinct[1])}" if column else ""
             raise DataError(f"no row is left after {condition}{held}")
@@ -115,6 +114,6 @@ def apply(
         left_out.append(LeftOut(condition.text, units, failures))
         note = f"Units left out by {condition}: {units:,} ({failures:,} failed)."
         may_be_mistyped = condition.sign == "!=" and meets.all()
-        notes.append(WARNING + note if may_be_mistyped else note)
+        layout.notes.append(WARNING + note if may_be_mistyped else note)
         data = take(data, meets)
     return data, left_out

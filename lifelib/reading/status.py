@@ -25,10 +25,8 @@ _WORDS = _meanings(
     "run out|unfailed|not failed|no failure|still running|in service",
 )
 #: Words for a failure that was found at an inspection.
-LEFT, INTERVAL = (
-    {"left", "left censored", "lc"},
-    {"interval", "interval censored", "if"},
-)
+LEFT = {"left", "left censored", "lc"}
+INTERVAL = {"interval", "interval censored", "if"}
 #: Too short to trust, unless the bounds bear them out.
 _LETTERS = {"l": "left", "i": "interval", "ic": "interval", "r": "right", "e": "exact"}
 
@@ -48,9 +46,8 @@ def says(column: Column, chosen: Collection[str], bounded: bool = False) -> NDAr
     """Return True for each cell that is one of the `chosen` words."""
     spelled = _LETTERS if bounded else {}
     wanted = set(map(_word, chosen))
-    return column.map(
-        lambda c: not wanted.isdisjoint([w := _word(c), spelled.get(w)]), bool
-    )
+    wanted |= {letter for letter, word in spelled.items() if word in wanted}
+    return column.map(lambda cell: _word(cell) in wanted, bool)
 
 
 def holds(column: Column, event: list[str]) -> bool:
@@ -98,10 +95,8 @@ def question(column: Column) -> Question:
         censored = column.option("censored")
         advice = f"{failed} if it marks the failures, {censored} if the survivors"
     elif column.map(is_survival, bool).any():
-        advice, answer = (
-            f"{mode} if it names failure modes and survivors",
-            {"mode": [column]},
-        )
+        advice = f"{mode} if it names failure modes and survivors"
+        answer = {"mode": [column]}
     else:
         advice = f"{failed} and {mode} if the units with no failure mode are survivors"
         answer["mode"] = [column]
@@ -141,9 +136,7 @@ def failures(
         )
     flags = _meanings("t", "f") if "t" in present and present <= {"t", "f"} else _FLAGS
     spelled = _WORDS | dict.fromkeys(LEFT | INTERVAL, True)
-    known = max(
-        spelled, flags, key=lambda meanings: says(column, meanings, bounded).sum()
-    )
+    known = max(spelled, flags, key=lambda words: says(column, words, bounded).sum())
     column.refuse(
         ~says(column, known, bounded),
         f"is not a status like {'F or S' if known is spelled else '1 or 0'}; correct it, "
@@ -155,9 +148,8 @@ def failures(
     if known is spelled:
         return true
     # By convention a status of 1 is a failure, but not if the 1s all end the test.
-    if role not in ("failed", "censored") and (
-        role != "status" or ends_test(true, time)
-    ):
+    is_conventional = role == "status" and not ends_test(true, time)
+    if role not in ("failed", "censored") and not is_conventional:
         yes = listed([column.cells[true.argmax()] if true.any() else 1])
         raise Question(
             f"in {column}, {yes} could mean a failure or a survivor; give "
@@ -170,9 +162,7 @@ def failures(
 
 def ends_test(rows: NDArray, time: NDArray) -> bool:
     """Tell whether `rows` are just the several that stand at the last time."""
-    return bool(
-        rows.sum() > 1 and not rows.all() and (rows == (time == time.max())).all()
-    )
+    return bool(1 < rows.sum() < rows.size and (rows == (time == time.max())).all())
 
 
 def describe(column: Column, failed: NDArray) -> str:

@@ -70,12 +70,8 @@ def find_header(
         else:
             likely = "time" in roles and len(filled[first]) < 2
         if likely:
-            scores[at, first] = (
-                known - broadly[at],
-                len(row),
-                -broadly[at],
-                numeric[first],
-            )
+            rank = known - broadly[at], len(row), -broadly[at], numeric[first]
+            scores[at, first] = rank
     data = (at for at, row in enumerate(filled) if numeric[at] or _is_faulty(row))
     return max(scores, key=scores.__getitem__, default=(None, next(data, 0)))
 
@@ -102,9 +98,7 @@ def from_grid(grid: Grid, named: Collection[str], wide: bool) -> list[Column]:
         header, first = first, first + 1
     if first >= used.size or (len(head) == 1 and not any(map(is_number, head[0]))):
         raise DataError("the file holds no data")
-    names = (
-        [""] * grid.cells.shape[1] if header is None else [*map(label, head[header])]
-    )
+    names = [""] * len(head[0]) if header is None else [*map(label, head[header])]
     if header is not None and first > header + 1:
         units = [label(text).strip("()[]") for text in head[header + 1]]
         names = [
@@ -181,19 +175,20 @@ def _columns(
     uses, columns = Counter(names), []
     for position, (name, held) in enumerate(zip(names, cells, strict=True), 1):
         reference = name if name and uses[name] == 1 and '"' not in name else position
-        column = Column(
-            name, position, held[keep], rows, str(reference), headers.role(name)
-        )
+        role = headers.role(name)
+        column = Column(name, position, held[keep], rows, str(reference), role)
         columns.append(column)
         last = column.part(slice(-5, None))
-        summary = last.map(
-            lambda c: headers.key(label(c)).strip(":") in _SUMMARIES, bool
-        )
+        summary = last.map(_is_summary, bool)
         if summary.any() and (column.cells == last.cells[summary.argmax()]).sum() == 1:
             last.refuse(summary, "begins a summary, not data; delete the row")
     columns = [column for column in columns if column.name or column.filled.any()]
     _pair(columns)
     return columns
+
+
+def _is_summary(cell: Cell) -> bool:
+    return headers.key(label(cell)).strip(":") in _SUMMARIES
 
 
 def _pair(columns: list[Column]) -> None:
@@ -217,16 +212,14 @@ def _are_bounds(low: Column, high: Column, others: list[Column]) -> bool:
         return False
     for other in evidence.measurements(having(others, None, "time", "count")):
         is_count = evidence.may_be_count(evidence.head(other))
-        may_be_life = other.name.lower() == "n" or (
-            not other.role and evidence.is_measured(other)
-        )
+        is_measured = not other.role and evidence.is_measured(other)
+        may_be_life = is_measured or other.name.lower() == "n"
         if headers.suggests_time(other.name) or (may_be_life and not is_count):
             return False  # these are the limits of a stress, beside the lives
     end, words = found
     # Left wheel and Right wheel, or Lower bearing and Upper bearing, may be groups.
-    plain = words == [end] or (
-        end == "lower" and (words[0] != end or headers.condition(low.name))
-    )
+    of_a_quantity = words[0] != end or headers.condition(low.name)
+    plain = words == [end] or (end == "lower" and of_a_quantity)
     ordered = not (evidence.head(low) > evidence.upper_bounds(high)).any()
     tallied = having(others, "count") or evidence.are_inspections(low, high)
     return bool(evidence.are_ordered(low, high) and (tallied or (plain and ordered)))

@@ -68,7 +68,7 @@ def _unpack(raw: bytes) -> tuple[bytes, dict[str, bytes]]:
         check_size(size=sum(part.file_size for part in archive.infolist()))
         parts = {name: archive.read(name) for name in archive.namelist()}
     sheets = {
-        name: _unprefixed(xml) for name, xml in parts.items() if _SHEET.fullmatch(name)
+        name: _unprefixed(parts[name]) for name in filter(_SHEET.fullmatch, parts)
     }
     # It would blank the like of #DIV/0!, and stop at a huge duration in any cell.
     mended = {
@@ -88,14 +88,11 @@ def _sheets(parts: dict[str, bytes]) -> dict[str, bytes]:
     if "xl/workbook.xml" not in parts:
         return {}
     links = ElementTree.fromstring(parts["xl/_rels/workbook.xml.rels"])
-    paths = {
-        link.get("Id"): link.attrib["Target"].removeprefix("/xl/") for link in links
-    }
+    paths = {k.get("Id"): k.attrib["Target"].removeprefix("/xl/") for k in links}
+    book = ElementTree.fromstring(parts["xl/workbook.xml"])
     return {
         sheet.attrib["name"]: parts.get(f"xl/{paths.get(value)}", b"")
-        for sheet in ElementTree.fromstring(parts["xl/workbook.xml"]).iterfind(
-            ".//{*}sheet"
-        )
+        for sheet in book.iterfind(".//{*}sheet")
         for attribute, value in sheet.items()
         if attribute.endswith("}id")
     }
@@ -151,14 +148,11 @@ def _choose(
         if key(sheet) not in spellings:
             raise DataError(f'sheet="{sheet}" is not one of the sheets {listed(names)}')
         return spellings[key(sheet)], page(spellings[key(sheet)])
-    shown = (
-        s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible
-    )
+    visible = SheetVisibleEnum.Visible
+    shown = (s.name for s in book.sheets_metadata if s.visible == visible)
     used = {name: found for name in shown if (found := page(name)).height}
     for test in (is_number, is_datum):
-        used = {
-            name: found for name, found in used.items() if _holds(found, test)
-        } or used
+        used = {name: used[name] for name in used if _holds(used[name], test)} or used
     if len(used) > 1:
         raise DataError(
             f"the workbook has the sheets {listed(used)}; choose one, as in "
@@ -174,9 +168,8 @@ def load(raw: bytes, sheet: str | None) -> Grid:
     try:
         raw, parts = _unpack(raw)
         xml = _sheets(parts)
-        name, page = _choose(
-            CalamineWorkbook.from_filelike(io.BytesIO(raw)), sheet, xml
-        )
+        book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
+        name, page = _choose(book, sheet, xml)
         bottom, right = page.end or (0, 0)
         check_size(bottom, right + 1)
         rows = page.to_python(False)
@@ -211,8 +204,6 @@ def load(raw: bytes, sheet: str | None) -> Grid:
             f"{WARNING}The workbook hides or filters out {which}. What is hidden is read "
             "like the rest; delete it to leave it out."
         )
-    if re.search(
-        rb'number-rows-spanned="(?!1")', other
-    ):  # calamine omits these for ods
+    if re.search(rb'number-rows-spanned="(?!1")', other):  # calamine omits these
         notes.append(f"{WARNING}A cell merged over rows counts in its top row only.")
     return Grid(cells, notes, merged=page.merged_cell_ranges or [])

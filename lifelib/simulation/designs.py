@@ -109,7 +109,7 @@ def hard_designs(
         error = np.sqrt(1 / first + (1 / sum(others) if others else 0))
         ratio = np.exp(scale_shift * error * _log_quartiles(common)[1])
         shifted = law(float(shape * np.exp(shape_shift * error)), float(ratio))
-        name = "about " * timed + _name(sizes)
+        name = f"about {_name(sizes)}" if timed else _name(sizes)
         name += "" if family is Exponential else f", shape {shape:g}"
         designs[name] = Design([shifted] + [common] * len(others), plans)
     return designs

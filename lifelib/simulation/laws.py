@@ -243,9 +243,8 @@ class GenExp(ShapeScaleLaw):
     def log_time(self, hazard: Array) -> Array:
         """Invert the cumulative hazard."""
         with np.errstate(all="ignore"):
-            return tails.genexp_log_time(np.log(self.shape), hazard) + np.log(
-                self.scale
-            )
+            log_x = tails.genexp_log_time(np.log(self.shape), hazard)
+            return log_x + np.log(self.scale)
 
     def cumulative_hazard(self, log_time: Array) -> Array:
         """Return the cumulative hazard."""

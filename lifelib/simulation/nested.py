@@ -54,9 +54,7 @@ def _rejections(
     fit. It is accepted as soon as `enough` of them are as extreme as it is, and rejected
     if that never happens. The answer is 1, 0, or NaN if too few inner ones had a root.
     """
-    enough = enough or max(
-        5, round(200 * alpha)
-    )  # this many exceedances settle an acceptance
+    enough = enough or max(5, round(200 * alpha))
     inner = round(enough / alpha) - 1
     observed = labelled(root(groups, design.laws), groups)
     outer = np.array(list(observed.values()))
@@ -65,9 +63,8 @@ def _rejections(
     usable, tried = np.zeros(outer.shape), 0
     fitted = fit(groups)
     while True:
-        unsettled = (
-            (exceedances < enough).any(axis=0) & (usable < inner) & ~np.isnan(outer)
-        )
+        may_reject = (exceedances < enough).any(axis=0)
+        unsettled = may_reject & (usable < inner) & ~np.isnan(outer)
         active = np.flatnonzero(unsettled.any(axis=0))
         if not active.size or tried > _MOST_TRIES * inner:
             break

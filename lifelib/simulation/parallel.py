@@ -34,9 +34,8 @@ _PYTHON = sysconfig.get_python_version()
 _CONNECT_SECONDS = 5
 _CHECK_SECONDS = 15  # between checks of a cluster that keeps us waiting
 
-_setting: ContextVar[tuple[int, "Client | None"] | None] = ContextVar(
-    "workers", default=None
-)
+Setting = tuple[int, "Client | None"]  #: the local cores, and any cluster
+_setting: ContextVar[Setting | None] = ContextVar("workers", default=None)
 
 
 @cache  # a running worker keeps its code when the files change
@@ -132,7 +131,7 @@ def workers(jobs: int = 1, scheduler: str | None = None) -> Iterator[None]:
 
 
 @cache
-def _inherited() -> tuple[int, "Client | None"]:
+def _inherited() -> Setting:
     """Read what `lifelib build` or `lifelib run` asked of this kernel."""
     scheduler = os.environ.get(SCHEDULER_VARIABLE)
     client = connect(scheduler) if scheduler else None

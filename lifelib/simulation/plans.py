@@ -14,7 +14,7 @@ from lifelib.numerics import Array
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.laws import Law
 
-_MOST_LIMITS = 50  # about so many distinct censoring times stand in for field data
+MOST_LIMITS = 50  # about so many distinct censoring times stand in for field data
 
 
 @dataclass(frozen=True)
@@ -64,15 +64,14 @@ class Plan:
             data.time[tested], ~data.failed[tested], data.count[tested]
         )
         edges = np.r_[0, n * (1 - remaining), n]
-        if times.size > _MOST_LIMITS:
+        if times.size > MOST_LIMITS:
             # The few units that are watched longest give most failures, so cut finer there.
-            top = n - np.geomspace(1, n / _MOST_LIMITS, 12)
-            edges = np.r_[np.linspace(0, n, _MOST_LIMITS + 1), top]
+            top = n - np.geomspace(1, n / MOST_LIMITS, 12)
+            edges = np.r_[np.linspace(0, n, MOST_LIMITS + 1), top]
         edges = np.unique(np.round(edges + 1e-9))
         shares = (edges[:-1] + edges[1:]) / (2 * n)
-        limits = np.append(times, data.time.max())[
-            np.searchsorted(1 - remaining, shares - 1e-12)
-        ]
+        place = np.searchsorted(1 - remaining, shares - 1e-12)
+        limits = np.append(times, data.time.max())[place]
         distinct, stratum = np.unique(limits, return_inverse=True)
         sizes = np.bincount(stratum, np.diff(edges)).astype(int)
         return TimeCensored(sizes.tolist(), distinct.tolist())
@@ -92,15 +91,26 @@ def _binomial(rng: np.random.Generator, n: np.ndarray, p: Array | float) -> np.n
     return rng.binomial(np.add.outer(np.arange(parts), n) // parts, p).sum(axis=0)
 
 
-def _stopped_at_failures(
-    law: Law, rng: np.random.Generator, units: Array, size: int
-) -> Batch:
-    at_risk = np.cumsum(units[::-1], axis=0)[::-1]
-    return Batch(law.ordered(rng, at_risk, size), np.ones((len(units), 1)), units)
+class _FixedFailures(Plan):
+    """A plan that stops at failure `r`, and withdraws survivors only at failures."""
+
+    def _leaving(self, rng: Any = None, size: int = 1) -> Array:
+        """Return how many units leave at each failure, the failed one included."""
+        raise NotImplementedError
+
+    def draw(self, law: Law, rng: np.random.Generator, size: int) -> Batch:
+        """Run the test `size` times."""
+        units = self._leaving(rng, size)
+        at_risk = np.cumsum(units[::-1], axis=0)[::-1]
+        return Batch(law.ordered(rng, at_risk, size), np.ones((len(units), 1)), units)
+
+    def rows(self: Any, law: Law) -> float:
+        """Return the number of failures."""
+        return self.r
 
 
 @dataclass(frozen=True, init=False)
-class FailureCensored(Plan):
+class FailureCensored(_FixedFailures):
     """Test `n` units until `r` have failed (Type II); by default, until all have.
 
     References
@@ -120,19 +130,12 @@ class FailureCensored(Plan):
         n = check_whole("n", n, 1)
         self._set(n=n, r=n if r is None else check_whole("r", r, 1, n))
 
-    def draw(self, law: Law, rng: np.random.Generator, size: int) -> Batch:
-        """Run the test `size` times."""
-        units = np.ones((self.r, 1))
-        units[-1] += self.n - self.r
-        return _stopped_at_failures(law, rng, units, size)
-
-    def rows(self, law: Law) -> float:
-        """Return the number of failures."""
-        return self.r
+    def _leaving(self, rng: Any = None, size: int = 1) -> Array:
+        return np.append(np.ones(self.r - 1), 1 + self.n - self.r)[:, None]
 
 
 @dataclass(frozen=True)
-class Progressive(Plan):
+class Progressive(_FixedFailures):
     """Withdraw ``removals[i]`` survivors at failure i (progressive Type II).
 
     References
@@ -161,18 +164,12 @@ class Progressive(Plan):
         """The number of units."""
         return self.r + sum(self.removals)
 
-    def draw(self, law: Law, rng: np.random.Generator, size: int) -> Batch:
-        """Run the test `size` times."""
-        units = 1.0 + np.array(self.removals)[:, None]
-        return _stopped_at_failures(law, rng, units, size)
-
-    def rows(self, law: Law) -> float:
-        """Return the number of failures."""
-        return self.r
+    def _leaving(self, rng: Any = None, size: int = 1) -> Array:
+        return 1.0 + np.array(self.removals)[:, None]
 
 
 @dataclass(frozen=True)
-class RandomRemovals(Plan):
+class RandomRemovals(_FixedFailures):
     """Test `n` units until `r` have failed, withdrawing a random number at each failure.
 
     With ``removal="binomial"`` each unit that can be spared goes with probability `p`;
@@ -204,25 +201,17 @@ class RandomRemovals(Plan):
             p=check_probability("p", self.p),
         )
 
-    def draw(self, law: Law, rng: np.random.Generator, size: int) -> Batch:
-        """Run the test `size` times, each with removals of its own."""
-        units = np.ones((self.r, size))
-        removable = np.full(size, self.n - self.r)
+    def _leaving(self, rng: Any = None, size: int = 1) -> Array:
+        units, spare = np.ones((self.r, size)), np.full(size, self.n - self.r)
         for row in units[:-1]:
-            binomial = self.removal == "binomial"
-            removed = (
-                _binomial(rng, removable, self.p)
-                if binomial
-                else rng.integers(removable + 1)
-            )
+            if self.removal == "binomial":
+                removed = _binomial(rng, spare, self.p)
+            else:
+                removed = rng.integers(spare + 1)
             row += removed
-            removable -= removed
-        units[-1] += removable
-        return _stopped_at_failures(law, rng, units, size)
-
-    def rows(self, law: Law) -> float:
-        """Return the number of failures."""
-        return self.r
+            spare -= removed
+        units[-1] += spare
+        return units
 
 
 @dataclass(frozen=True)
@@ -254,10 +243,8 @@ class TimeCensored(Plan):
             raise ValueError(f"there are {len(sizes)} sizes but {len(limits)} limits")
         if not all(limit > 0 for limit in limits):
             raise ValueError(f"a time limit must be positive, not {self.limit!r}")
-        single = len(sizes) == 1
-        self._set(
-            n=sizes[0] if single else sizes, limit=limits[0] if single else limits
-        )
+        n, limit = (sizes[0], limits[0]) if len(sizes) == 1 else (sizes, limits)
+        self._set(n=n, limit=limit)
 
     def _strata(self, law: Law) -> tuple[np.ndarray, Array, Array]:
         """Return each stratum's size, log limit and probability of failure."""

@@ -93,7 +93,6 @@ def with_progress(items: Iterator[T], count: int) -> Iterator[T]:
     slow_after = monotonic() + _DELAY
     for done, item in enumerate(items, 1):
         shown = done < count and monotonic() >= slow_after
-        line.set_postfix_str(
-            f"simulating {done / count:.0%}" if shown else "", refresh=False
-        )
+        text = f"simulating {done / count:.0%}" if shown else ""
+        line.set_postfix_str(text, refresh=False)
         yield item

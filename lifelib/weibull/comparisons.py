@@ -121,7 +121,7 @@ def _adjusted_score_test(null: Hypothesis) -> TestResult:
 
 def _test(null: Hypothesis) -> TestResult:
     """Test by a source's statistic where one applies, or else by the likelihood ratio."""
-    if not null.is_plain():
+    if not null.suits_sources():
         return null.by_likelihood_ratio()
     groups, method = null.groups, null.method or null.general
     if null.shared == "shape":

@@ -1,4 +1,4 @@
-"""The Weibull family, whose noise has the smallest extreme-value law."""
+"""The Weibull family, whose z has the smallest extreme-value law."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from lifelib.likelihood.family import Family
-from lifelib.likelihood.noise import Maximum, Term
+from lifelib.likelihood.standard_law import Maximum, Term
 from lifelib.numerics import Array
 from lifelib.simulation.batch import Batch, total
 from lifelib.simulation.laws import Weibull

@@ -19,8 +19,8 @@ from lifelib import (
     weibull,
 )
 from lifelib.inference.calibration import Block, Sampler, critical_root
-from lifelib.inference.experiment import Arm
 from lifelib.inference.request import Request
+from lifelib.inference.stopping import LifeTest
 from lifelib.results import supported
 from lifelib.simulation import Design, Estimate, FailureCensored, Weibull
 
@@ -223,7 +223,7 @@ def test_only_a_pivot_or_a_lone_parameter_is_called_exact(fit, exact):
 )
 def test_a_late_entrant_that_failed_is_watched_as_the_survivors_were(ages, limit):
     data = LifeData([*ages, 6], [0, 0, 0, 1], entry=[1, 2, 3, 4])
-    assert Arm(data)._late_limits().tolist() == [*ages, limit]
+    assert LifeTest(data).late_limits().tolist() == [*ages, limit]
 
 
 def test_heavy_censoring_does_not_blur_the_choice_between_families():

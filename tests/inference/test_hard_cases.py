@@ -242,6 +242,6 @@ def test_late_entry_reruns_reach_the_supremum_at_a_gamma_shape_of_zero():
         height, shape = highest(life)
         best_shapes.append(shape)
         for rough, error in (True, 0.05), (False, 0.005):
-            found = Model(GAMMA, seen, truth=truth, rough=rough).best.loglik[0]
+            found = Model(GAMMA, seen, initial=truth, rough=rough).best.loglik[0]
             assert found == pytest.approx(height, abs=error)
     assert min(best_shapes) < 1e-6 < 0.1 < max(best_shapes)

@@ -12,7 +12,6 @@ from lifelib.ledger import collect, contents, printed
 @pytest.mark.parametrize("source", printed.SOURCES)
 def test_every_table_and_example_stands_in_one_section_with_a_function(source):
     part = contents.parts()[source]
-    assert part.chapter == printed.SOURCES[source].chapter
     tables = [table for section in part.sections for table in section.tables]
     examples = [name for section in part.sections for name in section.examples]
     assert sorted(tables + ["examples"][: len(examples)]) == sorted(

@@ -4,7 +4,7 @@ from scipy import integrate, stats
 
 from lifelib import DataError, LifeData, weibull
 from lifelib.likelihood.model import Quantity
-from lifelib.likelihood.noise import Maximum
+from lifelib.likelihood.standard_law import Maximum
 from lifelib.simulation import (
     Batch,
     Design,

@@ -88,10 +88,8 @@ def correct_selection(
         T = log_ratio(groups, families)
         return indicator(T > 0, T)
 
-    design = Design(law, plan)
-    return average(
-        correct, design, proportion=True, replications=replications, seed=seed
-    )["statistic"]
+    run = {"replications": replications, "seed": seed}
+    return average(correct, Design(law, plan), proportion=True, **run)["statistic"]
 
 
 def _hardest(name: str, rival: str, tolerance: float) -> list[Law]:

@@ -20,7 +20,7 @@ from lifelib.gamma.family import (
 from lifelib.likelihood.family import ShapeAndScale
 from lifelib.likelihood.groups import common_slope, common_value
 from lifelib.likelihood.model import Quantity
-from lifelib.likelihood.noise import Maximum
+from lifelib.likelihood.standard_law import Maximum
 from lifelib.numerics import Array, newton
 from lifelib.simulation.batch import Batch, total
 from lifelib.simulation.laws import Gamma
@@ -113,9 +113,8 @@ def common_mean(groups: Sequence[Batch]) -> ShapeAndScale:
     The likelihood can have a maximum near each group's own mean, so all are tried.
     """
     if not is_complete(groups):
-        return _of_groups(
-            groups, common_value(FAMILY.models(groups), Quantity(np.ones(1)))
-        )
+        mean = Quantity(np.ones(1))
+        return _of_groups(groups, common_value(FAMILY.models(groups), mean))
     data = Sufficient.of(groups)
     order = np.argsort(-data.n * shape_from(data.spread), axis=0)[:_MOST_STARTS]
     starts = np.take_along_axis(data.log_mean, order, axis=0)
@@ -123,9 +122,8 @@ def common_mean(groups: Sequence[Batch]) -> ShapeAndScale:
     best = fits[0]
     for fit in fits[1:]:
         higher = (fit.loglik > best.loglik) | np.isnan(best.loglik)
-        best = ShapeAndScale(
-            *(np.where(higher, *pair) for pair in zip(fit, best, strict=True))
-        )
+        pairs = zip(fit, best, strict=True)
+        best = ShapeAndScale(*(np.where(higher, *pair) for pair in pairs))
     rough = best.log_scale[0] + np.log(best.shape[0])
     return data.peak(*_nearest_mean(data, rough, exact=True))
 

@@ -25,11 +25,7 @@ def _hazards(plan: FailureCensored | Progressive) -> tuple[Array, Array, Array, 
     ``t_j = Σ 1 / at_risk`` and ``d_j = Σ 1 / at_risk²``, over the failures up to the j-th,
     are the mean and variance of its cumulative hazard.
     """
-    units = np.ones(plan.r)
-    if isinstance(plan, Progressive):
-        units += plan.removals
-    else:
-        units[-1] += plan.n - plan.r
+    units = plan._leaving()[:, 0]
     at_risk = np.cumsum(units[::-1])[::-1]
     return units, at_risk, np.cumsum(1 / at_risk), np.cumsum(at_risk**-2)
 

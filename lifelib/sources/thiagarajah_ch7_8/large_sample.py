@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from lifelib.likelihood.model import Model, Quantity, deviance
-from lifelib.likelihood.noise import Maximum
+from lifelib.likelihood.standard_law import Maximum
 from lifelib.numerics import Array, invert, inverted, product
 from lifelib.simulation.batch import total
 from lifelib.sources.thiagarajah_ch7_8.information import time_moments

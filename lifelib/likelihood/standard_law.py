@@ -90,7 +90,7 @@ class _Table:
         return tuple(found)
 
 
-class Noise:
+class StandardLaw:
     """The law of z. A family writes the first four methods, and may write the rest."""
 
     #: Whether the law of z is the same at every slope.
