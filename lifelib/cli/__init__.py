@@ -7,6 +7,7 @@ import shlex
 import signal
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import NoReturn
@@ -20,19 +21,23 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message}; see '{self.prog} --help'\n")
 
 
-def _add_workers(command: argparse.ArgumentParser) -> None:
-    command.add_argument(
-        "--jobs", type=int, metavar="N", help="cores to use (default: all)"
-    )
-    command.add_argument(
-        "--scheduler", metavar="ADDRESS", help="simulate on this Dask cluster"
-    )
+_WORKERS = {
+    "jobs": ("CORES", "how many to use (default: all)"),
+    "scheduler": ("ADDRESS", "simulate on this Dask cluster"),
+}
+_BUILD = {
+    "output": ("DIR", "the site goes to DIR/html (default: _build)"),
+    "force": ("", "also run the chapters that are unchanged"),
+}
+_RUN = {
+    "yours": ("", "run only your own design and data, and print the results"),
+    "output": ("DIR", "where the notebook and the page go (default: _build/run)"),
+}
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(
-        prog="lifelib", description="Small-sample inference for life tests."
-    )
+    summary = "Small-sample inference for life tests."
+    parser = _Parser(prog="lifelib", description=summary)
     parser.add_argument(
         "--version", action="version", version=version("lifelib-compendium")
     )
@@ -43,76 +48,36 @@ def _parser() -> argparse.ArgumentParser:
         added.set_defaults(action=action)
         return added
 
-    analyze.add_flags(
-        command("analyze", analyze.analyze, "analyse your own failure times")
-    )
+    analysis = command("analyze", analyze.analyze, "analyse your own failure times")
+    analyze.add_flags(analysis)
 
     build = command("build", book.build, "run the notebooks and build the book")
-    build.add_argument(
-        "--output",
-        type=Path,
-        default="_build",
-        metavar="DIR",
-        help="the site goes to DIR/html (default: _build)",
-    )
-    build.add_argument(
-        "--force", action="store_true", help="also run the chapters that are unchanged"
-    )
-    flags.add_simulation(build)
-    _add_workers(build)
+    flags.add(build, _BUILD | flags.SIMULATION | _WORKERS)
+    build.set_defaults(output="_build")
 
     run = command("run", book.run, "run one chapter with other parameters")
     run.add_argument("chapter", help="its name, as 'lifelib list' shows it")
-    run.add_argument(
-        "-p",
-        "--parameter",
-        nargs=2,
-        action="append",
-        default=[],
-        metavar=("NAME", "VALUE"),
-        help="set a parameter; write a list as 10,20",
-    )
-    run.add_argument(
-        "-f",
-        "--file",
-        type=Path,
-        action="append",
-        default=[],
-        help="take parameters from a YAML file; -p overrules it",
-    )
-    run.add_argument(
-        "--yours",
-        action="store_true",
-        help="run only your own design and data, and print the results",
-    )
-    run.add_argument(
-        "--output",
-        type=Path,
-        default="_build/run",
-        metavar="DIR",
-        help="where the notebook and the page go (default: _build/run)",
-    )
-    _add_workers(run)
+    add = partial(run.add_argument, action="append", default=[])
+    summary = "set a parameter; write a list as 10,20"
+    add("-p", "--parameter", nargs=2, metavar=("NAME", "VALUE"), help=summary)
+    add("-f", "--file", type=Path, help="take parameters from YAML; -p overrules it")
+    flags.add(run, _RUN | _WORKERS)
+    run.set_defaults(output="_build/run")
 
     listing = command("list", book.show, "show the chapters and their parameters")
     listing.add_argument("chapter", nargs="?", help="show only this one")
 
     check = command("check", book.check, "check the ledger against its errata")
-    check.add_argument(
-        "ledger",
-        nargs="?",
-        type=Path,
-        help="a build's ledger.csv (default: the stored outputs)",
-    )
+    summary = "a build's ledger.csv (default: the stored outputs)"
+    check.add_argument("ledger", nargs="?", type=Path, help=summary)
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and turn whatever stops it into one line and an exit status."""
-    arguments = _parser().parse_args(argv)
-    arguments.command = shlex.join(
-        ["lifelib", *(sys.argv[1:] if argv is None else argv)]
-    )
+    words = sys.argv[1:] if argv is None else argv
+    arguments = _parser().parse_args(words)
+    arguments.command = shlex.join(["lifelib", *words])
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label may not suit the terminal
         sys.stdout.reconfigure(errors="backslashreplace")
     # Being told to end should tidy up as an interrupt does.

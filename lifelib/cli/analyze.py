@@ -18,6 +18,13 @@ from lifelib.simulation.progress import working
 if TYPE_CHECKING:  # the other commands should not wait for it to load
     from lifelib.analysis import Analysis
 
+_MODELS = f"{', '.join(families.NAMES)}, exponential or burr"
+_GENERAL = {
+    "model": ("NAME", f"{_MODELS} (default: weibull)"),
+    "confidence": ("C", "of the intervals (default: 0.95)"),
+    "json": ("", "print the results as JSON"),
+    "report": ("OUT.html", "also write a page with plots"),
+}
 _QUESTIONS = {
     "life": ("PERCENT", "the life by which so many fail, such as 1 for B1"),
     "mission": ("TIME", "the reliability at this time"),
@@ -30,10 +37,7 @@ _QUESTIONS = {
     "shape": ("NUMBER", "a shape that is known"),
     "location": ("TIME", "the exponential model's known location; 0 for the MTBF"),
     "arrhenius": ("COLUMN", "a temperature, with the Arrhenius relation"),
-    "degrees": (
-        "UNIT",
-        "of that temperature: C, K or F (default: by its header, or C)",
-    ),
+    "degrees": ("UNIT", "C, K or F (default: by the temperature's header, or C)"),
     "power": ("COLUMN", "a stress such as voltage, with the power relation"),
     "linear": ("COLUMN", "a covariate in which the log of life is linear"),
     "at": ("NAME=VALUE", "a covariate's value in use"),
@@ -95,20 +99,7 @@ def add_flags(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "file", type=Path, help="a text file or workbook of failure times"
     )
-    command.add_argument(
-        "--model",
-        metavar="NAME",
-        help=f"{', '.join(families.NAMES)}, exponential or burr (default: weibull)",
-    )
-    command.add_argument(
-        "--confidence", metavar="C", help="of the intervals (default: 0.95)"
-    )
-    command.add_argument(
-        "--json", action="store_true", help="print the results as JSON"
-    )
-    command.add_argument(
-        "--report", type=Path, metavar="OUT.html", help="also write a page with plots"
-    )
-    flags.add_simulation(command)
-    flags.add_table(command, "questions and assumptions", _QUESTIONS, _REPEATED)
+    flags.add(command, _GENERAL | flags.SIMULATION)
+    questions = command.add_argument_group("questions and assumptions")
+    flags.add(questions, _QUESTIONS, _REPEATED)
     reading.add_flags(command)

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from lifelib.cli import flags
 from lifelib.compendium import CompendiumError, chapters, page, parameters, site
 from lifelib.errors import check_whole
 
@@ -19,18 +20,16 @@ def _audit(file: Path | None) -> list[str]:
     from lifelib.ledger import audit, verdicts
 
     rows = audit.from_csv(file) if file else audit.collect(chapters.NOTEBOOKS)
-    print(
-        f"Ledger of {len(rows):,} printed numbers: {verdicts.tally(rows['verdict'])}."
-    )
+    tally = verdicts.tally(rows["verdict"])
+    print(f"Ledger of {len(rows):,} printed numbers: {tally}.")
     return audit.check(rows)
 
 
 def build(arguments: argparse.Namespace) -> int:
     """Run the notebooks, and build the site."""
-    options = {"replications": arguments.replications, "seed": arguments.seed}
     built = site.build(
         arguments.output,
-        [(name, text) for name, text in options.items() if text is not None],
+        list(flags.given(arguments, flags.SIMULATION).items()),
         jobs=_cores(arguments),
         scheduler=arguments.scheduler,
         force=arguments.force,
@@ -75,10 +74,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 def show(arguments: argparse.Namespace) -> int:
     """Show the chapters and their parameters."""
-    wanted = (
-        [chapters.find(arguments.chapter)] if arguments.chapter else chapters.chapters()
-    )
-    for chapter in wanted:
+    wanted = arguments.chapter
+    for chapter in [chapters.find(wanted)] if wanted else chapters.chapters():
         print(f"{chapter.name}: {chapter.title}")
         for name, parameter in chapter.parameters.items():
             print(f"  {f'{name} = {parameter.default!r}':28}  {parameter.help}")

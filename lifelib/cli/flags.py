@@ -2,9 +2,16 @@
 
 import argparse
 from collections.abc import Callable, Collection, Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
-_NUMERIC = ("STEP", "PERCENT", "TIME", "NUMBER")
+#: By keyword, the placeholder of a flag's value and its summary. A switch has no value.
+Table = Mapping[str, tuple[str, str]]
+
+SIMULATION = {
+    "replications": ("N", "how many samples to simulate"),
+    "seed": ("S", "which random numbers to use (default: 1)"),
+}
 
 
 def spelt(keyword: str) -> str:
@@ -24,31 +31,21 @@ def _condition(text: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
-def add_table(
-    command: argparse.ArgumentParser,
-    title: str,
-    flags: Mapping[str, tuple[str, str]],
-    repeated: Collection[str],
-) -> None:
-    """Add a section of flags, from each keyword's placeholder and summary."""
-    types: dict[str, Callable[[str], object]] = dict.fromkeys(_NUMERIC, float)
-    types["NAME=VALUE"] = _condition
-    section = command.add_argument_group(title)
-    for name, (metavar, summary) in flags.items():
-        section.add_argument(
-            spelt(name),
-            metavar=metavar,
-            type=types.get(metavar, str),
-            action="append" if name in repeated else "store",
-            help=f"{summary}; may be repeated" if name in repeated else summary,
-        )
+#: By a flag's placeholder, the type of its value; any other is text.
+_TYPES: dict[str, Callable[[str], object]] = {
+    **dict.fromkeys(["STEP", "PERCENT", "TIME", "NUMBER"], float),
+    **dict.fromkeys(["DIR", "OUT.html"], Path),
+    "CORES": int,
+    "NAME=VALUE": _condition,
+}
 
 
-def add_simulation(command: argparse.ArgumentParser) -> None:
-    """Add the flags that control a simulation."""
-    command.add_argument(
-        "--replications", metavar="N", help="how many samples to simulate"
-    )
-    command.add_argument(
-        "--seed", metavar="S", help="which random numbers to use (default: 1)"
-    )
+def add(section: Any, flags: Table, repeated: Collection[str] = ()) -> None:
+    """Add flags to a command, or to a section of its help."""
+    for name, (placeholder, summary) in flags.items():
+        how: dict[str, Any] = {"action": "store_true"}
+        if placeholder:
+            how = {"metavar": placeholder, "type": _TYPES.get(placeholder, str)}
+        if name in repeated:
+            how["action"], summary = "append", f"{summary}; may be repeated"
+        section.add_argument(spelt(name), help=summary, **how)

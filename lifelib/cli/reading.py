@@ -37,7 +37,7 @@ _REPEATED = {"time", "event", "group", "covariates", "where"}
 def add_flags(command: argparse.ArgumentParser) -> None:
     """Give a command a flag for each keyword of `read`."""
     title = "reading the file (most files need none of these)"
-    flags.add_table(command, title, _READING, _REPEATED)
+    flags.add(command.add_argument_group(title), _READING, _REPEATED)
 
 
 def options(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -37,9 +37,8 @@ class Chapter:
         cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
         title = "".join(cells[0]["source"]).partition("\n")[0].lstrip("# ")
         tagged = [c for c in cells if "parameters" in c["metadata"].get("tags", [])]
-        return cls(
-            path, title, declared("".join(tagged[0]["source"])) if tagged else {}
-        )
+        source = "".join(tagged[0]["source"]) if tagged else ""
+        return cls(path, title, declared(source))
 
 
 def chapters(root: Path = ROOT) -> list[Chapter]:
@@ -55,9 +54,8 @@ def find(name: str) -> Chapter:
     paths = {path.stem: path for path in NOTEBOOKS.glob("*.ipynb")}
     if (stem := name.removesuffix(".ipynb").removeprefix("notebooks/")) in paths:
         return Chapter.at(paths[stem])
-    guess = "".join(
-        f" (did you mean {m}?)" for m in get_close_matches(name, paths, n=1)
-    )
+    nearest = get_close_matches(name, paths, n=1)
+    guess = f" (did you mean {nearest[0]}?)" if nearest else ""
     raise CompendiumError(
         f"unknown chapter {name!r}{guess}; 'lifelib list' shows them all"
     )
@@ -66,8 +64,5 @@ def find(name: str) -> Chapter:
 def executed_notebooks() -> Path:
     """Return the folder of a build in progress, or else that of the stored notebooks."""
     here = Path.cwd()
-    return (
-        here
-        if (here.parent / "_toc.yml").exists() and here.name == "notebooks"
-        else NOTEBOOKS
-    )
+    in_a_build = here.name == "notebooks" and (here.parent / "_toc.yml").exists()
+    return here if in_a_build else NOTEBOOKS

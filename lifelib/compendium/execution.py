@@ -62,10 +62,8 @@ def execute(
         connect(scheduler).close()
     lanes = min(jobs, len(chapters))
     environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, "1")
-    environment |= {
-        JOBS_VARIABLE: str(jobs // lanes),
-        SCHEDULER_VARIABLE: scheduler or "",
-    }
+    environment[JOBS_VARIABLE] = str(jobs // lanes)
+    environment[SCHEDULER_VARIABLE] = scheduler or ""
     environment |= {"PYTHONSAFEPATH": "1", "PYTHONSTARTUP": "", "PYTHONUTF8": "1"}
 
     def start(chapter: Chapter, stack: ExitStack) -> _Running:
@@ -96,9 +94,10 @@ def execute(
         profile = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         environment["IPYTHONDIR"] = stack.enter_context(profile)
         while waiting or running:
-            while waiting and len(running) < (
-                1 if waiting[0].name == LEDGER else lanes
-            ):
+            # The ledger reads the others' outputs, so it waits until they have all ended.
+            while waiting and len(running) < lanes:
+                if running and waiting[0].name == LEDGER:
+                    break
                 running.append(start(waiting.pop(0), stack))
             names = ", ".join(run.chapter.name for run in running)
             ended: list[_Running] = []
@@ -117,8 +116,6 @@ def execute(
                 running.remove(run)
                 if not by_section:
                     done = len(chapters) - len(waiting) - len(running)
-                    seconds = time.monotonic() - run.started
-                    line = (
-                        f"[{done}/{len(chapters)}] {run.chapter.name} ({seconds:.0f} s)"
-                    )
+                    took = time.monotonic() - run.started
+                    line = f"[{done}/{len(chapters)}] {run.chapter.name} ({took:.0f} s)"
                     print(line, file=sys.stderr, flush=True)

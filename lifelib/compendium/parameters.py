@@ -118,16 +118,13 @@ class Parameter:
         """Refuse `values` that break the bounds at the end of the comment."""
         bounds = re.search(r"\(([^()]*[<≤>≥][^()]*)\)$", self.help)
         words = bounds[1].split() if bounds else []
-        for left, sign, right in zip(
-            words[::2], words[1::2], words[2::2], strict=False
-        ):
+        for at in range(1, len(words) - 1, 2):
+            left, sign, right = words[at - 1 : at + 2]
             sides = [values[w] if w in values else float(w) for w in (left, right)]
-            given = " and ".join(
-                f"{w} is {values[w]}" for w in (left, right) if w in values
-            )
+            given = [f"{w} is {values[w]}" for w in (left, right) if w in values]
             if not _ORDER[sign](*map(np.array, sides)).all():
                 raise CompendiumError(
-                    f"{self.name} must satisfy {' '.join(words)}, but {given}"
+                    f"{self.name} must satisfy {' '.join(words)}, but {' and '.join(given)}"
                 )
 
 

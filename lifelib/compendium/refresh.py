@@ -24,9 +24,8 @@ def refresh(names: list[str]) -> None:
                 outputs.write(chapter.path, fresh)
                 print(f"changed: {chapter.name}")
                 if picture := site.PICTURES.get(chapter.name):
-                    outputs.write(
-                        ROOT / picture, site.first_figure(folder, chapter.name)
-                    )
+                    png = site.first_figure(folder, chapter.name)
+                    outputs.write(ROOT / picture, png)
 
 
 if __name__ == "__main__":

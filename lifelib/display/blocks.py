@@ -88,18 +88,15 @@ def table(
         level
     MB  0.051
     """
-    digits = (
-        decimals if isinstance(decimals, Mapping) else dict.fromkeys(frame, decimals)
-    )
+    one_for_all = not isinstance(decimals, Mapping)
+    digits: Any = dict.fromkeys(frame, decimals) if one_for_all else decimals
     text = frame.astype(object)
     for position, name in enumerate(frame):
         column = [_format(v, digits.get(name)) for v in text.iloc[:, position]]
         text.isetitem(position, column)
     with pd.option_context("display.max_colwidth", None):
-        html = text.to_html(border=0, classes="grid").replace(
-            "dataframe grid", "grid", 1
-        )
-        plain = text.to_string()
+        html, plain = text.to_html(border=0, classes="grid"), text.to_string()
+    html = html.replace("dataframe grid", "grid", 1)
     html = scrolling(html.replace(' style="text-align: right;"', ""))
     if folded:
         html = f'<details class="ledger"><summary>{escape(title)}</summary>{html}</details>'

@@ -2,10 +2,10 @@
 
 import warnings
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
-import numpy as np
 import pandas as pd
 
 from lifelib.data.lifedata import LifeData
@@ -62,15 +62,13 @@ def tests(
 
     def row(method: str) -> dict[str, Any]:
         result = test(data, method=method, **options)
-        try:
-            rough = test(
-                data, method=method, calibration="asymptotic", **options
-            ).pvalue
-        except ValueError:  # the method has no large-sample law
-            rough = np.nan
+        rough = "–"
+        with suppress(ValueError):  # the method has no large-sample law
+            by_law = test(data, method=method, calibration="asymptotic", **options)
+            rough = f"{by_law.pvalue:#.3g}"
         return {
             "statistic": result.statistic,
-            "p, source's way": "–" if np.isnan(rough) else f"{rough:#.3g}",
+            "p, source's way": rough,
             "p, calibrated": f"{result.pvalue:#.3g}",
             "calibrated by": result.reference.partition(" (")[0],
         }
@@ -108,7 +106,8 @@ def each_group(
         if label is not None:
             parts.append(note(f"Group {label}"))
         parts += [*(found or ()), *(note(f"{text}.", "caption") for text in notes)]
-        refusals += notes[:1] * (found is None)
+        if found is None:
+            refusals.append(notes[0])
     if len(refusals) == len(groups):
         raise DataError(refusals[0])
     return together(parts)

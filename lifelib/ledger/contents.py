@@ -1,7 +1,6 @@
 """The book's index to its sources, as Markdown: from ``contents.toml`` and the ledger."""
 
 import re
-import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
@@ -40,12 +39,11 @@ class Part:
 @cache
 def parts() -> dict[str, Part]:
     """Read the parts, by their names in the ledger."""
-    text = Path(__file__).with_name("contents.toml").read_text(encoding="utf-8")
     found = {}
-    for name, part in tomllib.loads(text).items():
+    for name, part in printed.CONTENTS.items():
         usual = {"chapter": part["chapter"]}
-        sections = [Section(**usual | section) for section in part.pop("sections")]
-        found[name] = Part(**part, sections=sections)
+        sections = [Section(**usual | section) for section in part["sections"]]
+        found[name] = Part(part["title"], part["about"], part["chapter"], sections)
     return found
 
 

@@ -37,14 +37,8 @@ def figure(rows: pd.DataFrame) -> Figure:
             ax.bar(x, height, 0.88, bottom, label=verdict, **style)
             bottom += height
         for at, table in enumerate(part.index):
-            ax.text(
-                at,
-                -line - 0.05,
-                table.replace("examples", "text"),
-                ha="center",
-                va="top",
-                size=7,
-            )
+            name = table.replace("examples", "text")
+            ax.text(at, -line - 0.05, name, ha="center", va="top", size=7)
     labels = [
         f"{SOURCES[s].title}\n{counts.loc[s, 'all'].sum():,} numbers" for s in sources
     ]

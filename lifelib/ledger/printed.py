@@ -1,5 +1,6 @@
 """The printed numbers, model-transcribed from scans: one CSV row for each."""
 
+import tomllib
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
@@ -19,22 +20,14 @@ class Source(NamedTuple):
     chapter: str
 
 
-SOURCES = {
-    "thiagarajah_ch3": Source("Thiagarajah, ch. 3", "gamma_homogeneity"),
-    "thiagarajah_ch4": Source("Thiagarajah, ch. 4", "exponential_scales"),
-    "thiagarajah_ch5": Source("Thiagarajah, ch. 5", "weibull_homogeneity"),
-    "thiagarajah_ch6": Source("Thiagarajah, ch. 6", "exponential_intervals"),
-    "thiagarajah_ch7": Source(
-        "Thiagarajah, ch. 7", "weibull_intervals_failure_censoring"
-    ),
-    "thiagarajah_ch8": Source("Thiagarajah, ch. 8", "weibull_intervals_time_censoring"),
-    "odongo_samanta": Source("Odongo and Samanta", "exponential_bayes"),
-    "paul_alam": Source("Paul and Alam", "weibull_unequal_shapes"),
-    "burr_xii": Source("Burr XII paper", "burr_shape"),
-    "gupta_kundu": Source("Gupta and Kundu", "weibull_or_generalized_exponential"),
+CONTENTS = tomllib.loads(FOLDER.with_name("contents.toml").read_text(encoding="utf-8"))
+
+#: Every part of the publications, and those of them that print numbers.
+PARTS = {
+    name: Source(part.get("short", part["title"]), part["chapter"])
+    for name, part in CONTENTS.items()
 }
-#: Errata may also concern a part that prints no numbers.
-PARTS = {"thiagarajah_ch2": Source("Thiagarajah, ch. 2", "foundations")} | SOURCES
+SOURCES = {name: part for name, part in PARTS.items() if (FOLDER / name).is_dir()}
 
 _TEXT = {"example", "quantity", "term", "method", "unit", "value", "flag", "raw"}
 

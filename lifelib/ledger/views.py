@@ -23,7 +23,6 @@ _KEY = {
     "differs": "≠ differs",
     "unreadable": "? cannot be compared",
 }
-_HEADINGS = {"alpha": "α"}
 
 
 class Entry(NamedTuple):
@@ -45,6 +44,10 @@ def _label(value: Any) -> str:
     return "" if value is None else escape(str(value).replace("_", " "))
 
 
+def _heading(name: str) -> str:
+    return "α" if name == "alpha" else _label(name)
+
+
 def anchor(source: str, table: str) -> str:
     """Return the id of a printed table on its chapter's page."""
     return f"table-{source}-{table}".replace("_", "-").replace(".", "-")
@@ -63,9 +66,8 @@ def _numbers(entry: Entry) -> tuple[str, str]:
     result = entry.result
     digits = decimals(result["printed"]) if result["printed"] else 3
     rebuilt = f"{result['rebuilt']:z.{digits}f}"
-    rebuilt = _SIGNS[result["verdict"]] + (
-        f"<u>{rebuilt}</u>" if entry.marked else rebuilt
-    )
+    rebuilt = f"<u>{rebuilt}</u>" if entry.marked else rebuilt
+    rebuilt = _SIGNS[result["verdict"]] + rebuilt
     if result["verdict"] == "explained":
         rebuilt += f"<br>({result['alternative']:z.{digits}f})"
     return result["printed"] or "–", rebuilt
@@ -88,31 +90,24 @@ def _grid(entries: Sequence[Entry]) -> str:
         raise ValueError("these rows and columns put two cells in one place")
     rows, columns = (list(dict.fromkeys(keys)) for keys in zip(*grid, strict=True))
     stub, levels = list(entries[0].row), list(entries[0].column)
-    for depth in reversed(
-        range(1, len(levels))
-    ):  # keep each heading's columns together
+    for depth in reversed(range(1, len(levels))):  # keep a heading's columns together
         first = [column[:depth] for column in columns]
         columns.sort(key=lambda column: first.index(column[:depth]))
 
     lines = []
     for depth, name in enumerate(levels):
-        heading = _HEADINGS.get(name, _label(name))
         spans = groupby(columns, key=lambda column: column[: depth + 1])
         lines.append(
-            f'<th colspan="{len(stub)}">{heading}</th>'
+            f'<th colspan="{len(stub)}">{_heading(name)}</th>'
             + "".join(
                 f'<th colspan="{len(list(run))}" class="span">{_label(key[-1])}</th>'
                 for key, run in spans
             )
         )
-    rest = (
-        f'<td colspan="{len(columns)}"></td>'
-        if levels
-        else "<th>printed</th><th>rebuilt</th>"
-    )
-    lines.append(
-        "".join(f"<th>{_HEADINGS.get(k, _label(k))}</th>" for k in stub) + rest
-    )
+    rest = "<th>printed</th><th>rebuilt</th>"
+    if levels:
+        rest = f'<td colspan="{len(columns)}"></td>'
+    lines.append("".join(f"<th>{_heading(name)}</th>" for name in stub) + rest)
     head = "".join(f"<tr>{line}</tr>" for line in lines)
 
     body = []
@@ -192,9 +187,8 @@ def summary(rows: pd.DataFrame, by: str) -> Output:
     )
     html = f'{shown.html}<p class="caption">{escape(sentence)}</p>'
     if len(marginal):
-        listed = marginal.set_index(["source", "table", "row"])[
-            ["printed", "rebuilt", "z"]
-        ]
+        listed = marginal.set_index(["source", "table", "row"])
+        listed = listed[["printed", "rebuilt", "z"]]
         html += display.table(listed, {"z": 1}, title="Those cells", folded=True).html
     return Output(f"{shown.text}\n{sentence}", html)
 
