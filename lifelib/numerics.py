@@ -175,7 +175,10 @@ def interpolated(
 def first_size(
     enough: Callable[[int], bool], start: int, step: int, most: int, least: int = 2
 ) -> int | None:
-    """Find the first size from `least` to `most` that is `enough`, trying `start` first."""
+    """Find the first size from `least` to `most` that is `enough`, to within 1%.
+
+    The search tries `start` first, and its steps double.
+    """
     low, high, size = least - 1, None, start
     while high is None or high - low > max(1, _RESOLUTION * high):
         if enough(size):

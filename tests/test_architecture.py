@@ -4,6 +4,7 @@
 """
 
 import ast
+import re
 import subprocess
 import sys
 from collections import Counter
@@ -14,6 +15,7 @@ import pytest
 
 import lifelib
 from lifelib import families
+from lifelib.compendium.chapters import ROOT
 
 PACKAGE = Path(lifelib.__file__).parent
 
@@ -190,10 +192,22 @@ def logic_lines(path):
     return sum(n not in skipped and line[:1] not in ("", "#") for n, line in lines)
 
 
-if __name__ == "__main__":
+def part_sizes():
     sizes = Counter({"the core": logic_lines(PACKAGE / "__init__.py")})
     for module, path in MODULES.items():
         sizes[part(module)] += logic_lines(path)
+    return sizes
+
+
+def test_the_manual_gives_the_size_of_each_part():
+    manual = (ROOT / "book" / "maintaining.md").read_text("utf-8")
+    rows = re.findall(r"(?m)^\| (.+?) \| .+ \| ([\d,]+) \|", manual)
+    stated = {name.lower(): int(size.replace(",", "")) for name, size in rows}
+    assert stated == pytest.approx(dict(part_sizes()), abs=100)
+
+
+if __name__ == "__main__":
+    sizes = part_sizes()
     for name in PARTS:
         print(f"{name:15} {sizes[name]:6,}")
     print(f"{'in all':15} {sizes.total():6,} lines of logic")

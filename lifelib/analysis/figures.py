@@ -21,6 +21,7 @@ from lifelib.data.lifedata import LifeData
 from lifelib.display import attempt, together
 from lifelib.errors import LifelibWarning
 from lifelib.inference.covariates import RELATIONS
+from lifelib.inference.life_fit import BAND_REPLICATIONS
 from lifelib.inference.strata import adjusted, in_words, strata, typical
 from lifelib.numerics import Array
 from lifelib.plots.data import fit_plot, survival_steps, time_label
@@ -90,10 +91,11 @@ def probability_plots(found: Findings, modes: bool = False) -> Figure:
     fig, ax = plots.figure(height=3.6)
     paper = plots.paper_of(next((s.part.fit for s in series if s.part.fit), None))
     few = sum(one.data.r > 0 for one in series) <= _MOST_BANDS
+    run = found.run | {"replications": min(found.replications, BAND_REPLICATIONS)}
     for style, (title, data, part, at) in enumerate(series):
         band = None
         if few and hasattr(part.fit, "band") and not part.rejected:
-            band = partial(part.fit.band, method=found.method, **at, **found.run)
+            band = partial(part.fit.band, method=found.method, **at, **run)
         options: Any = {"style": style, "paper": paper, "reach": found.life.value}
         # A band that cannot be had must not cost the report.
         attempt(partial(fit_plot, ax, data, part.fit, at, band, title, **options), [])

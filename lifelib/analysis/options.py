@@ -106,10 +106,8 @@ def _arrhenius(found: Findings, name: str, degrees: str | None) -> str:
     """Return a temperature's relation, in the degrees given or named by its header."""
     if degrees is None and (named := _DEGREES_IN_HEADER.search(name.strip())):
         degrees = "".join(named.groups(""))
-    values, is_unstated = (
-        found.values_of(name),
-        degrees is None and name in found.stresses,
-    )
+    values = found.values_of(name)
+    is_unstated = degrees is None and name in found.stresses
     if is_unstated and values.min() >= thresholds.LIKE_KELVIN:
         text = (
             f'Is "{name}" in kelvin? It runs from {values.min():g} to {values.max():g}, '

@@ -97,8 +97,7 @@ def _read(source: Any, covariates: list[str], reading: dict[str, Any]) -> LifeDa
             raise TypeError(f"{', '.join(reading)}: only a file or DataFrame is read")
         return as_lifedata(source)
     names = [*several(reading.pop("covariates", None)), *covariates]
-    once = list({str(name).casefold(): name for name in names}.values())
-    return read(source, covariates=once or None, **reading)
+    return read(source, covariates=names or None, **reading)
 
 
 def _source(source: Any) -> dict[str, str]:
@@ -206,7 +205,7 @@ def analyze(
     """
     model, source, at = choose("model", model, MODELS), data, at or {}
     relations = {"arrhenius": arrhenius, "power": power, "linear": linear}
-    columns = {relation: several(names) for relation, names in relations.items()}
+    columns = {kind: [*dict.fromkeys(several(v))] for kind, v in relations.items()}
     named = [name for names in (*columns.values(), at) for name in names]
     data = _read(source, named, reading)
     exact = model in ("weibull", "exponential") and data.scheme in FAILURE_SCHEMES

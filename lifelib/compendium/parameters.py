@@ -44,6 +44,8 @@ def _whole(text: str) -> int:
 
 def _list_of(item: Callable[[str], Any]) -> Callable[[str], list[Any]]:
     def parse(text: str) -> list[Any]:
+        if re.search(r"\d,0\d\d\b", text):  # one number with its thousands set off
+            raise ValueError(text)
         return [item(word) for word in re.split(r"\s*[,;]\s*|\s+", text.strip("[]() "))]
 
     return parse

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from lifelib.data import censoring, columns, schemes
 from lifelib.data.provenance import Provenance
-from lifelib.errors import DataError, check_positive, choose
+from lifelib.errors import DataError, check_positive, choose, warn
 from lifelib.results import Record
 
 _COLUMNS = ("time", "failed", "count", "group", "rows", "low", "entry", "mode")
@@ -259,6 +259,8 @@ class LifeData(Record):
         if not wanted or not wanted <= known:
             asked = [labels] if isinstance(labels, str) else sorted(map(str, wanted))
             raise DataError(f"not all of {asked} are groups of these data")
+        if several and isinstance(labels, str):
+            warn(f"{labels!r} is no group, and is taken as the list {list(labels)}")
         return self._subset(pd.Series(self.group).isin(wanted).to_numpy())
 
     def by_mode(self) -> dict[Hashable, "LifeData"]:

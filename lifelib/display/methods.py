@@ -107,7 +107,7 @@ def each_group(
             parts.append(note(f"Group {label}"))
         parts += [*(found or ()), *(note(f"{text}.", "caption") for text in notes)]
         if found is None:
-            refusals.append(notes[0])
+            refusals += notes[:1]
     if len(refusals) == len(groups):
         raise DataError(refusals[0])
     return together(parts)

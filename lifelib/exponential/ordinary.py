@@ -135,11 +135,10 @@ class OrdinaryFit(ScaleFit):
         # Every v is the log of the scale and a constant.
         quantity, value = estimand.path(np.zeros(1))
         limits = log_scales + quantity.z(np.ones(1)) - value
-        if fixed:
-            return estimand.record(limits, "exact", "exact chi-square law", request)
-        return estimand.record(
-            limits, method, "chi-square on 2r + 2 and on 2r", request
+        reference = (
+            "exact chi-square law" if fixed else "chi-square on 2r + 2 and on 2r"
         )
+        return estimand.record(limits, "exact" if fixed else method, reference, request)
 
     def _describe(self) -> tuple[str, dict[str, str]]:
         lines = super()._describe()[1]

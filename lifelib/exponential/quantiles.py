@@ -150,7 +150,7 @@ def calibrated_limits(
         estimate=np.arcsinh(hazard * n),
         centre=np.arcsinh(hazard * n),
         spread=2 / np.sqrt(r),
-        failures=r,
+        effective_failures=r,
         work=r,
         transform=life_at,
         space=(-np.inf, np.inf),  # so the precision ignores the origin of time too

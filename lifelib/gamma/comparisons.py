@@ -40,7 +40,11 @@ _CLOSED_FORMS: dict[Shared, tuple[Statistics, Fitter]] = {
 
 
 def _extremal_ratio(batches: list[Batch]) -> tuple[float, Reference]:
-    """Return EP, and the law that it would have if the estimated shape were true."""
+    """Return EP, and the law that it would have if the estimated shape were true.
+
+    EP is only displayed. For two groups the statistic that is tested is minus the log of
+    the F law's p-value, and for more the law takes EP itself.
+    """
     data = restricted.Sufficient.of(batches)
     with np.errstate(over="ignore"):
         ratio = float(np.exp(np.ptp(data.log_mean)))

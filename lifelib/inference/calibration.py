@@ -108,15 +108,17 @@ def normal_score(sample: Weighted, observed: float) -> tuple[float, float]:
     """Estimate -Φ⁻¹ of the tail probability (1), and its standard error."""
     size, weights = sample.roots.size, sample.weights
     in_tail = weights * _in_tail(sample, observed)
-    # The chance of an estimate is known best from whichever outcome is the rarer.
-    usable = 1 - weights * np.isnan(sample.roots)
-    if usable.mean() < 0.5:
-        usable = weights * ~np.isnan(sample.roots)
+    # The weights average 1, so either form averages the chance of an estimate. That
+    # is known best from whichever outcome is the rarer.
+    estimable = 1 - weights * np.isnan(sample.roots)
+    if estimable.mean() < 0.5:
+        estimable = weights * ~np.isnan(sample.roots)
     # The data count as one more draw, as in any simulated p-value, so it is never 0.
     # Their own likelihood ratio, of θ(v) to the estimate, is exp(-r²/2) by definition.
     own = np.exp(-(observed**2) / 2)
-    tail = min((in_tail.sum() + own) / (usable.sum() + own), 1 - 0.5 / size)
-    tail_error = np.std(in_tail - tail * usable) * np.sqrt(size) / (usable.sum() + own)
+    draws = estimable.sum() + own
+    tail = min((in_tail.sum() + own) / draws, 1 - 0.5 / size)
+    tail_error = np.std(in_tail - tail * estimable) * np.sqrt(size) / draws
     score = -special.ndtri(tail)
     return score, tail_error * np.sqrt(2 * np.pi) * np.exp(score**2 / 2)
 
@@ -137,12 +139,8 @@ class _Trial:
     """The simulated test at one point of the grid, with the samples drawn so far."""
 
     def __init__(self, sampler: Sampler, direction: int, step: int, seed: int) -> None:
-        self.sampler, self.direction, self.step, self.seed = (
-            sampler,
-            direction,
-            step,
-            seed,
-        )
+        self.sampler, self.seed = sampler, seed
+        self.direction, self.step = direction, step
         held, estimate = sampler.held, sampler.estimate
         laws = np.column_stack(
             [estimate if np.isfinite(estimate).all() else held, held]

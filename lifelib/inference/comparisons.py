@@ -86,7 +86,8 @@ class Comparisons:
             between the groups, and holds in any family; but its hypothesis is that the
             groups are alike in every way, and it needs complete data or one time limit.
         replications, seed : int
-            How many null samples to draw, and from which random numbers.
+            How many null samples to draw, and from which random numbers. Large data get
+            fewer, unless they are ``"simulated"`` or more than the default are asked for.
 
         Returns
         -------
@@ -164,10 +165,8 @@ class Comparisons:
         >>> weibull.equal_scales(compounds, calibration="permutation").reference
         'permutation (20,000 shuffles of the group labels)'
         """
-        shared, run = (
-            _shared_scale(common_shape, shape),
-            (calibration, replications, seed),
-        )
+        shared = _shared_scale(common_shape, shape)
+        run = calibration, replications, seed
         return self.test(
             self.hypothesis(shared, samples, method, run, shape, relations)
         )
@@ -207,10 +206,8 @@ class Comparisons:
         >>> ("II", "V") in pairs.different()
         True
         """
-        shared, run = (
-            _shared_scale(common_shape, shape),
-            (calibration, replications, seed),
-        )
+        shared = _shared_scale(common_shape, shape)
+        run = calibration, replications, seed
         whole = self.hypothesis(shared, samples, method, run, shape, relations)
         if not any(data.r for data in whole.groups.values()):
             require_failures(whole.groups)

@@ -27,8 +27,10 @@ class Arm(LifeTest, Plan):
     """One group's test as a plan, which draws its samples in the quickest of three ways.
 
     ============  =======================================================================
-    by unit       with late entry, or with nearly as many cells as units
-    as counts     of the failures at each inspection, if those are fewer than the times
+    by unit       with late entry; or with under four units to a cell, unless the cells
+                  stop at failures
+    as counts     of the failures at each inspection, if each unit has one inspection, or
+                  if that takes under twice the rows of their times
     by cell       otherwise, each cell by its own plan
     ============  =======================================================================
     """

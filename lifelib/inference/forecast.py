@@ -51,15 +51,15 @@ class Forecast:
                 "every unit has failed, so there are no survivors to forecast"
             )
         self.parts, self.span = parts, f"{horizon:g} {data.unit or ''}".strip()
-        design = np.ones((data.time.size, 1))
+        x = np.ones((data.time.size, 1))
         if data.covariates is not None:
-            design = np.hstack([design, parts[0].covariates.matrix(data.covariates)])
+            x = np.hstack([x, parts[0].covariates.matrix(data.covariates)])
         slope = max(1, *(part.model.best.slope[0] for part in parts))
         cohort = np.round(np.log(data.time + horizon) * slope / _AGES_APART)
-        cohort, first_rows = cells_of(pd.DataFrame(np.c_[cohort, design][left]))
+        cohort, first_rows = cells_of(pd.DataFrame(np.c_[cohort, x][left]))
         self.counts = np.bincount(cohort, data.count[left])
         ages = np.bincount(cohort, (data.count * data.time)[left]) / self.counts
-        self.design = design[left][first_rows]
+        self.x = x[left][first_rows]
         self.start, self.end = np.maximum([ages - origin, ages + horizon - origin], 0)
         self.units = self.counts.sum()
 
@@ -67,7 +67,7 @@ class Forecast:
         """Return each cohort's cumulative hazard over the horizon, along the first axis."""
         shape = -1, *[1] * np.ndim(points[0][0])
         start, end = self.start.reshape(shape), self.end.reshape(shape)
-        laws = mode_laws(self.parts, self.design, points)
+        laws = mode_laws(self.parts, self.x, points)
         return np.sum([hazard_at(law, end) - hazard_at(law, start) for law in laws], 0)
 
     def _log_hazard(self, points: Sequence[Any], _: Any = None) -> Array:

@@ -48,9 +48,9 @@ class Estimand:
     estimate: float
     centre: float  #: where searches start: the estimate, unless that is infinite
     spread: float  #: about the standard error
-    failures: float  #: that bear on it
+    effective_failures: float  #: as many as bear on it
     work: float  #: simulated rows times parameters, for one sample
-    exact: bool = False  #: whether the calibration errs by simulation alone
+    exact_by_simulation: bool = False  #: whether that is the only error
     #: The normal score of each trial value's tail, where it is known without simulation.
     exact_score: Callable[[Array], Array] | None = None
     #: A simulation error that is too small to matter to the user.
@@ -82,7 +82,7 @@ class Estimand:
         reach: float = 1e4,
         near: Array | None = None,
     ) -> Array:
-        """Return where the root meets each target; infinite if not within `reach` steps.
+        """Return where the root meets each target; infinite if beyond `invert`'s `reach`.
 
         The search starts `near` each, where that is given and finite.
         """
@@ -123,30 +123,38 @@ class Estimand:
         limits, one_error_inward = values.reshape(2, 2)
         errors = np.abs(self.transform(limits) - self.transform(one_error_inward))
         samples = int(sizes.sum())
-        return limits, errors, simulation_name(samples, samples, self.exact)
+        return (
+            limits,
+            errors,
+            simulation_name(samples, samples, self.exact_by_simulation),
+        )
 
     def default_method(self, request: Request) -> str:
         """Choose the method of "auto"; the first row that fits decides.
 
-        ====================================  ========================================
-        The data                              The method
-        ====================================  ========================================
-        have `LARGE_FOR_INTERVALS` failures   LI, the root's limiting law
-        have a known law for the root         calibrated by that law
-        allow enough samples within `WORK`    calibrated, with at most so many samples
-        do not                                LI; with few failures, a warning
-        ====================================  ========================================
+        ================================  ============================================
+        If                                The method is
+        ================================  ============================================
+        `LARGE_FOR_INTERVALS` effective   LI, the root's limiting law
+        failures are reached
+        the root has a known law          calibrated by that law
+        `replications` exceeds its        calibrated, with all those samples
+        default
+        `FEWEST_FOR_INTERVALS` samples    calibrated, with no more samples at a trial
+        stay within `WORK`                value than that allows
+        none of these                     LI; with few failures, a warning
+        ================================  ============================================
 
-        A user who raises the replications lifts the bound on the work. Before this table,
-        the Weibull and the exponential fit try the methods that they alone have.
+        `LifeFit._interval` comes before this table. It tries the family's own methods,
+        and gives data without a failure their exact bound.
         """
-        if self.failures >= budgets.LARGE_FOR_INTERVALS:
+        if self.effective_failures >= budgets.LARGE_FOR_INTERVALS:
             return "LI"
         if self.exact_score or request.replications > REPLICATIONS:
             return "calibrated"
         if self.affordable >= min(budgets.FEWEST_FOR_INTERVALS, request.replications):
             return "calibrated"
-        if self.failures < budgets.LARGE_FOR_TESTS:
+        if self.effective_failures < budgets.LARGE_FOR_TESTS:
             warn(
                 "these data are too large to simulate by default, so LI is used although "
                 "few failures bear on the answer; pass method='calibrated' to simulate "

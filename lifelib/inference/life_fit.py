@@ -27,7 +27,8 @@ from lifelib.results import Interval
 from lifelib.simulation.streams import REPLICATIONS, SEED
 
 # A band joins the limits at so many times, each from so many samples at a trial value.
-_BAND_TIMES, _BAND_REPLICATIONS = 7, 600
+_BAND_TIMES = 7
+BAND_REPLICATIONS = 600
 _LARGEST_LOG = np.log(np.finfo(float).max)
 
 
@@ -176,13 +177,14 @@ class LifeFit(Fit):
         method: Method = "auto",
         *,
         at: At = None,
-        replications: int = _BAND_REPLICATIONS,
+        replications: int = BAND_REPLICATIONS,
         seed: int = SEED,
     ) -> tuple[Array, Array]:
         """Return the lower and the upper limit of survival at each time, for a plot.
 
         The band is pointwise: each time has its own error rate. It joins the limits of
-        `survival_interval` at seven times, and draws no more samples than a picture needs.
+        `survival_interval` at seven times, by default from only the samples that a picture
+        needs.
 
         Examples
         --------
@@ -199,8 +201,7 @@ class LifeFit(Fit):
         knots = np.unique(log_times)
         if knots.size > _BAND_TIMES:
             knots = np.linspace(knots[0], knots[-1], _BAND_TIMES)
-        options: Any = {"at": at, "seed": seed}
-        options["replications"] = min(replications, _BAND_REPLICATIONS)
+        options: Any = {"at": at, "replications": replications, "seed": seed}
         with warnings.catch_warnings(action="ignore", category=LifelibWarning):
             found = [
                 list(self.survival_interval(t, confidence, method, **options))

@@ -120,7 +120,7 @@ class Profile:
             scheme=schemes.combined(test.scheme for test, _ in tests),
             root=self.root,
             sampler=self.sampler,
-            failures=np.fmin(failures, budgets.USUAL_VARIANCE / z_error**2),
+            effective_failures=np.fmin(failures, budgets.USUAL_VARIANCE / z_error**2),
             work=sum(test.rows * (m + 1) for test, m in tests),
             **{"centre": options["estimate"]} | options,
         )
@@ -167,7 +167,8 @@ def _along_path(
     offset = path(np.array([centre]))[0].offset
     is_mean = callable(offset) and not regression.slope
     is_pivot = experiment.fixed and regression.one_law and not is_mean
-    only_parameter = bool(regression.slope) and model.m == 1
+    # One unknown parameter and a known time limit leave nothing to be estimated.
+    only_parameter = experiment.scheme == "time" and model.m == 1 and regression.slope
 
     def exact_score(v: Array) -> Array:
         return regression.conditional_law.normal_score(*path(v))
@@ -180,7 +181,7 @@ def _along_path(
         centre=centre,
         spread=spread,
         z_error=spread * z_per_v,
-        exact=is_pivot or (only_parameter and experiment.scheme == "time"),
+        exact_by_simulation=bool(is_pivot or only_parameter),
         path=path,
         **options,
     )

@@ -236,7 +236,7 @@ class ScaleFit(LifeFit):
     def covariance(self) -> pd.DataFrame:
         """The covariance of `coef` and the shape, from the observed information."""
         samples.require_failures(samples.named(self.data))
-        return self._covariance(self._regression.model.observed[0])
+        return self._covariance(self._regression.model.inverse_information[0])
 
     @property
     def law(self) -> Law:

@@ -53,7 +53,7 @@ class SeriesLaw(Law):
         return np.maximum(sum(hazards), 0)
 
     def log_time(self, hazard: Array) -> Array:
-        """Invert (1): one mode has given its share of the hazard by then, and none more."""
+        """Invert (1), between the first times that one of G modes adds H / G and H."""
 
         def first_to_give(part: Array) -> Array:
             each = zip(self.modes, self._used, strict=True)
@@ -77,23 +77,24 @@ class SeriesLaw(Law):
         x = np.minimum(width * np.sinh(nodes), 600)
         log_time = np.logaddexp(np.log(self.age), median + x)
         survival = np.nan_to_num(np.exp(-self.cumulative_hazard(log_time)))
-        # Less a log-logistic curve, whose area is known, it vanishes on the left too.
+        # Less the curve expit(-x / s), whose area is πs / sin(πs), the integrand vanishes
+        # on the left too.
         spread = min(width, 0.5)
         rest = (survival - special.expit(-x / spread)) * np.exp(x) * np.cosh(nodes)
         mean = 1 / np.sinc(spread) + rest.sum(axis=0) * width * _NODE_STEP
-        # A log-logistic tail falls as t to the power of minus the slopes' sum.
+        # In the log-logistic family, survival falls as t to minus the sum of the slopes.
         power = sum(mode.slope for mode in self.modes)
         endless = np.isinf(self.modes[0].z_law.log_mean(np.asarray(power)))
         return np.where(endless, np.inf, median + np.log(mean))
 
 
 def mode_laws(
-    parts: Sequence[Regression], design: Array, points: Sequence[Any]
+    parts: Sequence[Regression], x: Array, points: Sequence[Any]
 ) -> list[FittedLaw]:
-    """Return each mode's law at the covariates `design`, from a fit of it."""
+    """Return each mode's law at the covariates `x`, from a fit of it."""
     laws = []
     for part, (slope, coef, *_) in zip(parts, points, strict=True):
-        location = np.tensordot(design @ part.model.basis, coef, axes=1)
+        location = np.tensordot(x @ part.model.basis, coef, axes=1)
         laws.append(FittedLaw(part.family, slope, location))
     return laws
 
@@ -143,9 +144,13 @@ class Series:
         what: str,
         excess: Callable[[SeriesLaw, Array], Array],
         value: Callable[[SeriesLaw], Any],
+        z_per_excess: float = 1.0,
         **options: Any,
     ) -> Estimand:
-        """Describe the interval for a `value` v, at which a rising `excess` is 0."""
+        """Describe the interval for a `value` v, at which a rising `excess` is 0.
+
+        An excess in log hazard is about in units of z, but one in log time is not.
+        """
 
         def function(points: Sequence[Any], v: Array) -> Array:
             return excess(self._law(points), v)
@@ -163,7 +168,9 @@ class Series:
             error = standard_error([p.model for p in self.parts], function, around[:1])
         spread = error / rise if 0 < error / rise < np.inf else 1.0
         options |= {"estimate": estimate, "centre": centre, "spread": spread}
-        return profiles.Profile(self.parts, hold).estimand(what, error, **options)
+        return profiles.Profile(self.parts, hold).estimand(
+            what, error * z_per_excess, **options
+        )
 
     def survival(self, what: str, time: float) -> Estimand:
         """Describe the interval for survival to a time; v is -log H(time)."""
@@ -208,4 +215,5 @@ class Series:
             what,
             lambda law, v: v - log_mean(law),
             lambda law: self.log_mean_remaining() if law is self.law else log_mean(law),
+            z_per_excess=max(mode.slope for mode in self.law.modes),
         )

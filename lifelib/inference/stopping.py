@@ -7,7 +7,7 @@ So each *cell*, a level of the covariates, gets the plan of the first row that f
 The data                                                 The cell's plan
 =======================================================  ================================
 have one cell, and are right-censored                    that of `Plan.of`
-end in all cells at one failure                          stop together, at that failure
+end in all cells just as a unit is seen to fail          stop together, at that failure
 fixed their failures, and all of this cell failed        run until all have failed
 are time-censored, or all of this cell failed            stop at the cell's `limits`
 are anything else                                        `Plan.of` the cell's own rows
@@ -34,9 +34,9 @@ from lifelib.simulation.plans import FailureCensored, Plan, TimeCensored
 _ONE_LEVEL = pd.DataFrame(index=[0])  # of a sample without covariates
 
 
-def _later_median(last: Array, left: Array, count: Array) -> Array:
-    """Return the median of the censoring times `left` that come after each of `last`."""
-    times, which = np.unique(left, return_inverse=True)
+def _later_median(last: Array, censored: Array, count: Array) -> Array:
+    """Return the median of the censoring times that come after each of `last`."""
+    times, which = np.unique(censored, return_inverse=True)
     before = np.append(0, np.bincount(which, count).cumsum())
     middle = (before[np.searchsorted(times, last)] + before[-1]) // 2
     later = np.searchsorted(before, middle, side="right") - 1
@@ -81,21 +81,26 @@ class LifeTest:
     def stopped_together(self) -> bool:
         """Whether all cells ended at the moment of a failure, which then ended them."""
         data = self.data
-        return self.cells > 1 and data.limit == data.time[data.failed].max(initial=0)
+        seen_to_fail = data.time[data.failed & (data.low == data.time)]
+        return self.cells > 1 and data.limit == seen_to_fail.max(initial=0)
 
     @cached_property
     def limits(self) -> Array:
-        """When each cell's test ended, or would have if a unit had lasted."""
-        data, left = self.data, ~self.data.failed
+        """When each cell's test ended, or would have if a unit had lasted.
+
+        A cell without survivors gets the median of the censoring times from its last
+        failure on, or else the longest time in the data.
+        """
+        data, survived = self.data, ~self.data.failed
         if data.limit:
             return np.full(self.cells, data.limit)
-        if not (left.any() or data.right_censored):  # watched until all had failed
+        if not (survived.any() or data.right_censored):  # watched until all had failed
             # Any time will do that a simulated unit seldom reaches.
             return np.full(self.cells, 2 * data.time.max())
         last = np.zeros(self.cells)
         np.maximum.at(last, self.cell, data.time)
-        later = _later_median(last, data.time[left], data.count[left])
-        return np.where(np.bincount(self.cell, left) > 0, last, later)
+        later = _later_median(last, data.time[survived], data.count[survived])
+        return np.where(np.bincount(self.cell, survived) > 0, last, later)
 
     @cached_property
     def plans(self) -> list[Any]:
@@ -126,13 +131,14 @@ class LifeTest:
         for a like span, or to a like age; whichever varies less among the survivors is
         taken as the rule. A failed unit gets the median of the limits that were still open.
         """
-        data, left = self.data, ~self.data.failed
+        data, survived = self.data, ~self.data.failed
         if self.inspected_once:
             return data.time
-        if not left.any():
-            return np.full(left.size, self.limits[0] if self.schedule else np.inf)
-        like_spans = (data.time - data.entry)[left].std() < data.time[left].std()
-        origin = data.entry if like_spans else np.zeros(left.size)
+        if not survived.any():
+            return np.full(survived.size, self.limits[0] if self.schedule else np.inf)
+        ages, entries = data.time[survived], data.entry[survived]
+        like_spans = (ages - entries).std() < ages.std()
+        origin = data.entry if like_spans else np.zeros(survived.size)
         last = data.time - origin
-        later = origin + _later_median(last, last[left], data.count[left])
-        return np.where(left, data.time, later)
+        later = origin + _later_median(last, last[survived], data.count[survived])
+        return np.where(survived, data.time, later)

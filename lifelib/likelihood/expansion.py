@@ -19,7 +19,10 @@ _MANY_FOUND = 100  # failures at one inspection
 
 
 class Expansion(NamedTuple):
-    """A log-likelihood, its gradient and its negated Hessian; the slope comes last."""
+    """A log-likelihood, its gradient and its negated Hessian, in the step d.
+
+    The last entry of d is the slope's fractional decrease, to ``slope * (1 - d[-1])``.
+    """
 
     loglik: Array
     score: Array
@@ -135,11 +138,11 @@ def expand(
 ) -> Expansion:
     """Sum the terms of all rows. With one coefficient, the design is taken to be 1."""
     m, size = coef.shape
-    exact = terms.failures.count.sum(axis=0)
-    loglik = exact * np.log(slope)
+    r = terms.failures.count.sum(axis=0)
+    loglik = r * np.log(slope)
     score, information = np.zeros((m + 1, size)), np.zeros((m + 1, m + 1, size))
-    score[m] -= exact
-    information[m, m] += exact
+    score[m] -= r
+    information[m, m] += r
     for rows, parts in _row_terms(z_law, terms, x, slope, coef, rough):
         value, shift, stretch, shift_shift, shift_stretch, stretch_stretch = parts
         loglik += total(rows.count, value)
@@ -150,11 +153,11 @@ def expand(
             information[1, 0] -= total(rows.count, shift_stretch)
             information[0, 0] -= total(rows.count, shift_shift)
             continue
-        design, weighted = x[rows.cell], rows.count * shift_shift
-        score[:m] -= np.einsum("ij,ib->jb", design, rows.count * shift)
-        information[m, :m] -= np.einsum("ij,ib->jb", design, rows.count * shift_stretch)
+        x_rows, weighted = x[rows.cell], rows.count * shift_shift
+        score[:m] -= np.einsum("ij,ib->jb", x_rows, rows.count * shift)
+        information[m, :m] -= np.einsum("ij,ib->jb", x_rows, rows.count * shift_stretch)
         for j in range(m):
-            products = design[:, : j + 1] * design[:, j, None]
+            products = x_rows[:, : j + 1] * x_rows[:, j, None]
             information[j, : j + 1] -= np.einsum("ik,ib->kb", products, weighted)
     for j in range(m):
         information[j, j + 1 :] = information[j + 1 :, j]

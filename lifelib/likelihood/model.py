@@ -62,11 +62,10 @@ class Parameters(NamedTuple):
 class Model:
     """The likelihood of observations whose cells have the covariates `levels`.
 
-    Inside, the columns of `x` are orthonormal, so the covariates' units cannot matter.
+    Inside, the columns of `x` are orthogonal with mean square 1, so units cannot matter.
     ``basis @ coef`` gives the coefficients of the intercept and the original columns.
     A `slope` is known. Simulated samples come with an `initial` law, where their fits
-    start, and which any value held must agree with. For `rough` and `supremum`, see
-    `Problem`.
+    start; it must already meet any constraint. For `rough` and `supremum`, see `Problem`.
     """
 
     def __init__(
@@ -199,8 +198,8 @@ class Model:
         return score, inverse, determinant
 
     @cached_property
-    def observed(self) -> tuple[Array, Array]:
-        """The inverse and determinant of the observed information at the best fit."""
+    def inverse_information(self) -> tuple[Array, Array]:
+        """At the best fit, the observed information's inverse and its determinant."""
         with np.errstate(all="ignore"):
             return self.derivatives(self.best)[1:]
 
@@ -225,7 +224,7 @@ class Model:
     def error(self, quantity: Quantity, inverse: Array | None = None) -> Array:
         """Return the standard error, by default from the observed information."""
         gradient = self.gradient(quantity)
-        inverse = self.observed[0] if inverse is None else inverse
+        inverse = self.inverse_information[0] if inverse is None else inverse
         error = np.sqrt(total(gradient, product(inverse, gradient)))
         return error if quantity.is_slope else error / self.best.slope
 
@@ -236,12 +235,13 @@ class Model:
     def start_near_best(self, quantity: Quantity, value: Array) -> tuple[Array, Array]:
         """Guess the slope and coefficients of the best fit with a log time held."""
         best = self.best
-        # Maximise the quadratic approximation, with the constraint linear in the step d,
-        # but stop short of a negative slope.
+        # The step d moves the quantity by gradient @ d / (slope (1 - d[-1])). For that to
+        # be the distance, constraint @ d = distance * slope. Maximise the quadratic
+        # approximation under that, but stop short of a negative slope.
         distance = value - self.estimate(quantity)
         constraint = self.gradient(quantity) + np.zeros(value.shape)
         constraint[-1] += distance * best.slope
-        step = product(self.observed[0], constraint)
+        step = product(self.inverse_information[0], constraint)
         step *= distance * best.slope / total(constraint, step)
         # The slope may fall to this share of itself, the less the further we go.
         least = 0.5 / (1 + np.abs(distance) / self.error(quantity))
@@ -263,7 +263,7 @@ class Model:
         """Move towards a curved constraint, the way that costs least likelihood."""
         for _ in range(3):
             gradient = self.gradient(quantity, slope) + np.zeros(value.shape)
-            step = product(self.observed[0], gradient)
+            step = product(self.inverse_information[0], gradient)
             miss = value - self.value(quantity, slope, coef)
             step *= miss * slope / total(gradient, step)
             step = np.where(np.isfinite(step), step, 0)

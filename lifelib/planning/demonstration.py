@@ -1,6 +1,7 @@
 """Tests that show a reliability by having few failures, or none."""
 
 import math
+import sys
 from bisect import bisect_left
 from dataclasses import dataclass
 from functools import partial
@@ -146,6 +147,8 @@ def demonstration(
             "trading test time for units needs a Weibull shape; give shape"
         )
     exponent = 1.0 if shape is None else check_positive("shape", shape)
+    if exponent * math.log(time / mission) > math.log(sys.float_info.max):
+        raise ValueError("at that shape no unit would last so long; test for less time")
     if units is None:
         hazard *= (time / mission) ** exponent
         sizes = range(failures + 1, _MOST_UNITS)

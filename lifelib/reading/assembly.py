@@ -130,7 +130,7 @@ def _rest(layout: Layout, lives: Lives) -> dict[str, Any]:
         layout.notes.append(f"The number of units in each row is {column}.")
         if (none := column.rows[count == 0]).size:
             layout.notes.append(f"Skipped for a count of 0: {rows_named(none)}.")
-        if none.size > 1 and ((count == 0) == ~lives.failed).all():
+        if none.size > 1 and ((count == 0) == lives.is_open).all():
             layout.warn(
                 "Every survivor has a count of 0 and is left out; give "
                 'count="none" if each row is one unit.'

@@ -32,7 +32,8 @@ def _named(columns: list[Column], keyword: str, chosen: list[str]) -> list[Colum
     nothing = {"none", "false", "no"} - {column.name.lower() for column in columns}
     if keyword != "time":
         chosen = [name for name in chosen if name.lower() not in nothing]
-    return [find(columns, name, f'{keyword}="{name}"') for name in chosen]
+    found = [find(columns, name, f'{keyword}="{name}"') for name in chosen]
+    return list(dict.fromkeys(found)) if keyword == "covariates" else found
 
 
 def _only(columns: list[Column], keyword: str, what: str) -> list[Column]:

@@ -16,7 +16,7 @@ def apply_status(
 ) -> None:
     """Make the lives agree with the status."""
     bounded = bool(layout["low"] or layout["high"])
-    is_open, time = ~lives.failed, lives.time
+    is_open, time = lives.is_open, np.where(lives.is_open, lives.low, lives.high)
     is_range = lives.failed & (lives.low < lives.high)
     failed = status.failures(column, layout.polarity, event, time, bounded)
 

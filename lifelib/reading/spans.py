@@ -33,6 +33,11 @@ class Lives:
         return self.high < np.inf
 
     @property
+    def is_open(self) -> NDArray:
+        """True for each survivor. A faulty cell that is excused is NaN, and so neither."""
+        return self.high == np.inf
+
+    @property
     def time(self) -> Array:
         """When each failure was found, or each survivor last seen."""
         return np.where(self.failed, self.high, self.low)
@@ -73,10 +78,8 @@ def from_bounds(lower: Column, upper: Column, layout: Layout) -> Lives:
     for column in (lower, upper):
         column.refuse(column.map(numbers.is_range, bool), "is a range, not one bound")
     unit = common_unit([first, second], f"{lower} and {upper}") or first or second
-    low, high = (
-        numbers.times(lows, layout.mark, 0),
-        numbers.times(highs, layout.mark, np.inf),
-    )
+    low = numbers.times(lows, layout.mark, 0)
+    high = numbers.times(highs, layout.mark, np.inf)
     unbounded = lower.map(numbers.is_open, bool) & (high == np.inf)
     lower.refuse(unbounded, f"is no bound, and {upper} has none either")
     endless = status.says(lower, ["inf", "infinity", "∞"])

@@ -29,6 +29,9 @@ _REFERENCES = {
     "DI": "adjusted signed root, normal law",
 }
 
+#: The schemes that show when each failed unit would have been censored.
+_KNOWN_PLANS = (*FAILURE_SCHEMES, "time")
+
 
 class WeibullFit(ScaleFit):
     """A fitted Weibull model: a `lifelib.ScaleFit` with three more interval methods.
@@ -38,6 +41,8 @@ class WeibullFit(ScaleFit):
     expected information; ``"BI"``, Bartlett's corrected score, which does not take
     multiple censoring; or ``"DI"``, the adjusted signed root, which needs more failures
     than `coef` has entries. With many failures, and their number fixed, DI is the default.
+    None of the three covers a mean or a survivor, and under multiple censoring AI takes
+    the observed information.
 
     References
     ----------
@@ -72,7 +77,7 @@ class WeibullFit(ScaleFit):
         intercept      0.125  0.051
         shape          0.051  0.215
         """
-        allowed = SCHEMES[:-1] if exact else FAILURE_SCHEMES
+        allowed = _KNOWN_PLANS if exact else FAILURE_SCHEMES
         what = f"the {'expected' if exact else 'approximate'} information"
         self._require(what, allowed, ["covariance"])
         strata, model = self._strata(exact), self._regression.model
@@ -104,16 +109,16 @@ class WeibullFit(ScaleFit):
     ) -> Interval | None:
         model, data = self._regression.model, self.data
         path: Any = estimand.path
-        curved = not path or callable(path(np.zeros(1))[0].offset)
+        mean_or_survivor = not path or callable(path(np.zeros(1))[0].offset)
         large = data.scheme in FAILURE_SCHEMES and data.r - model.m >= LARGE_FOR_DI
-        if method == "auto" and large and not (self.known_shape or curved):
+        if method == "auto" and large and not (self.known_shape or mean_or_survivor):
             method = "DI"
         if method not in _REFERENCES:
             return None
         self._require(method, SCHEMES, ["auto", "LI", "Wald"])
         if method == "BI":
-            self._require(method, SCHEMES[:-1], ["auto", "AI", "LI", "DI"])
-        if curved:
+            self._require(method, _KNOWN_PLANS, ["auto", "AI", "LI", "DI"])
+        if mean_or_survivor:
             what = "the mean" if path else "a survivor"
             raise ValueError(f"{method} has no form for {what}; use auto, LI or Wald")
         if method == "DI" and data.r <= model.m:
@@ -122,11 +127,9 @@ class WeibullFit(ScaleFit):
                 "use auto or LI"
             )
         if method == "BI":
-            self._warn_of_retreat(path(np.array([estimand.centre]))[0], request)
-        strata, reference = (
-            None if method == "DI" else self._strata(),
-            _REFERENCES[method],
-        )
+            self._warn_if_not_monotone(path(np.array([estimand.centre]))[0], request)
+        strata = None if method == "DI" else self._strata()
+        reference = _REFERENCES[method]
         if strata is None:
             reference = reference.replace("expected", "observed")
         normal = estimand.normal_points(request)
@@ -140,7 +143,7 @@ class WeibullFit(ScaleFit):
         )
         return estimand.record(limits, method, reference, request)
 
-    def _warn_of_retreat(self, quantity: Any, request: Request) -> None:
+    def _warn_if_not_monotone(self, quantity: Any, request: Request) -> None:
         model, strata = self._regression.model, self._strata()
         assert strata is not None
         expectation = Expectation(model, strata, model.best)

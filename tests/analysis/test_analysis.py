@@ -139,3 +139,17 @@ def test_labels_stay_text():
     fig = figures.interval_plots(found)
     fig.draw_without_rendering()  # as math, "$x_$" would not parse
     assert "<b>A</b>" in fig.axes[0].get_yticklabels()[0].get_text()
+
+
+def test_labels_that_differ_in_letter_case_alone_stay_apart(tmp_path):
+    times = [12, 31, 45, 52, 66, 71, 80, 88, 95, 110]
+    modes = LifeData(times, mode=list("aAaAAaAaaA"))
+    for cured in "aA":
+        found = lifelib.analyze(modes, without=cured, **NO_SIMULATED_LIMITS)
+        assert found.without == (cured,)
+    rows = (f"{life},{90 - 10 * (i // 3)},{i % 2}" for i, life in enumerate(times))
+    (file := tmp_path / "two.csv").write_text("\n".join(["Hours,V,v", *rows]))
+    found = lifelib.analyze(
+        file, power="V", at={"V": 40, "v": 1}, **NO_SIMULATED_LIMITS
+    )
+    assert (found.relations, found.at) == ({"V": "power"}, {"V": 40, "v": 1})

@@ -57,6 +57,7 @@ def test_values_parse_as_a_person_means_them(name, text, value):
         ("seed", "-1", "seed must be a whole number of at least 0"),
         ("replications", "1e12", "from 1 to 100,000,000"),
         ("n", "", "a list of whole numbers"),
+        ("n", "5,005 2,500", "a list of whole numbers"),
         ("n", "10,5", "2 ≤ r ≤ n, but r is"),
         ("n", "10,10,10", "n has 3, r has 2"),
         ("data", "absent.csv", "there is no file absent.csv"),

@@ -156,3 +156,9 @@ def test_plotting_positions_follow_johnsons_ranks():
     assert_allclose(p, (np.array([1, 7 / 3, 11 / 3]) - 0.3) / 4.4)
     _, tied = plotting_positions(np.array([5.0]), np.array([True]), np.array([3]))
     assert_allclose(tied, [0.5])
+
+
+def test_a_text_that_is_taken_letter_by_letter_comes_with_a_warning():
+    data = LifeData([5, 8, 3], group=["1", "2", "3"])
+    with pytest.warns(UserWarning, match="'12' is no group"):
+        assert data.select("12").time.tolist() == [5, 8]

@@ -178,3 +178,17 @@ def test_ignored_columns_and_doubts_are_data():
 )
 def test_conditions_are_named_by_whole_words(kind, names):
     assert {headers.condition(name) for name in names.split("|")} == {kind}
+
+
+def test_a_faulty_bound_that_is_left_out_is_not_taken_for_an_open_one(tmp_path):
+    rows = ["10,20,F,100", "20,30,F,100", "30,40,S,100", "10,oops,F,400"]
+    (file := tmp_path / "a.csv").write_text("\n".join(["Lower,Upper,Status,V", *rows]))
+    data = read(file, low="Lower", high="Upper", event="F", where="V<400")
+    assert data.time[~data.failed].tolist() == [40]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_faulty_time_that_is_left_out_is_not_taken_for_a_survivor(tmp_path):
+    rows = ["50,5,100", "70,1,100", "n/a,0,400", "oops,0,400", "90,1,100"]
+    (file := tmp_path / "a.csv").write_text("\n".join(["Time,Count,Volts", *rows]))
+    assert read(file, where="Volts<400").n == 7

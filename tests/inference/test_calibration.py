@@ -285,3 +285,18 @@ def test_the_bound_for_b1_is_below_that_for_b10_and_survival_agrees(fit):
         survival = fit.survival_interval(b10, **FEW)
         # The quantile's own simulation error is about as large again.
         assert survival.low == pytest.approx(0.9, abs=6 * survival.simulation_error[0])
+
+
+def test_failures_found_at_the_last_inspection_did_not_stop_the_test():
+    def limits(**stated):
+        data = LifeData(
+            [2, 4, 6, 6] * 2,
+            [1, 1, 1, 0] * 2,
+            [2, 3, 2, 5, 4, 4, 2, 2],
+            covariates={"x": [0] * 4 + [1] * 4},
+            low=[0, 2, 4, 6] * 2,
+            **stated,
+        )
+        return weibull.fit(data).quantile_interval(0.1, at={"x": 0}, replications=500)
+
+    assert limits(limit=6) == limits()

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from scipy import integrate, optimize, stats
 
 from lifelib import DataError, LifeData, exponential, families, weibull
@@ -193,6 +194,34 @@ def test_curing_a_mode_leaves_the_fit_of_the_other():
     assert cured.survival(80) > weibull.fit_modes(DATA).survival(80)
 
 
+def test_a_system_names_its_modes_and_draws_cured_failures_as_survivors():
+    system = weibull.fit_modes(DATA, "a")
+    assert "taken to be cured" in repr(system)
+    assert f"shape {system.modes['b'].shape:.4g}" in repr(system)
+    assert system.law.survival(80) == pytest.approx(system.modes["b"].survival(80))
+    ax = system.plot(Figure().subplots())
+    assert ax.lines[0].get_xdata().tolist() == TIMES[MODES == "b"].tolist()
+
+
+def test_a_forecast_keeps_each_survivor_at_its_own_stress():
+    volts = np.array([20, 40] * 5 + [20])
+    fit = weibull.fit(LifeData(TIMES, FAILED, COUNT, covariates={"V": volts}))
+    scales = np.exp(fit.coef["intercept"] + fit.coef["V"] * volts)
+    law = stats.weibull_min(fit.shape, scale=scales)
+    failing = COUNT * (1 - law.sf(TIMES + 40) / law.sf(TIMES))
+    found = fit.forecast(40, method="LI")
+    assert found.estimate == pytest.approx(failing[~FAILED].sum())
+    assert found.low < found.estimate < found.high
+
+
+@pytest.mark.parametrize("name", families.NAMES)
+def test_the_method_that_a_bound_without_failures_names_can_be_asked_for(name):
+    fit = families.module(name).fit(LifeData.time_censored([], 10, 300), shape=2)
+    bound = fit.survival_interval(300, side="lower")
+    assert bound.low == pytest.approx(0.05**0.1, 1e-5)
+    assert fit.survival_interval(300, method=bound.method, side="lower") == bound
+
+
 def test_the_acceleration_factor_is_a_power_of_the_coefficient():
     volts = {"V": [20] * 3 + [40] * 3}
     data = LifeData([310, 420, 505, 28, 40, 55], covariates=volts)
@@ -200,6 +229,19 @@ def test_the_acceleration_factor_is_a_power_of_the_coefficient():
     factor = fit.acceleration_interval(method="LI", at={"V": 10}, over={"V": 40})
     exponents = np.array([*fit.interval("V", method="LI")])
     assert list(factor) == pytest.approx(0.25 ** exponents[::-1], 1e-5)
+
+
+def test_a_band_takes_the_replications_that_it_is_given():
+    fit = weibull.fit(DATA)
+    found = fit.survival_interval(60, replications=900)
+    assert np.ravel(fit.band([60], replications=900)) == pytest.approx(list(found))
+
+
+def test_as_many_failures_bear_on_the_mean_of_a_new_survivor_as_on_the_mean():
+    fit = weibull.fit(LifeData(TIMES**0.2, FAILED, COUNT**3))  # the mean is far out
+    new, old = (fit._life("", "mean", None, age) for age in (0, 1e-6))
+    assert new.effective_failures < DATA.r - 1
+    assert old.effective_failures == pytest.approx(new.effective_failures, 1e-2)
 
 
 def test_a_band_follows_the_intervals_between_its_knots():
@@ -225,6 +267,12 @@ def test_a_band_follows_the_intervals_between_its_knots():
             ValueError,
             "survivor",
         ),
+        (
+            lambda: exponential.fit(DATA, 0).mean_interval(0.9, "chi-square", given=9),
+            ValueError,
+            "new units",
+        ),
+        (lambda: exponential.fit(DATA, 5).survival_interval(4), ValueError, "location"),
         (lambda: weibull.fit_modes(TIMES), DataError, "labelled"),
         (lambda: weibull.fit_modes(DATA, "c"), ValueError, "the modes are a, b"),
         (lambda: weibull.fit_modes(DATA, ["a", "b"]), ValueError, "never fails"),

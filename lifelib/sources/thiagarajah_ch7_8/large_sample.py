@@ -183,7 +183,7 @@ class Trial:
         Slip: section 2.16.4 calls I* a part of I0. The tables use the restricted fit.
         """
         model, SR, (T, det_nuisance) = self.model, self.root, self._profile_score
-        ratio = np.sqrt(model.observed[1] / det_nuisance)
+        ratio = np.sqrt(model.inverse_information[1] / det_nuisance)
         # Each determinant comes with the coefficients in units of its own fit's b.
         ratio *= (model.best.slope / self.point.slope) ** model.m
         density = np.exp(-(SR**2) / 2) / np.sqrt(2 * np.pi)
