@@ -1,3 +1,5 @@
+import ast
+import inspect
 import re
 
 import matplotlib as mpl
@@ -43,6 +45,33 @@ def run_cells(monkeypatch, tmp_path):
                     variables |= parameters
 
     return run
+
+
+@pytest.fixture
+def missing_names():
+    """Run a program's imports `of` some packages, and list what it lacks in lifelib's."""
+
+    def find(source, of=""):
+        tree, found = ast.parse(source), {}
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Import | ast.ImportFrom) and of in ast.unparse(
+                node
+            ):
+                exec(ast.unparse(node), found)
+        ours = {
+            alias: module
+            for alias, module in found.items()
+            if inspect.ismodule(module) and module.__name__.startswith("lifelib")
+        }
+        return {
+            ast.unparse(node)
+            for node in ast.walk(tree)
+            if isinstance(node, ast.Attribute)
+            and (module := ours.get(ast.unparse(node.value)))
+            and not hasattr(module, node.attr)
+        }
+
+    return find
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m picks by the marks

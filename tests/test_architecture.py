@@ -160,6 +160,14 @@ def test_importing_reads_no_source_file_and_makes_no_large_array():
     subprocess.run([sys.executable, "-c", program], check=True)
 
 
+@pytest.mark.parametrize(
+    "script", sorted(ROOT.glob("benchmarks/*.py")), ids=lambda path: path.name
+)
+def test_a_benchmark_finds_the_names_that_it_uses(script, missing_names):
+    """The benchmarks take too long for CI, and reach inside the module."""
+    assert missing_names(script.read_text("utf-8"), of="lifelib") == set()
+
+
 def public_objects():
     for name in lifelib.__all__:
         found = getattr(lifelib, name)

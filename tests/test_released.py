@@ -4,7 +4,6 @@ Each file in `releases` describes one released commit, and is never edited. It w
 once, by ``python tests/test_released.py`` with that commit's lifelib on the path.
 """
 
-import ast
 import inspect
 import json
 import pkgutil
@@ -273,26 +272,9 @@ def released_cells(commit, name):
 
 
 @pytest.mark.parametrize(("commit", "name"), NOTEBOOKS)
-def test_a_released_notebook_finds_what_it_imports(commit, name):
+def test_a_released_notebook_finds_what_it_imports(commit, name, missing_names):
     cells = released_cells(commit, name)
-    tree = ast.parse("\n".join("".join(cell["source"]) for cell in cells))
-    found = {}
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            exec(ast.unparse(node), found)
-    ours = {
-        alias: module
-        for alias, module in found.items()
-        if inspect.ismodule(module) and module.__name__.startswith("lifelib")
-    }
-    missing = {
-        ast.unparse(node)
-        for node in ast.walk(tree)
-        if isinstance(node, ast.Attribute)
-        and (module := ours.get(ast.unparse(node.value)))
-        and not hasattr(module, node.attr)
-    }
-    assert missing == set()
+    assert missing_names("\n".join("".join(cell["source"]) for cell in cells)) == set()
 
 
 #: A line that asks for a default since corrected, and the line that gives the old result.

@@ -31,6 +31,18 @@ _FEWEST_IN_A_LEVEL = 20  # failures expected after thinning; none is then left w
 _NARROWEST = 1e-5  # of an interval, as a share of the fraction failed before it
 
 
+def fitted_hazard(model: Model) -> Hazard:
+    """Return the cumulative hazard of each replication's own fit."""
+    slope, coef, _ = model.best
+
+    def hazard(rows: Rows, log_time: Array) -> Array:
+        z = slope * (log_time - locations(model.x, rows.cell, coef))
+        seen = np.isfinite(log_time)
+        return seen * model.z_law.cumulative_hazard(np.where(seen, z, 0), slope)
+
+    return hazard
+
+
 def excess_failures(seen: Observations, hazard: Hazard) -> tuple[Array, Array, Array]:
     """Describe the failures less those expected, as a broken line in the fraction failed.
 
@@ -82,15 +94,7 @@ def distance(seen: Observations, hazard: Hazard) -> Array:
 
 
 def _distance_of(model: Model) -> Array:
-    """Return the `distance` of each replication from its own fit."""
-    slope, coef, _ = model.best
-
-    def hazard(rows: Rows, log_time: Array) -> Array:
-        z = slope * (log_time - locations(model.x, rows.cell, coef))
-        seen = np.isfinite(log_time)
-        return seen * model.z_law.cumulative_hazard(np.where(seen, z, 0), slope)
-
-    return distance(model.observations, hazard)
+    return distance(model.observations, fitted_hazard(model))
 
 
 def anderson_darling(batch: Batch, law: Law) -> Array:

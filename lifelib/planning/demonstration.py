@@ -147,7 +147,7 @@ def demonstration(
             "trading test time for units needs a Weibull shape; give shape"
         )
     exponent = 1.0 if shape is None else check_positive("shape", shape)
-    if exponent * math.log(time / mission) > math.log(sys.float_info.max):
+    if exponent * (math.log(time) - math.log(mission)) > math.log(sys.float_info.max):
         raise ValueError("at that shape no unit would last so long; test for less time")
     if units is None:
         hazard *= (time / mission) ** exponent

@@ -46,6 +46,7 @@ def test_the_chance_of_passing_from_a_law_or_a_reliability():
         ({"units": 5, "time": 2, "shape": 1}, "not both"),
         ({"units": 2, "failures": 2, "shape": 1}, "units must be a whole number"),
         ({"time": 1e-9, "shape": 3}, "test for longer"),
+        ({"time": 1e-200, "mission": 1e200, "shape": 1}, "test for longer"),
         ({"time": 1e9, "shape": 50}, "test for less time"),
     ],
 )
