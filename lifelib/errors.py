@@ -44,13 +44,10 @@ def warn(message: str) -> None:
 def choose(what: str, given: object, options: Iterable[Option]) -> Option:
     """Return the option that `given` spells in any letter case, or list the options."""
     options = list(dict.fromkeys(options))
-    # A user's own labels may differ in letter case alone, so an exact match comes first.
-    spellings = {name.lower(): name for name in options} | {
-        name: name for name in options
-    }
-    for spelling in (given, given.lower()) if isinstance(given, str) else ():
-        if spelling in spellings:
-            return spellings[spelling]
+    spellings = {option.lower(): option for option in options}
+    if isinstance(given, str) and given.lower() in spellings:
+        # A user's own labels may differ in letter case alone, so an exact match goes first.
+        return next((o for o in options if o == given), spellings[given.lower()])
     raise ValueError(f"unknown {what} {given!r}; choose from {', '.join(options)}")
 
 

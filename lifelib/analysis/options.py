@@ -25,12 +25,17 @@ _DEGREES_IN_HEADER = re.compile(
 )
 
 
+def distinct(values: Any) -> list[Any]:
+    """Return the values of an option that may be repeated, each once."""
+    return list(dict.fromkeys(several(values)))
+
+
 def fractions(life: Any) -> list[float]:
     """Return the fractions failed that some percentages stand for."""
-    percents = [check_positive("life", percent) for percent in several(life) or [10]]
+    percents = [check_positive("life", percent) for percent in distinct(life) or [10]]
     if max(percents) >= 100:
         raise ValueError(f"life must be a percentage below 100, not {max(percents):g}")
-    return [percent / 100 for percent in dict.fromkeys(percents)]
+    return [percent / 100 for percent in percents]
 
 
 def set_until(found: Findings, until: float | None) -> None:
@@ -92,7 +97,7 @@ def set_survivors(found: Findings, age: float | None, forecast: float | None) ->
 
 def set_cured(found: Findings, without: Any) -> None:
     """Find the failure modes that `without` names."""
-    if not (names := dict.fromkeys(several(without))):
+    if not (names := distinct(without)):
         return
     modes = {str(mode): mode for mode in found.data.by_mode()}
     if len(modes) < 2:

@@ -205,7 +205,7 @@ def analyze(
     """
     model, source, at = choose("model", model, MODELS), data, at or {}
     relations = {"arrhenius": arrhenius, "power": power, "linear": linear}
-    columns = {kind: [*dict.fromkeys(several(v))] for kind, v in relations.items()}
+    columns = {kind: options.distinct(v) for kind, v in relations.items()}
     named = [name for names in (*columns.values(), at) for name in names]
     data = _read(source, named, reading)
     exact = model in ("weibull", "exponential") and data.scheme in FAILURE_SCHEMES
@@ -219,7 +219,7 @@ def analyze(
         test_replications=replications or for_tests,
         fractions=options.fractions(life),
         missions=[
-            check_positive("mission", time) for time in dict.fromkeys(several(mission))
+            check_positive("mission", time) for time in options.distinct(mission)
         ],
         side=choose("side", side, SIDES),
         method=method_label(method, options.METHODS),

@@ -34,6 +34,19 @@ class Comparisons:
     methods: Mapping[Shared, Sequence[str]] = field(default_factory=dict)
     test: Callable[[Hypothesis], TestResult] = Hypothesis.by_likelihood_ratio
 
+    def _refuse_method_of_other_scale_test(
+        self, shared: Shared, method: str | None, labels: Sequence[str]
+    ) -> None:
+        if shared not in ("scale", "scale alone"):
+            return
+        other: Shared = "scale alone" if shared == "scale" else "scale"
+        only_there = set(self.methods.get(other, ())) - set(labels)
+        if str(method).lower() in map(str.lower, only_there):
+            raise ValueError(
+                f"the method {method!r} goes with common_shape={other == 'scale'}; "
+                f"otherwise choose from {', '.join(labels)}"
+            )
+
     def hypothesis(
         self,
         shared: Shared,
@@ -45,15 +58,7 @@ class Comparisons:
     ) -> Hypothesis:
         """Check the user's arguments; `run` is the calibration, replications and seed."""
         labels = self.methods.get(shared, ["LR"])
-        if method is not None and shared in ("scale", "scale alone"):
-            other = self.methods.get(
-                "scale alone" if shared == "scale" else "scale", ()
-            )
-            if str(method).lower() in {name.lower() for name in {*other} - {*labels}}:
-                raise ValueError(
-                    f"the method {method!r} goes with common_shape={shared != 'scale'}; "
-                    f"otherwise choose from {', '.join(labels)}"
-                )
+        self._refuse_method_of_other_scale_test(shared, method, labels)
         method = method and choose("method", method, labels)
         groups = several_samples(samples, covariates=shared != "mean")
         options = Calibration(*run, of_groups=True), method, labels[0]

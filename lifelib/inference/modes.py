@@ -1,16 +1,20 @@
 """A product's life from the separate fits of its failure modes."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from lifelib.data.lifedata import LifeData
+from lifelib.errors import DataError, several
 from lifelib.inference.life_fit import LifeFit
 from lifelib.inference.regression import Regression
 from lifelib.inference.strata import remade
 from lifelib.results import number
 from lifelib.simulation.laws import Law
+
+_FEWEST_FOR_A_MODE = 2  # failures
 
 
 @dataclass(frozen=True, repr=False)
@@ -75,3 +79,29 @@ class SystemFit(LifeFit):
         lines |= {f"mode {mode}": "taken to be cured" for mode in self.without}
         family = self._regressions[0].family.name
         return lines | {"assumes": f"independent {family} modes"}
+
+
+def fit_system(
+    fit: Callable[[LifeData], LifeFit], data: LifeData, without: Any, known_shape: bool
+) -> SystemFit:
+    """Fit each failure mode but those named by `without`, and combine them."""
+    if not (parts := data.by_mode()):
+        raise DataError("no failure is labelled with a mode; read the file with mode=")
+    cured = tuple(several(without))
+    if unknown := [mode for mode in cured if mode not in parts]:
+        known = ", ".join(map(str, parts))
+        raise ValueError(f"there is no mode {unknown[0]!r}; the modes are {known}")
+    if not (left := [mode for mode in parts if mode not in cured]):
+        raise ValueError("without all of its modes the product never fails; keep one")
+    fits = {}
+    for mode in left:
+        try:
+            if not known_shape and parts[mode].r < _FEWEST_FOR_A_MODE:
+                raise DataError("one failure cannot settle a shape and a scale")
+            fits[mode] = fit(parts[mode])
+        except DataError as error:
+            raise DataError(
+                f"mode {mode} cannot be fitted: {error}. Give it the label of a "
+                "related mode, or assume a shape"
+            ) from None
+    return SystemFit(data, sum(own.loglik for own in fits.values()), fits, cured)

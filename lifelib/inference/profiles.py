@@ -13,7 +13,7 @@ from lifelib.inference.experiment import design
 from lifelib.inference.intervals import Estimand, Path
 from lifelib.inference.regression import Regression
 from lifelib.likelihood.groups import separate_loglik
-from lifelib.likelihood.model import Model, Parameters, Quantity, deviance
+from lifelib.likelihood.model import Model, Parameters, Quantity, signed_root
 from lifelib.likelihood.observations import Observations
 from lifelib.likelihood.standard_law import Maximum
 from lifelib.numerics import Array, interpolated
@@ -28,9 +28,7 @@ class Held(NamedTuple):
 
 
 def _root(models: Sequence[Model], held: Held) -> Array:
-    """Return sign(v - estimate) √(2 (l(estimate) - l(held fit))), for log-likelihood l."""
-    size = np.sqrt(deviance(separate_loglik(models), held.points[0].loglik))
-    return np.sign(held.excess) * size
+    return signed_root(separate_loglik(models), held.points[0].loglik, held.excess)
 
 
 #: Draws the trial values for a block of samples, given the data's held fits.
@@ -106,12 +104,15 @@ class Profile:
         estimate = _columns([part.model.best for part in self.parts])[:, 0]
         return Sampler(held, estimate, self._design, fit)
 
-    def estimand(self, what: str, z_error: float, **options: Any) -> Estimand:
+    def estimand(
+        self, what: str, z_error: float, estimate: float, **options: Any
+    ) -> Estimand:
         """Describe the quantity's interval; `options` are the other fields of `Estimand`.
 
         `z_error` is its standard error in units of the standardised log life z. It shows
         when few of many failures bear on the quantity, as at a sparse level of stress.
         """
+        options.setdefault("centre", estimate)
         tests = [(part.experiment, part.model.m) for part in self.parts]
         # Each coefficient uses up a failure, and a ratio is no surer than its lesser group.
         failures = min(min(sum(test.failures) - m, *test.failures) for test, m in tests)
@@ -122,7 +123,8 @@ class Profile:
             sampler=self.sampler,
             effective_failures=np.fmin(failures, budgets.USUAL_VARIANCE / z_error**2),
             work=sum(test.rows * (m + 1) for test, m in tests),
-            **{"centre": options["estimate"]} | options,
+            estimate=estimate,
+            **options,
         )
 
 
@@ -194,7 +196,7 @@ def of_quantity(
     model = regression.model
     with np.errstate(all="ignore"):
         estimate, error = model.estimate(quantity)[0], model.error(quantity)[0]
-    latest = max(arm.data.time.max() for arm in regression.experiment.arms)
+    latest = max(data.time.max() for data in regression.experiment.samples)
     return _along_path(
         what,
         regression,

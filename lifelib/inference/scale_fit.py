@@ -2,19 +2,19 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
 from lifelib.data import samples
-from lifelib.errors import DataError, choose, several
+from lifelib.errors import DataError, choose
 from lifelib.inference import profiles
 from lifelib.inference.covariates import At
 from lifelib.inference.goodness import goodness_of_fit
 from lifelib.inference.life_fit import LifeFit
-from lifelib.inference.modes import SystemFit
+from lifelib.inference.modes import SystemFit, fit_system
 from lifelib.inference.regression import Regression
 from lifelib.inference.request import Method, Request, Side
 from lifelib.inference.significance import Calibration
@@ -25,8 +25,6 @@ from lifelib.numerics import Array
 from lifelib.results import Interval, TestResult, number
 from lifelib.simulation.laws import Law
 from lifelib.simulation.streams import REPLICATIONS, SEED
-
-_FEWEST_FOR_A_MODE = 2  # failures
 
 
 @dataclass(frozen=True, repr=False)
@@ -181,30 +179,8 @@ class ScaleFit(LifeFit):
         [13, 209]
         """
         data = samples.one_sample(data, covariates=True)
-        if not (parts := data.by_mode()):
-            raise DataError(
-                "no failure is labelled with a mode; read the file with mode="
-            )
-        cured = tuple(several(without))
-        if unknown := [mode for mode in cured if mode not in parts]:
-            known = ", ".join(map(str, parts))
-            raise ValueError(f"there is no mode {unknown[0]!r}; the modes are {known}")
-        if not (left := [mode for mode in parts if mode not in cured]):
-            raise ValueError(
-                "without all of its modes the product never fails; keep one"
-            )
-        fits = {}
-        for mode in left:
-            try:
-                if shape is None and parts[mode].r < _FEWEST_FOR_A_MODE:
-                    raise DataError("one failure cannot settle a shape and a scale")
-                fits[mode] = cls.fit(parts[mode], shape, relations)
-            except DataError as error:
-                raise DataError(
-                    f"mode {mode} cannot be fitted: {error}. Give it the label of a "
-                    "related mode, or assume a shape"
-                ) from None
-        return SystemFit(data, sum(fit.loglik for fit in fits.values()), fits, cured)
+        fit = partial(cls.fit, shape=shape, relations=relations)
+        return fit_system(fit, data, without, known_shape=shape is not None)
 
     @classmethod
     def of(cls, sample: Any) -> Self:

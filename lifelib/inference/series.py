@@ -109,8 +109,8 @@ class Series:
     where: str  #: those conditions in words, to follow the name of a quantity
 
     @property
-    def is_plain(self) -> bool:
-        """Whether this is one mode from new, whose lives are each a `Quantity`."""
+    def is_one_mode_from_new(self) -> bool:
+        """Whether there is one mode and no age, so that each life is a `Quantity`."""
         return len(self.parts) == 1 and not self.age
 
     def _law(self, points: Sequence[Any]) -> SeriesLaw:
@@ -132,7 +132,7 @@ class Series:
 
     def log_mean_remaining(self) -> float:
         """Return the log of the fit's mean life beyond the age."""
-        if self.is_plain:
+        if self.is_one_mode_from_new:
             (law,) = self.law.modes
             return law.location + law.z_law.log_mean(np.array(law.slope))
         if self._finite_law is not self.law:
@@ -167,15 +167,15 @@ class Series:
             rise = np.diff(excess(self._finite_law, around))[0] / 1e-4
             error = standard_error([p.model for p in self.parts], function, around[:1])
         spread = error / rise if 0 < error / rise < np.inf else 1.0
-        options |= {"estimate": estimate, "centre": centre, "spread": spread}
-        return profiles.Profile(self.parts, hold).estimand(
-            what, error * z_per_excess, **options
+        profile, z_error = profiles.Profile(self.parts, hold), error * z_per_excess
+        return profile.estimand(
+            what, z_error, estimate, centre=centre, spread=spread, **options
         )
 
     def survival(self, what: str, time: float) -> Estimand:
         """Describe the interval for survival to a time; v is -log H(time)."""
         what += self.where
-        if self.is_plain:
+        if self.is_one_mode_from_new:
             return profiles.of_survival(self.parts[0], what, self.a, np.log(time))
 
         def value(law: SeriesLaw) -> Array:
@@ -195,7 +195,7 @@ class Series:
         v is the log of the life that remains.
         """
         what += self.where
-        if self.is_plain:
+        if self.is_one_mode_from_new:
             quantity = Quantity(self.a, self.parts[0].family.offset(kind))
             return profiles.of_quantity(self.parts[0], what, quantity)
         log_age = np.log(self.age) if self.age else -np.inf

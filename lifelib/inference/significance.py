@@ -1,8 +1,7 @@
 """Refer a statistic to its null law: exact, simulated, permuted or limiting."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -121,8 +120,8 @@ class Calibration:
             return TestResult(value, pvalue, method, law.name, hypothesis, scheme)
 
         def among(draws: Array, name: str) -> TestResult:
-            law = Reference(name, partial(simulated_pvalue, draws))
-            return replace(referred(law), replications=draws.size)
+            pvalue, size = simulated_pvalue(draws, value), draws.size
+            return TestResult(value, pvalue, method, name, hypothesis, scheme, size)
 
         if self.kind == "asymptotic":
             if not (law := asymptotic or exact):

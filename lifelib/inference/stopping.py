@@ -54,10 +54,14 @@ class LifeTest:
             self.cell, self.first_rows = cells_of(table)
             self.levels = table.iloc[self.first_rows]
         self.cells = len(self.levels)
-        self.sizes = np.bincount(self.cell, data.count).astype(float)
         self.observed = Observations.of_data(data, self.cell, self.cells)
         # A group without failures does not show that it was inspected.
         self._inspected = inspected_like if inspected_like and not data.r else data
+
+    @cached_property
+    def sizes(self) -> Array:
+        """The number of units in each cell."""
+        return np.bincount(self.cell, self.data.count).astype(float)
 
     @property
     def fixed(self) -> bool:

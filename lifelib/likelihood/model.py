@@ -21,6 +21,11 @@ def deviance(free: Array, restricted: Array) -> Array:
     return np.maximum(2 * (free - restricted), 0)
 
 
+def signed_root(free: Array, restricted: Array, excess: Array) -> Array:
+    """Return sign(`excess`) √deviance; the excess is the trial value less the estimate."""
+    return np.sign(excess) * np.sqrt(deviance(free, restricted))
+
+
 class Quantity(NamedTuple):
     """The value of ``a @ coef + offset / slope``; the log slope if a = 0."""
 

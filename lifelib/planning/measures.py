@@ -111,6 +111,11 @@ def _typical_null(design: Design, fit: Fitter, seed: int) -> Design | None:
     return Design(laws, design.plans)
 
 
+def _require_tail(tail: float, replications: int) -> None:
+    if tail * (replications + 1) < 1:
+        raise too_few_samples(replications, tail)
+
+
 def power(
     laws: Sequence[Law],
     plans: Plan | Sequence[Plan],
@@ -159,8 +164,7 @@ def power(
     """
     design = _design(laws, plans, replications, seed)
     hypothesis, method, statistics, fit = _default_test(design.laws, parameter)
-    if check_probability("alpha", alpha) * (replications + 1) < 1:
-        raise too_few_samples(replications, alpha)
+    _require_tail(check_probability("alpha", alpha), replications)
     null = _typical_null(design, fit, seed)
     value = se = usable = 0.0
     if null:
@@ -238,8 +242,7 @@ def precision(
     if not isinstance(law, Weibull) or not isinstance(plan, Plan):
         raise ValueError("precision takes one Weibull law and one plan")
     tail = (1 - check_probability("confidence", confidence)) / 2
-    if tail * (replications + 1) < 1:
-        raise too_few_samples(replications, tail)
+    _require_tail(tail, replications)
     check_probability("assurance", assurance)
     name = quantity_name(quantity)
 

@@ -224,12 +224,13 @@ def _find_count(free: list[Column]) -> Column | None:
 
 def _find_entry(layout: Layout, free: list[Column]) -> list[Column]:
     """Return the columns headed as entry ages, unless their values say otherwise."""
-    life, found = layout["time"] or layout["high"], []
-    for column in evidence.measurements(having(free, "entry")) if life else ():
+    if not (life := layout["time"] or layout["high"]):
+        return []
+
+    def may_be_entry(column: Column) -> bool:
+        if evidence.is_label(column, evidence.head(column)):
+            return False
         is_named = headers.mentions(column.name, "truncation")
-        is_earlier = life and evidence.are_ordered(column, life)
-        if (is_named or is_earlier) and not evidence.is_label(
-            column, evidence.head(column)
-        ):
-            found.append(column)
-    return found
+        return is_named or evidence.are_ordered(column, life)
+
+    return list(filter(may_be_entry, evidence.measurements(having(free, "entry"))))

@@ -12,7 +12,7 @@ import numpy as np
 from lifelib.errors import check_probability, check_whole
 from lifelib.numerics import Array, at_least
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.estimates import Estimates
+from lifelib.simulation.estimates import Estimates, Summary, combine, summarise
 from lifelib.simulation.laws import Law
 from lifelib.simulation.streams import (
     REPLICATIONS,
@@ -23,13 +23,7 @@ from lifelib.simulation.streams import (
     blocks,
     labelled,
 )
-from lifelib.simulation.studies import (
-    Summary,
-    combine,
-    indicator,
-    summarise,
-    tail_errors,
-)
+from lifelib.simulation.studies import indicator, tail_errors
 
 Fitter = Callable[[list[Batch]], Sequence[Law]]
 Root = Callable[[list[Batch], Sequence[Law]], Values]

@@ -1,17 +1,20 @@
 """Performance measures: means, levels, powers and coverages, with their errors."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from math import nan, sqrt
-from operator import add
-from typing import Any, NamedTuple, TypeVar
+from typing import Any
 
 import numpy as np
 
 from lifelib.errors import check_probability
 from lifelib.numerics import Array
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.estimates import Estimate, Estimates
+from lifelib.simulation.estimates import (
+    Estimates,
+    Summary,
+    combine,
+    summarise,
+)
 from lifelib.simulation.streams import (
     REPLICATIONS,
     SEED,
@@ -22,52 +25,9 @@ from lifelib.simulation.streams import (
     labelled,
 )
 
-Key = TypeVar("Key")
 Limits = tuple[Array, Array]
 
 _SLOPE_STEP = 0.25  # power is differenced between the levels alpha (1 ± this)
-
-
-class Summary(NamedTuple):
-    """What the mean and standard deviation need of some simulated values."""
-
-    size: int = 0
-    usable: int = 0  #: how many are finite; the sums are over those
-    total: float = 0.0
-    squares: float = 0.0  #: of the deviations from their mean, so that nothing cancels
-
-    def merged(self, other: "Summary") -> "Summary":
-        """Summarise both sets of values: the squares within each, and between them."""
-        size, usable, total, squares = map(add, self, other)
-        if self.usable and other.usable:
-            gap = self.total / self.usable - other.total / other.usable
-            squares += gap * gap * self.usable * other.usable / usable
-        return Summary(size, usable, total, squares)
-
-
-def summarise(values: Mapping[Key, Array]) -> dict[Key, Summary]:
-    """Summarise each quantity's values in one block."""
-    summaries = {}
-    for name, column in values.items():
-        usable = column[np.isfinite(column)]
-        total = float(usable.sum())
-        squares = float(np.square(usable - total / max(usable.size, 1)).sum())
-        summaries[name] = Summary(column.size, usable.size, total, squares)
-    return summaries
-
-
-def combine(
-    parts: Iterable[Mapping[Key, Summary]], proportion: Callable[[Key], bool]
-) -> Estimates:
-    """Add up the blocks' summaries; `proportion` tells the probabilities by name."""
-    whole: dict[Key, Summary] = {}
-    for part in parts:
-        whole = {name: whole.get(name, Summary()).merged(part[name]) for name in part}
-    estimates = Estimates()
-    for name, (size, usable, total, squares) in whole.items():
-        mean, sd = (total / usable, sqrt(squares / usable)) if usable else (nan, nan)
-        estimates[name] = Estimate(mean, sd, usable, size - usable, proportion(name))
-    return estimates
 
 
 def indicator(event: np.ndarray, value: Array) -> Array:

@@ -49,6 +49,7 @@ __all__ = [
     "shape_statistics",
 ]
 
-fit, fit_modes, _groups = WeibullFit.fit, WeibullFit.fit_modes, COMPARISONS
+fit, fit_modes = WeibullFit.fit, WeibullFit.fit_modes
+_groups = COMPARISONS
 equal_shapes, equal_scales = _groups.equal_shapes, _groups.equal_scales
 pairwise_scales, life_ratio = _groups.pairwise_scales, _groups.life_ratio

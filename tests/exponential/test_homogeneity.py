@@ -1,5 +1,3 @@
-from itertools import combinations
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -139,15 +137,3 @@ def test_a_small_failing_group_stands_out_beside_a_large_sound_fleet():
 def test_a_wrong_method_lists_the_right_ones():
     with pytest.raises(ValueError, match="LR, ML, MB, CM, CM_ml, EP, Bayes"):
         exponential.equal_scales(*SAMPLES, method="F")
-
-
-def test_permutation_counts_the_deals_that_are_as_extreme():
-    lives = np.array([1.0, 1.5, 2.25, 3.0, 9.0, 20.0, 44.0])
-
-    def statistic(first):
-        groups = lives[list(first)], np.delete(lives, first)
-        return exponential.equal_scales(*groups, calibration="asymptotic").statistic
-
-    every = np.array([statistic(first) for first in combinations(range(7), 3)])
-    found = exponential.equal_scales(lives[:3], lives[3:], calibration="permutation")
-    assert found.pvalue == pytest.approx(np.mean(every >= every[0]), abs=0.006)

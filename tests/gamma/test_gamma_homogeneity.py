@@ -1,5 +1,3 @@
-from itertools import combinations
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -227,15 +225,3 @@ def test_complete_sample_tests_refuse_censoring(test, method, other):
         DataError, match=f"sample 1 has failure censoring; use {other}$"
     ):
         test(*CENSORED, method=method)
-
-
-def test_equal_means_by_permutation_counts_the_deals_that_are_as_extreme():
-    lives = np.array([1.0, 1.5, 2.25, 3.0, 9.0, 20.0, 44.0])
-
-    def statistic(first):
-        groups = lives[list(first)], np.delete(lives, first)
-        return gamma.equal_means(*groups, calibration="asymptotic").statistic
-
-    every = np.array([statistic(first) for first in combinations(range(7), 3)])
-    found = gamma.equal_means(lives[:3], lives[3:], calibration="permutation")
-    assert found.pvalue == pytest.approx(np.mean(every >= every[0]), abs=0.006)

@@ -1,9 +1,20 @@
 """What every family's tests of groups accept, refuse and fall back on."""
 
+from itertools import combinations
+
+import numpy as np
 import pytest
 from scipy import stats
 
-from lifelib import DataError, LifeData, LifelibWarning, gamma, lognormal, weibull
+from lifelib import (
+    DataError,
+    LifeData,
+    LifelibWarning,
+    exponential,
+    gamma,
+    lognormal,
+    weibull,
+)
 from lifelib.inference import budgets
 
 FIRST, SECOND = [12, 31, 45, 80, 152], [20, 66, 71, 190]
@@ -53,3 +64,16 @@ def test_a_simulation_with_too_few_usable_samples_gives_no_p_value(monkeypatch):
         weibull.equal_scales(FIRST, SECOND, calibration="simulated", replications=99)
     with pytest.warns(LifelibWarning, match="large-sample law"):
         assert not weibull.equal_scales(FIRST, SECOND, replications=99).replications
+
+
+@pytest.mark.parametrize("test", [exponential.equal_scales, gamma.equal_means])
+def test_permutation_counts_the_deals_that_are_as_extreme(test):
+    lives = np.array([1.0, 1.5, 2.25, 3.0, 9.0, 20.0, 44.0])
+
+    def statistic(first):
+        groups = lives[list(first)], np.delete(lives, first)
+        return test(*groups, calibration="asymptotic").statistic
+
+    every = np.array([statistic(first) for first in combinations(range(7), 3)])
+    found = test(lives[:3], lives[3:], calibration="permutation")
+    assert found.pvalue == pytest.approx(np.mean(every >= every[0]), abs=0.006)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from lifelib.likelihood.model import Model, Quantity, deviance
+from lifelib.likelihood.model import Model, Quantity, signed_root
 from lifelib.likelihood.standard_law import Maximum
 from lifelib.numerics import Array, invert, inverted, product
 from lifelib.simulation.batch import total
@@ -132,8 +132,8 @@ class Trial:
     @cached_property
     def root(self) -> Array:
         """The signed root of the likelihood ratio, positive above the estimate."""
-        size = np.sqrt(deviance(self.model.best.loglik, self.point.loglik))
-        return np.sign(self.value - self.model.estimate(self.quantity)) * size
+        excess = self.value - self.model.estimate(self.quantity)
+        return signed_root(self.model.best.loglik, self.point.loglik, excess)
 
     @cached_property
     def _profile_score(self) -> tuple[Array, Array]:
