@@ -36,6 +36,10 @@ class LifelibWarning(UserWarning):
     """
 
 
+class CompendiumError(Exception):
+    """A command or a notebook cannot go on, for a reason that fits in one line."""
+
+
 def warn(message: str) -> None:
     """Issue a `LifelibWarning`."""
     warnings.warn(message, LifelibWarning, stacklevel=3)

@@ -29,7 +29,7 @@ PARTS = {
     """,
     "the sources": "sources weibull gamma exponential burr discrimination",
     "one's own data": "reading analysis planning cli __main__",
-    "the book": "compendium ledger display plots toolkit moved",
+    "the book": "compendium ledger display plots toolkit moved parameters",
 }
 PART = {name: part for part, names in PARTS.items() for name in names.split()}
 
@@ -38,7 +38,7 @@ FAMILIES = [*families.NAMES, "exponential", "burr", "sources"]
 FLOORS = [
     ["errors", "numerics", "results", "data", "families"],
     ["likelihood", "simulation", "display", "plots"],
-    ["inference"],
+    ["inference", "parameters"],
     FAMILIES,
     ["reading", "analysis", "discrimination", "planning", "toolkit"],
     ["compendium", "ledger", "cli", "moved", "__main__"],

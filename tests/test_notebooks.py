@@ -16,7 +16,7 @@ import lifelib
 from lifelib.cli import _parser
 from lifelib.compendium import yours
 from lifelib.compendium.chapters import ROOT, chapters
-from lifelib.compendium.parameters import parse
+from lifelib.parameters import parse
 
 pytestmark = pytest.mark.parametrize("chapter", chapters(), ids=lambda c: c.name)
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import lifelib
-from lifelib import families
+from lifelib import families, parameters
 from lifelib.cli import flags, reading
-from lifelib.compendium import chapters, outputs, page, parameters
+from lifelib.compendium import chapters, outputs, page
 from lifelib.errors import DataError, LifelibWarning
 from lifelib.simulation.progress import working
 

@@ -3,8 +3,9 @@
 import argparse
 from pathlib import Path
 
+from lifelib import parameters
 from lifelib.cli import flags
-from lifelib.compendium import CompendiumError, chapters, page, parameters, site
+from lifelib.compendium import CompendiumError, chapters, page, site
 from lifelib.errors import check_whole
 
 

@@ -2,9 +2,7 @@
 
 import sys
 
+from lifelib.errors import CompendiumError as CompendiumError
+
 # As in kernel.py: this spares nbformat two seconds.
 sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-
-
-class CompendiumError(Exception):
-    """A command cannot go on, for a reason that fits in one line."""

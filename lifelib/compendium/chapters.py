@@ -1,12 +1,14 @@
 """Where the book's sources are, and which chapters it has."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
+from typing import Any
 
 from lifelib.compendium import CompendiumError
-from lifelib.compendium.parameters import Parameter, declared
+from lifelib.parameters import Parameter, converted, declared
 
 PACKAGE = Path(__file__).parents[1]
 
@@ -66,3 +68,26 @@ def executed_notebooks() -> Path:
     here = Path.cwd()
     in_a_build = here.name == "notebooks" and (here.parent / "_toc.yml").exists()
     return here if in_a_build else NOTEBOOKS
+
+
+def read_parameters(chapter: str, variables: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a chapter's parameters with their declared types.
+
+    Bare papermill passes ``-p n 12,12`` as text. A chapter calls this first, so that
+    such a value means what it does after ``lifelib run``.
+
+    Parameters
+    ----------
+    chapter : str
+        The chapter's name, as ``lifelib list`` shows it.
+    variables : dict
+        The notebook's variables.
+
+    Examples
+    --------
+    >>> from lifelib.compendium.chapters import read_parameters
+    >>> values = read_parameters("exponential_scales", {"n": 12, "r": "4,9,9"})
+    >>> values["n"], values["r"]
+    ([12, 12, 12], [4, 9, 9])
+    """
+    return converted(find(chapter).parameters, variables)

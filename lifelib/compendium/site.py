@@ -8,7 +8,8 @@ from base64 import b64decode
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from lifelib.compendium import CompendiumError, cache, outputs, parameters
+from lifelib import parameters
+from lifelib.compendium import CompendiumError, cache, outputs
 from lifelib.compendium.chapters import LEDGER, ROOT, chapters
 from lifelib.compendium.execution import execute
 from lifelib.simulation.progress import working

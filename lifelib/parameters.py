@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 import yaml
 
-from lifelib.compendium import CompendiumError
+from lifelib.errors import CompendiumError
 from lifelib.simulation.streams import check_simulation
 
 _ORDER = {"<": operator.lt, "≤": operator.le, ">": operator.gt, "≥": operator.ge}
@@ -116,6 +116,21 @@ class Parameter:
                 f"{self.name} must be {expected}, not {text!r}"
             ) from None
 
+    def converted(self, value: Any) -> Any:
+        """Return a value that papermill injected, with the type of this parameter.
+
+        papermill passes ``12,12`` as text, ``12`` as one number and ``1e4`` as a float.
+        """
+        is_text, is_number = isinstance(value, str), isinstance(value, int | float)
+        if self.kind == "str":
+            return str(value) if is_number else value
+        has_its_type = type(value).__name__ == self.kind or (
+            self.kind == "float" and is_number
+        )
+        if has_its_type or not (is_text or is_number):
+            return value
+        return self.parse(str(value))
+
     def check(self, values: Mapping[str, Any]) -> None:
         """Refuse `values` that break the bounds at the end of the comment."""
         bounds = re.search(r"\(([^()]*[<≤>≥][^()]*)\)$", self.help)
@@ -161,6 +176,32 @@ def from_file(path: Path) -> list[tuple[str, str]]:
     return [(name, typed(value)) for name, value in values.items()]
 
 
+def _repeated_for_each_group(
+    parameters: Mapping[str, Parameter], values: Mapping[str, Any]
+) -> dict[str, list[Any]]:
+    """Return the lists that have one value for all groups, with it repeated for each."""
+    per_group = {k: values[k] for k, p in parameters.items() if "each group" in p.help}
+    per_group = {k: v for k, v in per_group.items() if isinstance(v, list)}
+    lengths = {len(v) for v in per_group.values()} - {1}
+    if len(lengths) > 1 or (per_group and not lengths):
+        listed = ", ".join(f"{k} has {len(v)}" for k, v in per_group.items())
+        raise CompendiumError(
+            f"give one value for each of two or more groups: {listed}"
+        )
+    return {k: v * max(lengths) for k, v in per_group.items() if len(v) == 1}
+
+
+def converted(
+    parameters: Mapping[str, Parameter], variables: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Return every parameter of a notebook with its declared type, from its variables."""
+    values = {
+        name: parameter.converted(variables.get(name, parameter.default))
+        for name, parameter in parameters.items()
+    }
+    return values | _repeated_for_each_group(parameters, values)
+
+
 def parse(
     parameters: Mapping[str, Parameter], pairs: Iterable[tuple[str, str]]
 ) -> dict[str, Any]:
@@ -174,15 +215,7 @@ def parse(
             )
         given[name] = parameters[name].parse(text)
     values = {name: parameter.default for name, parameter in parameters.items()} | given
-    per_group = {k: values[k] for k, p in parameters.items() if "each group" in p.help}
-    per_group = {k: v for k, v in per_group.items() if isinstance(v, list)}
-    lengths = {len(v) for v in per_group.values()} - {1}
-    if len(lengths) > 1 or (per_group and not lengths):
-        listed = ", ".join(f"{k} has {len(v)}" for k, v in per_group.items())
-        raise CompendiumError(
-            f"give one value for each of two or more groups: {listed}"
-        )
-    given |= {k: v * max(lengths) for k, v in per_group.items() if len(v) == 1}
+    given |= _repeated_for_each_group(parameters, values)
     for parameter in parameters.values():
         parameter.check(values)
     # Where a chapter allows 0 replications, that asks for its default.

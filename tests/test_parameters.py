@@ -2,7 +2,7 @@ import pytest
 
 from lifelib.compendium import CompendiumError
 from lifelib.compendium.chapters import find
-from lifelib.compendium.parameters import declared, from_file, parse
+from lifelib.parameters import declared, from_file, parse
 
 PARAMETERS = declared("""
 replications: int = 20_000  # samples (100 ≤ replications)
