@@ -8,6 +8,8 @@ endif
 BIN := .venv/$(SCRIPTS)
 READY := .venv/ready
 TESTS ?= tests lifelib
+# The notebooks that the table of contents lists; any other is not part of the book.
+NOTEBOOKS := $(addsuffix .ipynb,$(filter notebooks/%,$(shell cat _toc.yml)))
 
 # A worker takes a whole file, since the cells of a notebook share a kernel. The user's
 # IPython start-up files stay out of it.
@@ -22,7 +24,7 @@ book: $(READY)  ## run the chapters that changed, and build the site; FLAGS=--fo
 test: lint  ## lint, the tests, the ledger and the notebooks
 	$(BIN)/lifelib check
 	mkdir -p _build
-	$(ALONE) $(BIN)/$(PYTEST) -m "not thorough" --nbval --nbval-current-env notebooks $(TESTS)
+	$(ALONE) $(BIN)/$(PYTEST) -m "not thorough" --nbval --nbval-current-env $(NOTEBOOKS) $(TESTS)
 
 thorough: $(READY)  ## the tests that `make test` has no time for
 	$(ALONE) $(BIN)/$(PYTEST) --dist load -m thorough $(TESTS)

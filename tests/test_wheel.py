@@ -8,7 +8,7 @@ import zipfile
 
 import pytest
 
-from lifelib.compendium.chapters import ROOT
+from lifelib.compendium.chapters import ROOT, notebook_paths
 
 
 def run(*command, cwd=None):
@@ -47,7 +47,7 @@ def test_the_wheel_is_typed_and_carries_the_book(wheel):
     names = zipfile.ZipFile(wheel).namelist()
     sources = [
         *ROOT.glob("_*.yml"),
-        *ROOT.glob("notebooks/*.ipynb"),
+        *notebook_paths(),
         *ROOT.glob("book/**/*.*"),
     ]
     book = {f"lifelib/_book/{path.relative_to(ROOT).as_posix()}" for path in sources}

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from lifelib.compendium import CompendiumError
-from lifelib.compendium.chapters import LEDGER, PACKAGE, Chapter
+from lifelib.compendium.chapters import PACKAGE, Chapter
 
 #: The cache's folder, beside the site.
 FOLDER = ".lifelib-cache"
@@ -63,8 +63,10 @@ def keys(chapters: Sequence[Chapter], values: Mapping[str, Any]) -> dict[str, st
         code = [("".join(c["source"]), c["metadata"].get("tags")) for c in cells]
         taken = {k: v for k, v in values.items() if k in chapter.parameters}
         found[chapter.name] = digest(environment, code, taken)
-    if LEDGER in found:  # it reads the outputs of the others
-        found[LEDGER] = digest(found)
+    others = [found[c.name] for c in chapters if not c.is_summary]
+    for chapter in chapters:
+        if chapter.is_summary:
+            found[chapter.name] = digest(found[chapter.name], others)
     return found
 
 

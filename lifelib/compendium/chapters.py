@@ -1,11 +1,13 @@
 """Where the book's sources are, and which chapters it has."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
+
+import yaml
 
 from lifelib.compendium import CompendiumError
 from lifelib.parameters import Parameter, converted, declared
@@ -16,8 +18,8 @@ PACKAGE = Path(__file__).parents[1]
 ROOT = PACKAGE / "_book" if (PACKAGE / "_book").is_dir() else PACKAGE.parent
 NOTEBOOKS = ROOT / "notebooks"
 
-#: The chapter that reads the others' outputs, and so runs after them.
-LEDGER = "ledger"
+#: The chapters that read the outputs of all the others, and so run after them.
+SUMMARIES = ("claims", "ledger")
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,11 @@ class Chapter:
         """What the commands call it."""
         return self.path.stem
 
+    @property
+    def is_summary(self) -> bool:
+        """Whether it reads the outputs of the other chapters."""
+        return self.name in SUMMARIES
+
     @classmethod
     def at(cls, path: Path) -> "Chapter":
         """Read the notebook at `path`."""
@@ -43,19 +50,33 @@ class Chapter:
         return cls(path, title, declared(source))
 
 
+def _files(entry: Any) -> Iterator[str]:
+    """Yield the files of an entry of ``_toc.yml``, and of the entries below it."""
+    yield from (entry[key] for key in ("root", "file") if key in entry)
+    for key in ("parts", "chapters", "sections"):
+        for below in entry.get(key, []):
+            yield from _files(below)
+
+
+def notebook_paths(root: Path = ROOT) -> list[Path]:
+    """Return the notebooks that the table of contents lists, in its order."""
+    contents = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
+    names = [name for name in _files(contents) if name.startswith("notebooks/")]
+    return [root / f"{name.removesuffix('.ipynb')}.ipynb" for name in names]
+
+
 def chapters(root: Path = ROOT) -> list[Chapter]:
     """Return the chapters of the book at `root`, in the order of its contents."""
-    contents = (root / "_toc.yml").read_text(encoding="utf-8")
-    paths = sorted((root / "notebooks").glob("*.ipynb"))
-    paths.sort(key=lambda path: contents.find(f"notebooks/{path.stem}\n"))
-    return [Chapter.at(path) for path in paths]
+    return [Chapter.at(path) for path in notebook_paths(root)]
 
 
 def find(name: str) -> Chapter:
     """Return the chapter of this name, or suggest the nearest."""
-    paths = {path.stem: path for path in NOTEBOOKS.glob("*.ipynb")}
+    paths = {path.stem: path for path in notebook_paths()}
     if (stem := name.removesuffix(".ipynb").removeprefix("notebooks/")) in paths:
         return Chapter.at(paths[stem])
+    if stem in (path.stem for path in NOTEBOOKS.glob("*.ipynb")):
+        raise CompendiumError(f"{stem} is not a chapter until _toc.yml lists it")
     nearest = get_close_matches(name, paths, n=1)
     guess = f" (did you mean {nearest[0]}?)" if nearest else ""
     raise CompendiumError(

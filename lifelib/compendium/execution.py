@@ -14,7 +14,7 @@ from textwrap import indent
 from typing import IO, Any
 
 from lifelib.compendium import CompendiumError
-from lifelib.compendium.chapters import LEDGER, Chapter
+from lifelib.compendium.chapters import Chapter
 from lifelib.simulation.parallel import JOBS_VARIABLE, SCHEDULER_VARIABLE, connect
 from lifelib.simulation.progress import working
 
@@ -87,16 +87,16 @@ def execute(
         return run
 
     # Long notebooks first, so that no core idles at the end.
-    waiting = sorted(chapters, key=lambda c: (c.name == LEDGER, -c.path.stat().st_size))
+    waiting = sorted(chapters, key=lambda c: (c.is_summary, -c.path.stat().st_size))
     running: list[_Running] = []
     with ExitStack() as stack:
         # An empty profile keeps the user's IPython settings and start-up files out.
         profile = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         environment["IPYTHONDIR"] = stack.enter_context(profile)
         while waiting or running:
-            # The ledger reads the others' outputs, so it waits until they have all ended.
             while waiting and len(running) < lanes:
-                if running and waiting[0].name == LEDGER:
+                inputs_are_pending = any(not r.chapter.is_summary for r in running)
+                if waiting[0].is_summary and inputs_are_pending:
                     break
                 running.append(start(waiting.pop(0), stack))
             names = ", ".join(run.chapter.name for run in running)

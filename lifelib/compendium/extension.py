@@ -9,6 +9,7 @@ from typing import Any
 
 from lifelib.analysis.findings import Findings
 from lifelib.compendium import outputs, yours
+from lifelib.compendium.chapters import notebook_paths
 from lifelib.data import datasets
 from lifelib.data.lifedata import LifeData
 from lifelib.display import interactive
@@ -64,7 +65,7 @@ def _add_sources(app: Any, name: str, text: list[str]) -> None:
     if name == "book/sources":
         notebooks = Path(app.srcdir) / "notebooks"
         text[0] += contents.index(notebooks)
-        for notebook in notebooks.glob("*.ipynb"):
+        for notebook in notebook_paths(Path(app.srcdir)):
             app.env.note_dependency(str(notebook))
     elif name.startswith("notebooks/") and f"## {yours.HEADING}" in text[0]:
         content = json.loads(text[0])

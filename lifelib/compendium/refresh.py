@@ -14,7 +14,7 @@ def refresh(names: list[str]) -> None:
     """Refresh the named chapters, or all, and touch only those that change."""
     wanted = [find(name) for name in names] or chapters()
     with outputs.scratch(ROOT / "_build") as stage:
-        # The ledger chapter reads its neighbours, refreshed or not.
+        # A summary chapter reads the others, refreshed or not.
         folder = shutil.copytree(NOTEBOOKS, stage / "notebooks")
         shutil.copy(ROOT / "_toc.yml", stage)
         execute(wanted, folder, {}, jobs=cpu_count())

@@ -10,14 +10,14 @@ from pathlib import Path
 
 from lifelib import parameters
 from lifelib.compendium import CompendiumError, cache, outputs
-from lifelib.compendium.chapters import LEDGER, ROOT, chapters
+from lifelib.compendium.chapters import ROOT, chapters
 from lifelib.compendium.execution import execute
 from lifelib.simulation.progress import working
 
 #: The first figure of each of these chapters is also a file, for the opening page.
 PICTURES = {
     "foundations": Path("book", "_static", "misses.png"),
-    LEDGER: Path("book", "_static", "ledger.png"),
+    "ledger": Path("book", "_static", "ledger.png"),
 }
 
 

@@ -105,9 +105,44 @@ def test_a_chapter_runs_again_only_if_its_outputs_could_change(tmp_path, monkeyp
     assert [runs(), runs()] == [1, 0]
 
 
-def test_the_ledger_runs_again_after_any_other_chapter():
-    before, after = (cache.keys(chapters(), values) for values in ({}, {"c0": 2}))
-    assert {k for k in before if before[k] != after[k]} == {"burr_shape", "ledger"}
+def add_chapter(root, name, code):
+    notebook = nbformat.read(root / "notebooks/tiny.ipynb", as_version=4)
+    notebook.cells[1].source = f"{name}_size: int = 1  # size"
+    notebook.cells[2].source = code
+    nbformat.write(notebook, root / f"notebooks/{name}.ipynb")
+    toc = root / "_toc.yml"
+    entry = f"chapters:\n- file: notebooks/{name}\n"
+    toc.write_text(toc.read_text().replace("chapters:\n", entry))
+
+
+def test_only_the_notebooks_in_the_contents_are_chapters(tmp_path):
+    root = tiny_book(tmp_path, "1")
+    add_chapter(root, "zebra", "1")
+    nbformat.write(new_notebook(), root / "notebooks/Untitled.ipynb")
+    assert [chapter.name for chapter in chapters(root)] == ["zebra", "tiny"]
+
+
+def test_a_summary_runs_again_after_any_other_chapter(tmp_path):
+    root = tiny_book(tmp_path, "1")
+    for name in "claims", "ledger", "other":
+        add_chapter(root, name, "1")
+
+    def changed(**values):
+        before, after = (cache.keys(chapters(root), v) for v in ({}, values))
+        return {name for name in before if before[name] != after[name]}
+
+    assert changed(seed=2) == {"tiny", "claims", "ledger"}
+    assert changed(claims_size=2) == {"claims"}
+
+
+def test_the_summaries_wait_for_the_other_chapters(tmp_path):
+    root = tiny_book(tmp_path / "b", "import time; time.sleep(2)")
+    for name in "claims", "ledger":
+        add_chapter(root, name, "import os; os.path.exists('tiny.ipynb')")
+    execute(chapters(root), tmp_path, {}, jobs=3)
+    for name in "claims", "ledger":
+        notebook = nbformat.read(tmp_path / f"{name}.ipynb", as_version=4)
+        assert notebook.cells[2].outputs[0].data["text/plain"] == "True"
 
 
 def test_two_builds_do_not_share_a_cache(tmp_path, output):
