@@ -45,6 +45,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 refresh: $(READY)  ## renew the stored outputs, of all notebooks or of CHAPTERS="..."
 	$(BIN)/python -m lifelib.compendium.refresh $(CHAPTERS)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import integrate, optimize, stats
 
-from lifelib import LifeData, exponential, families
+from lifelib import LifeData, exponential, public
 from lifelib.inference import budgets
 from lifelib.simulation import FailureCensored, Weibull, hard_designs
 
@@ -98,7 +98,7 @@ class Case:
         """Fit as a user would."""
         if "exponential" in self.family:
             return exponential.fit(data, None if "location" in self.family else 0)
-        return families.module(self.family).fit(data)
+        return public.module(self.family).fit(data)
 
     def censor(self, draw: Callable, n: int, end: float, rng, **columns) -> Sample:
         """Run the plan on `n` units; ``draw(entry)`` gives lives beyond some ages."""
@@ -184,7 +184,7 @@ def _two_groups(case: Case, rng):
         case.censor(_beyond(law, rng), n, law.ppf(min(case.failing, 0.9)), rng).data
         for law, n in zip(laws, [first, max(case.n - first, 2)], strict=True)
     ]
-    ratio = families.module(case.family).life_ratio
+    ratio = public.module(case.family).life_ratio
     return partial(ratio, *groups, 0.1, common), laws[0].ppf(0.1) / laws[1].ppf(0.1)
 
 
@@ -233,7 +233,7 @@ def _two_modes(case: Case, rng):
         return np.where(lives[0] < lives[1], "A", "B")
 
     sample = case.censor(draw, case.n, end, rng, mode=labels)
-    system = families.module(case.family).fit_modes(sample.data)
+    system = public.module(case.family).fit_modes(sample.data)
     if len(system.modes) < 2:  # a mode that was never seen is in no model
         return None
     match case.quantity:

@@ -17,10 +17,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from lifelib import LifeData, analyze, weibull
-from lifelib.analysis import checks, estimates, remedies, thresholds, words
+from lifelib import LifeData, analyze
+from lifelib.analysis import checks, estimates, remedies, sentences, thresholds
 from lifelib.analysis.findings import Findings, Query
-from lifelib.inference import goodness
+from lifelib.families.weibull.family import FAMILY as WEIBULL
+from lifelib.inference.significance import goodness
 from lifelib.likelihood.model import Model
 from lifelib.likelihood.observations import Observations
 from lifelib.simulation import Batch
@@ -62,7 +63,7 @@ def fitted(life, limit):
     """Fit the Weibull model to each column of lives."""
     log_time = np.log(np.minimum(life, limit))
     batch = Batch(log_time, 1.0 * (life <= limit), np.ones((len(life), 1)))
-    return Model(weibull.FAMILY, Observations.of_batch(batch))
+    return Model(WEIBULL, Observations.of_batch(batch))
 
 
 def statistics(model):
@@ -252,7 +253,7 @@ def one_sample(law, units, share, rng, seed):
     errors = {"Model rejected": group.rejected}
     for p in 0.1, 0.01:
         life, truth = Query("quantile", p), law.ppf(p)
-        low, high = words.wider(group, life) or group.answer(life)
+        low, high = sentences.wider(group, life) or group.answer(life)
         errors[f"{life.name} too high"], errors[f"{life.name} too low"] = (
             low > truth,
             high < truth,
@@ -269,7 +270,7 @@ def several_groups(laws, units, rng, seed):
     found = analyze(data, method=method, replications=REPLICATIONS, seed=seed)
     errors = {"Model rejected": found.rejected}
     if laws[0] is laws[1]:
-        errors["Said to differ"] = bool(CLAIM.search(words.answer(found)))
+        errors["Said to differ"] = bool(CLAIM.search(sentences.answer(found)))
     if len(laws) == 2:
         truth, pair = laws[1].ppf(0.1) / laws[0].ppf(0.1), ("1", "0")
         errors["B10 ratio missed"] = truth not in found.ratios[pair]

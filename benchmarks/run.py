@@ -24,12 +24,13 @@ import peers
 import psutil
 from scipy import stats
 
-from lifelib import LifeData, families, lognormal, weibull
+from lifelib import LifeData, families, public, weibull
 from lifelib.compendium import outputs
+from lifelib.families.registry import FAMILIES
+from lifelib.families.weibull.profile import profile_fit
 from lifelib.likelihood.model import Model, Parameters
 from lifelib.likelihood.observations import Observations, Rows
 from lifelib.simulation import Batch, FailureCensored, Weibull
-from lifelib.weibull.profile import profile_fit
 
 ROOT = Path(__file__).parents[1]
 RELEASE = "e0278d5"  # which today's times are held against
@@ -96,7 +97,7 @@ def batched_fits() -> Iterator[Row]:
         "Weibull, 10 of 20": (lambda: profile_fit([batch]).shape, (stopped,)),
         "lognormal, 10 of 20": (
             lambda: slopes(
-                lognormal.FAMILY,
+                FAMILIES["lognormal"],
                 lambda: Observations.of_batch(batch),
                 truth=Parameters(1.4, np.log([85])),  # the closest lognormal law
             ),
@@ -104,7 +105,7 @@ def batched_fits() -> Iterator[Row]:
         ),
         "Weibull regression, 20 units under a time limit": (
             lambda: slopes(
-                weibull.FAMILY,
+                FAMILIES["weibull"],
                 lambda: Observations(timed, load, 4),
                 np.arange(4.0)[:, None],
                 Parameters(LAW.shape, centres),
@@ -113,7 +114,8 @@ def batched_fits() -> Iterator[Row]:
         ),
         "Weibull, 20 units and four looks": (
             lambda: slopes(
-                weibull.FAMILY, lambda: Observations(left, np.zeros(1, int), 1, counted)
+                FAMILIES["weibull"],
+                lambda: Observations(left, np.zeros(1, int), 1, counted),
             ),
             (
                 [
@@ -202,7 +204,7 @@ def over_seeds(name: str, data: LifeData) -> tuple[float, str]:
     times, logs = [], []
     for seed in range(SEEDS):
         start = time.process_time()
-        found = families.module(name).fit(data).quantile_interval(0.1, seed=seed)
+        found = public.module(name).fit(data).quantile_interval(0.1, seed=seed)
         times.append(time.process_time() - start)
         logs.append(np.log(list(found)))
     spread = np.std(logs, axis=0, ddof=1).max() / np.ptp(np.mean(logs, axis=0))
@@ -223,7 +225,7 @@ def intervals() -> Iterator[tuple[str, ...]]:
                 peer = "–"
                 if name in peers.SURPYVAL and "surpyval" in peers.FITS:
                     theirs = partial(peers.surpyval_b10, name, data)
-                    fit = families.module(name).fit(data)
+                    fit = public.module(name).fit(data)
                     agree(
                         "surpyval", theirs(), [*fit.quantile_interval(0.1, method="LI")]
                     )

@@ -31,8 +31,8 @@ if TYPE_CHECKING:
     )
     from lifelib.analysis import analyze
     from lifelib.discrimination import discriminate
-    from lifelib.inference.modes import SystemFit
-    from lifelib.inference.scale_fit import ScaleFit
+    from lifelib.inference.fits.modes import SystemFit
+    from lifelib.inference.fits.scale_fit import ScaleFit
 
 __all__ = [
     "DataError",
@@ -57,8 +57,8 @@ __all__ = [
 _HOMES = {
     "analyze": "analysis",
     "discriminate": "discrimination",
-    "ScaleFit": "inference.scale_fit",
-    "SystemFit": "inference.modes",
+    "ScaleFit": "inference.fits.scale_fit",
+    "SystemFit": "inference.fits.modes",
 }
 
 moved.forward()

@@ -1,13 +1,14 @@
-"""The package's error and warning, and the checks of arguments that all rooms share."""
+"""The package's error and warning, and the checks of arguments that all packages share."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from numbers import Real
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
 Option = TypeVar("Option", bound=str)
+T = TypeVar("T")
 
 
 class DataError(ValueError):
@@ -94,3 +95,16 @@ def check_whole(what: str, value: object, least: int = 0, most: float = np.inf) 
         )
         raise ValueError(f"{what} must be a whole number {span}, not {value!r}")
     return int(number)
+
+
+def attempt(compute: Callable[[], T], notes: list[str]) -> T | None:
+    """Return a result, or None if the data refuse it; its messages go to `notes`."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", LifelibWarning)
+        try:
+            result = compute()
+        except DataError as error:
+            result = None
+            notes.append(str(error))
+    notes += [str(w.message) for w in caught if w.category is LifelibWarning]
+    return result

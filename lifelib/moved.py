@@ -1,4 +1,8 @@
-"""The modules that copies of released chapters import, and that have since moved."""
+"""The modules that copies of released chapters import, and that have since moved.
+
+Everything here remains only for those copies. It is also why `weibull`, `gamma`,
+`exponential` and `discrimination` are packages: only a package can have submodules.
+"""
 
 import sys
 from importlib import import_module
@@ -11,7 +15,9 @@ _MOVED = {
     "lifelib.compendium.own_data": "lifelib.toolkit",
     "lifelib.discrimination.families": "lifelib.toolkit",
     "lifelib.discrimination.limits": "lifelib.sources.gupta_kundu.limits",
+    "lifelib.exponential.estimation": "lifelib.families.exponential.estimation",
     "lifelib.exponential.intervals": "lifelib.sources.thiagarajah_ch6",
+    "lifelib.exponential.quantiles": "lifelib.toolkit",
     "lifelib.gamma.restricted": "lifelib.sources.thiagarajah_ch3.restricted",
     "lifelib.gamma.statistics": "lifelib.sources.thiagarajah_ch3.statistics",
     "lifelib.simulation.extremal": "lifelib.toolkit",
@@ -23,6 +29,7 @@ _MOVED = {
     "lifelib.weibull.homogeneity.shapes": "lifelib.toolkit",
     "lifelib.weibull.information": "lifelib.weibull",
     "lifelib.weibull.intervals": "lifelib.toolkit",
+    "lifelib.weibull.profile": "lifelib.toolkit",
 }
 
 

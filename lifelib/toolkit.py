@@ -11,17 +11,18 @@ array([1.88])
 """
 
 from lifelib.data.nonparametric import estimate as survival_estimate
-from lifelib.exponential.quantiles import life_root, scale_and_location
-from lifelib.inference.extremal import extremal_tail
-from lifelib.inference.goodness import anderson_darling
-from lifelib.inference.pairs import holm
+from lifelib.families.exponential.quantiles import life_root, scale_and_location
+from lifelib.families.registry import FAMILIES
+from lifelib.families.weibull.profile import fit_through, profile_fit
+from lifelib.inference.significance.extremal import extremal_tail
+from lifelib.inference.significance.goodness import anderson_darling
+from lifelib.inference.significance.pairs import holm
 from lifelib.likelihood.groups import common_value
 from lifelib.likelihood.model import Quantity
-from lifelib.reading.groups import read_groups
 from lifelib.results import number
+from lifelib.samples import read_groups
 from lifelib.simulation.plans import stopped_together
 from lifelib.sources.gupta_kundu.limits import distance
-from lifelib.sources.gupta_kundu.statistic import FAMILIES
 from lifelib.sources.thiagarajah_ch3.restricted import Sufficient
 from lifelib.sources.thiagarajah_ch3.statistics import compare_means
 from lifelib.sources.thiagarajah_ch5.adjustment import (
@@ -34,7 +35,6 @@ from lifelib.sources.thiagarajah_ch7_8.studies import (
     interval_misses,
     signed_roots,
 )
-from lifelib.weibull.profile import fit_through, profile_fit
 
 __all__ = [
     "FAMILIES",

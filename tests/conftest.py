@@ -12,6 +12,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+collect_ignore = ["import_contracts.py"]  # `make lint` runs it
+
 # What `make quick` leaves out, by a part of the file's or the test's name.
 SLOW = [
     # These start kernels, browsers, clusters or installers.

@@ -11,6 +11,7 @@ from lifelib import (
     families,
     lognormal,
     plots,
+    public,
     weibull,
 )
 
@@ -23,7 +24,7 @@ def drawn(fit):
 
 @pytest.mark.parametrize("name", families.NAMES)
 def test_a_fit_is_straight_on_its_own_paper(name):
-    time, height = drawn(families.module(name).fit(LIVES))[1].get_data()
+    time, height = drawn(public.module(name).fit(LIVES))[1].get_data()
     slopes = np.diff(height) / np.diff(np.log(time))
     assert slopes == pytest.approx(slopes[0], rel=1e-6)
 

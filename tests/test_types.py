@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import lifelib
-from lifelib import families
+from lifelib import families, public
 
 #: A user's program. Each line with a comment has that error, and no other line has any.
 PROGRAM = """
@@ -57,7 +57,7 @@ def test_mypy_finds_a_users_mistakes_and_nothing_else(tmp_path):
 
 @pytest.mark.parametrize("name", families.NAMES)
 def test_a_familys_fit_has_its_own_example_and_every_argument(name):
-    fit = families.module(name).fit
+    fit = public.module(name).fit
     assert f">>> {name}.fit(" in fit.__doc__
     ours, shared = map(inspect.signature, (fit, lifelib.ScaleFit.fit))
     assert [(p.name, p.default) for p in ours.parameters.values()] == [

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from lifelib.analysis import checks, remedies, thresholds
 from lifelib.analysis.findings import NAMES, Caution, Findings, GroupFindings
-from lifelib.analysis.wording import amount, listed, p_value, sentence
+from lifelib.analysis.formatting import amount, listed, p_value, sentence
 from lifelib.reading.headers import condition
 
 Remarks = Iterator[tuple[str, str]]  #: the kind of each caution, and its text

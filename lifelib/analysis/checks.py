@@ -12,14 +12,15 @@ from lifelib.analysis import thresholds
 from lifelib.analysis.estimates import MODELS, fitted
 from lifelib.analysis.findings import Findings, GroupFindings
 from lifelib.analysis.groups import beyond_location, engine
+from lifelib.data.levels import by_level, remade
 from lifelib.data.lifedata import LifeData
-from lifelib.data.samples import has_spread
+from lifelib.data.requirements import has_spread
 from lifelib.discrimination import discriminate
-from lifelib.display import attempt
-from lifelib.inference.likelihood_ratio import own_scales_test
+from lifelib.errors import attempt
+from lifelib.inference.fits.strata import typical
 from lifelib.inference.regression import Regression
-from lifelib.inference.significance import Calibration
-from lifelib.inference.strata import by_level, remade, typical
+from lifelib.inference.significance.calibration import Calibration
+from lifelib.inference.significance.likelihood_ratio import own_scales_test
 from lifelib.results import TestResult
 
 Check = Callable[..., TestResult]  #: from the replications and the seed

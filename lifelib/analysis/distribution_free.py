@@ -13,10 +13,10 @@ import pandas as pd
 from scipy import special
 
 from lifelib.analysis.findings import Query
+from lifelib.data.levels import remade
 from lifelib.data.lifedata import LifeData
 from lifelib.data.nonparametric import estimate
-from lifelib.inference.request import Request
-from lifelib.inference.strata import remade
+from lifelib.inference.intervals.request import Request
 from lifelib.numerics import Array
 from lifelib.results import Interval
 

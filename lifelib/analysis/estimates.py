@@ -8,18 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from lifelib import burr, exponential, families
+from lifelib import burr, exponential, families, public
 from lifelib.analysis import distribution_free, thresholds
 from lifelib.analysis.findings import Findings, GroupFindings, Query
+from lifelib.data.levels import Level, by_level
 from lifelib.data.lifedata import LifeData
-from lifelib.data.samples import is_plain
-from lifelib.display import attempt
-from lifelib.inference.request import Request
-from lifelib.inference.strata import Level, by_level, typical
+from lifelib.data.requirements import is_plain
+from lifelib.errors import attempt
+from lifelib.inference.fits.strata import typical
+from lifelib.inference.intervals.request import Request
 from lifelib.results import Interval
 
 MODELS: dict[str, Callable[..., Any]] = {
-    **{name: families.module(name).fit for name in families.NAMES},
+    **{name: public.module(name).fit for name in families.NAMES},
     "exponential": exponential.fit,
     "burr": burr.fit,
 }
@@ -33,7 +34,7 @@ def fitted(found: Findings, data: LifeData, without: tuple | None = None) -> Any
     given = {k: v for k in keywords if (v := getattr(found, k)) not in (None, {})}
     if without is None:
         return MODELS[found.model](data, **given)
-    return families.module(found.model).fit_modes(data, without=without, **given)
+    return public.module(found.model).fit_modes(data, without=without, **given)
 
 
 def _part(

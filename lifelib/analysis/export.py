@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from lifelib.analysis import words
+from lifelib.analysis import sentences
 from lifelib.analysis.findings import Findings, GroupFindings, Pair
 from lifelib.data.lifedata import LifeData
 from lifelib.results import Interval
@@ -94,7 +94,7 @@ def as_dict(found: Findings) -> dict[str, Any]:
             "format_version": FORMAT_VERSION,
             **{name: getattr(found, name) for name in _OPTIONS},
             "without": [str(mode) for mode in found.without],
-            "answer": words.answer(found),
+            "answer": sentences.answer(found),
             "cautions": [
                 {"kind": kind, "group": _text(group), "text": text}
                 for kind, group, text in found.cautions

@@ -17,12 +17,13 @@ from lifelib import plots
 from lifelib.analysis import report, thresholds
 from lifelib.analysis.distribution_free import survival_bound
 from lifelib.analysis.findings import NAMES, Findings, GroupFindings, Query
+from lifelib.data.levels import in_words
 from lifelib.data.lifedata import LifeData
-from lifelib.display import attempt, together
-from lifelib.errors import LifelibWarning
+from lifelib.display import together
+from lifelib.errors import LifelibWarning, attempt
 from lifelib.inference.covariates import RELATIONS
-from lifelib.inference.life_fit import BAND_REPLICATIONS
-from lifelib.inference.strata import adjusted, in_words, strata, typical
+from lifelib.inference.fits.life_fit import BAND_REPLICATIONS
+from lifelib.inference.fits.strata import adjusted, strata, typical
 from lifelib.numerics import Array
 from lifelib.plots.data import fit_plot, survival_steps, time_label
 from lifelib.plots.style import can_draw, embedded, pen

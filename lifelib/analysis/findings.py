@@ -8,16 +8,17 @@ import pandas as pd
 
 from lifelib import families
 from lifelib.analysis.thresholds import ROUGH_REPLICATIONS
+from lifelib.data.levels import Level, in_words
 from lifelib.data.lifedata import LifeData
 from lifelib.data.provenance import Ignored
 from lifelib.discrimination import Discrimination
-from lifelib.inference.strata import Level, in_words
+from lifelib.families.registry import FAMILIES
 from lifelib.results import Interval, TestResult
 from lifelib.simulation.streams import REPLICATIONS
 
 #: Each model as it reads in a sentence.
 NAMES = {
-    **{name: families.module(name).FAMILY.name for name in families.NAMES},
+    **{name: FAMILIES[name].name for name in families.NAMES},
     "exponential": "exponential",
     "burr": "Burr XII",
 }

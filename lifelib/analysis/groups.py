@@ -4,20 +4,20 @@ import math
 from functools import partial
 from typing import Any
 
-from lifelib import exponential, families
+from lifelib import exponential, families, public
 from lifelib.analysis import thresholds
 from lifelib.analysis.findings import Caution, Findings, GroupFindings
+from lifelib.data.levels import remade
 from lifelib.data.lifedata import LifeData
-from lifelib.display import attempt
-from lifelib.inference import permutation
-from lifelib.inference.strata import remade
+from lifelib.errors import attempt
+from lifelib.inference.significance import permutation
 
 
 def engine(found: Findings) -> tuple[Any, dict[str, Any]]:
     """Return the family that compares samples under the model, and its keywords."""
     shape = 1.0 if found.model == "exponential" else found.shape
     name = found.model if found.model in families.NAMES else "weibull"
-    return families.module(name), {"shape": shape, "relations": found.relations or None}
+    return public.module(name), {"shape": shape, "relations": found.relations or None}
 
 
 def beyond_location(data: LifeData, found: Findings) -> LifeData:

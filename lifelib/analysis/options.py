@@ -9,10 +9,16 @@ from typing import Any
 from lifelib import families
 from lifelib.analysis import thresholds
 from lifelib.analysis.findings import Caution, Findings
-from lifelib.analysis.wording import sentence
-from lifelib.data.samples import is_plain
-from lifelib.display import attempt
-from lifelib.errors import DataError, check_positive, check_time, choose, several
+from lifelib.analysis.formatting import sentence
+from lifelib.data.requirements import is_plain
+from lifelib.errors import (
+    DataError,
+    attempt,
+    check_positive,
+    check_time,
+    choose,
+    several,
+)
 from lifelib.inference.covariates import Covariates
 
 METHODS = ("auto", "calibrated", "Wald", "LI", "chi-square")

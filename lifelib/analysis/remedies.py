@@ -11,11 +11,11 @@ import numpy as np
 from lifelib import families
 from lifelib.analysis import checks, estimates, thresholds
 from lifelib.analysis.findings import Findings, GroupFindings
-from lifelib.analysis.wording import amount, percent
+from lifelib.analysis.formatting import amount, percent
 from lifelib.data.nonparametric import estimate
-from lifelib.data.samples import is_plain
-from lifelib.display import attempt
-from lifelib.inference.strata import strata, typical
+from lifelib.data.requirements import is_plain
+from lifelib.errors import attempt
+from lifelib.inference.fits.strata import strata, typical
 from lifelib.simulation.progress import working
 
 #: What to tell the user, and how it changes the findings' options or data.

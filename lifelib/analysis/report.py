@@ -8,10 +8,17 @@ from typing import Any
 
 import pandas as pd
 
-from lifelib.analysis import words
+from lifelib.analysis import sentences
 from lifelib.analysis.findings import NAMES, Findings, GroupFindings, Pair
+from lifelib.analysis.formatting import (
+    Range,
+    estimated,
+    limits,
+    listed,
+    p_value,
+    sentence,
+)
 from lifelib.analysis.groups import engine
-from lifelib.analysis.wording import Range, estimated, limits, listed, p_value, sentence
 from lifelib.data.schemes import PATTERNS
 from lifelib.display import Output, heading, note, table, together
 from lifelib.results import Interval, number
@@ -24,7 +31,7 @@ _ACROSS = "Those across families hold for Weibull, lognormal or log-logistic liv
 _RELATIONS = {
     **{
         relation: f"{{}} is in {degrees}; its coefficient is an activation energy in eV."
-        for relation, degrees in words.DEGREES.items()
+        for relation, degrees in sentences.DEGREES.items()
     },
     "power": "Life is proportional to {} to the power of its coefficient.",
     "linear": "The log of life is linear in {}.",
@@ -37,8 +44,8 @@ _CHECKS = {
 }
 
 
-def _paragraph(*sentences: str) -> Output:
-    return note(" ".join(filter(None, sentences)), "text")
+def _paragraph(*parts: str) -> Output:
+    return note(" ".join(filter(None, parts)), "text")
 
 
 def _remarks(notes: list[str]) -> Iterator[Output]:
@@ -51,11 +58,11 @@ def _frame(rows: dict) -> pd.DataFrame:
 
 def the_answer(found: Findings) -> Iterator[Output]:
     """Give the answer, and say what its limits mean."""
-    yield note(words.answer(found), "answer")
+    yield note(sentences.answer(found), "answer")
     both = found.side == "both" and found.data.r
     what = "Limits are" if both else "Bounds on lives are one-sided,"
     text = f"{what} at {100 * found.confidence:g}% confidence."
-    if any(words.wider(part, q) for part in found.leading for q in part.queries):
+    if any(sentences.wider(part, q) for part in found.leading for q in part.queries):
         text += f" {_ACROSS}"
     yield note(text, "caption")
 
@@ -109,7 +116,7 @@ def _rows(part: GroupFindings) -> dict[str, dict[str, str]]:
         if (query := queries.get(name)) and not part.stands(query):
             continue
         positive = "positive" if part.data.covariates is None else "signed"
-        kind: Any = words.range_of(query) if query else positive
+        kind: Any = sentences.range_of(query) if query else positive
         own = None if part.rejected else part.intervals.get(name)
         rows[name] = _row(value, own, kind)
         for other in part.across_families.get(name), part.customary.get(name):
@@ -123,12 +130,12 @@ def _rows(part: GroupFindings) -> dict[str, dict[str, str]]:
 
 def _meaning(group: GroupFindings, found: Findings) -> Iterator[str]:
     """Yield what the estimates of a model that stands mean."""
-    if wear := words.wear(group, found):
+    if wear := sentences.wear(group, found):
         yield wear
     for name, interval in group.intervals.items():
         if (term := name.removeprefix("coefficient of ")) == name:
             continue
-        longer = (interval.low > 0) != (found.relations.get(term) in words.DEGREES)
+        longer = (interval.low > 0) != (found.relations.get(term) in sentences.DEGREES)
         if 0 in interval:
             yield f"no effect of {term} on life is shown"
         elif term in group.fit.data.covariates:
@@ -169,7 +176,8 @@ def _assumptions(found: Findings) -> Iterator[str]:
     yield f"Limits are at {100 * found.confidence:g}% confidence."
     if found.method in ("Wald", "LI"):
         yield (
-            f"They are {words.METHODS[found.method]} limits, which assume a large sample: "
+            f"They are {sentences.METHOD_NAMES[found.method]} limits, "
+            "which assume a large sample: "
             "with few failures they miss more often than they say."
         )
     if any(part.across_families for part in parts):
@@ -220,15 +228,19 @@ def the_comparisons(found: Findings) -> Iterator[Output]:
     proviso = "" if known_shape else ", if the groups share a shape"
     yield from _ratios(common, f"the ratio of lives{proviso}")
     for name, test in found.tests.items():
-        ratio = words.tested_ratio(found) if test is words.life_test(found) else None
+        ratio = (
+            sentences.tested_ratio(found)
+            if test is sentences.life_test(found)
+            else None
+        )
         yield _paragraph(
-            f"The {name} {words.verdict(test.pvalue, found, ratio)}: {p_value(test)}",
+            f"The {name} {sentences.verdict(test.pvalue, found, ratio)}: {p_value(test)}",
             f"[{test.hypothesis}; {test.method} = {number(test.statistic)};",
             f"{test.reference}].",
         )
-    rows, beside = {}, {} if words.shapes_differ(found) else common
+    rows, beside = {}, {} if sentences.shapes_differ(found) else common
     for pair, p in found.pairs.items():
-        finding = words.verdict(p, found, beside.get(pair, beside.get(pair[::-1])))
+        finding = sentences.verdict(p, found, beside.get(pair, beside.get(pair[::-1])))
         rows[" and ".join(pair)] = {"adjusted p": f"{p:.2g}", "the two": finding}
     if rows:
         title = "Each pair of scales under the model, allowing for the number of pairs"

@@ -21,12 +21,12 @@ from lifelib.analysis import (
 from lifelib.analysis.estimates import MODELS
 from lifelib.analysis.findings import Findings
 from lifelib.data.lifedata import LifeData
-from lifelib.data.samples import as_lifedata
 from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.display import together
 from lifelib.errors import DataError, check_positive, check_probability, choose, several
-from lifelib.inference.request import SIDES, Method, Side, method_label
+from lifelib.inference.intervals.request import SIDES, Method, Side, method_label
 from lifelib.reading import read
+from lifelib.samples import as_lifedata
 from lifelib.simulation.progress import working
 from lifelib.simulation.streams import REPLICATIONS, SEED, check_simulation
 

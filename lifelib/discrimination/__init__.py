@@ -8,7 +8,7 @@ right, and how many units it needs.
 0.72
 """
 
-from lifelib.discrimination.selection import Discrimination, discriminate
+from lifelib.methods.discrimination import Discrimination, discriminate
 from lifelib.sources.gupta_kundu.limits import Separation, separation
 from lifelib.sources.gupta_kundu.planning import (
     SelectionSize,
@@ -17,7 +17,9 @@ from lifelib.sources.gupta_kundu.planning import (
 )
 from lifelib.sources.gupta_kundu.statistic import log_ratio
 
-SampleSize = SelectionSize  # its first name, which `lifelib.planning` has too
+# isort: split
+# The released name of `SelectionSize`; `lifelib.planning` has another `SampleSize`.
+from lifelib.sources.gupta_kundu.planning import SelectionSize as SampleSize
 
 __all__ = [
     "Discrimination",

@@ -8,7 +8,8 @@ from lifelib.display.blocks import heading as heading
 from lifelib.display.blocks import note, rates, say, table, together
 from lifelib.display.blocks import scrolling as scrolling
 from lifelib.display.interactive import Panel, sliders
-from lifelib.display.methods import attempt, each_group, intervals, tests
+from lifelib.display.methods import each_group, intervals, tests
+from lifelib.errors import attempt
 
 __all__ = [
     "Panel",

@@ -1,32 +1,16 @@
 """Several methods on one set of data, side by side."""
 
-import warnings
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 import pandas as pd
 
 from lifelib.data.lifedata import LifeData
 from lifelib.display.blocks import Output, note, table, together
-from lifelib.errors import DataError, LifelibWarning
+from lifelib.errors import DataError, attempt
 from lifelib.results import Interval, Record, TestResult
-
-T = TypeVar("T")
-
-
-def attempt(compute: Callable[[], T], notes: list[str]) -> T | None:
-    """Return a result, or None if the data refuse it; its messages go to `notes`."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", LifelibWarning)
-        try:
-            result = compute()
-        except DataError as error:
-            result = None
-            notes.append(str(error))
-    notes += [str(w.message) for w in caught if w.category is LifelibWarning]
-    return result
 
 
 def _by_method(

@@ -4,9 +4,9 @@ The sources estimate the location. With ``location=0`` it is the ordinary expone
 model, whose scale is the mean time between failures (MTBF).
 """
 
-from lifelib.exponential.comparisons import equal_scales
-from lifelib.exponential.fitting import ExponentialFit, fit
-from lifelib.exponential.ordinary import OrdinaryFit
+from lifelib.families.exponential.ordinary import OrdinaryFit
+from lifelib.methods.exponential.comparisons import equal_scales
+from lifelib.methods.exponential.fitting import ExponentialFit, fit
 from lifelib.sources.thiagarajah_ch4 import (
     equal_scale_laws,
     scale_statistics,

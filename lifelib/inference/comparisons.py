@@ -3,16 +3,17 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from lifelib.data.samples import require_failures, several_samples
+from lifelib.data.requirements import require_failures
 from lifelib.errors import check_probability, choose
-from lifelib.families import Sample
-from lifelib.inference import ratios
-from lifelib.inference.hypotheses import Hypothesis, Relations, Shared
-from lifelib.inference.pairs import PairwiseResult, pairwise
-from lifelib.inference.request import Method, Request, Side
-from lifelib.inference.significance import Calibration, GroupCalibration
+from lifelib.inference.covariates import Relations
+from lifelib.inference.intervals import ratios
+from lifelib.inference.intervals.request import Method, Request, Side
+from lifelib.inference.significance.calibration import Calibration, GroupCalibration
+from lifelib.inference.significance.hypotheses import Hypothesis, Shared
+from lifelib.inference.significance.pairs import PairwiseResult, pairwise
 from lifelib.likelihood.family import Family
 from lifelib.results import Interval, TestResult
+from lifelib.samples import Sample, several_samples
 from lifelib.simulation.streams import REPLICATIONS, SEED
 
 

@@ -12,6 +12,7 @@ from lifelib.likelihood.observations import Observations
 from lifelib.numerics import Array
 
 At = Mapping[str, Any] | None
+Relations = Mapping[str, str] | None
 
 _BOLTZMANN = 8.617333262e-5  # in eV for each kelvin
 _OWN_NAMES = ("shape", "scale", "intercept")

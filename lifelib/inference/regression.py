@@ -8,13 +8,13 @@ import pandas as pd
 
 from lifelib.data.lifedata import LifeData
 from lifelib.errors import DataError, check_positive
-from lifelib.inference.conditional import ConditionalLaw
 from lifelib.inference.covariates import (
     Covariates,
     require_estimable,
     require_independent,
 )
-from lifelib.inference.experiment import Experiment, design
+from lifelib.inference.plan.experiment import Experiment, design
+from lifelib.likelihood.conditional import ConditionalLaw
 from lifelib.likelihood.family import Family
 from lifelib.likelihood.model import Model, Parameters
 from lifelib.likelihood.observations import Observations

@@ -52,20 +52,24 @@ class Family(StandardLaw):
     def cumulative_hazard(self, z: Array, slope: Array) -> Array:
         """Return that of the law with shape 1 and scale 1, whose log life is z.
 
-        A family that is not `location_scale` writes this and `quantile` for itself.
+        A family that is not `location_scale` writes this and `z_at_hazard` for itself.
         """
         return self.law().cumulative_hazard(z)
 
-    def quantile(self, hazard: Any, slope: Any) -> Array:
+    def z_at_hazard(self, hazard: Any, slope: Any) -> Array:
         """Invert the cumulative hazard."""
         return self.law().log_time(hazard)
+
+    def quantile(self, hazard: Any, slope: Any) -> Array:
+        """Call `z_at_hazard`. This name remains only because it was released."""
+        return self.z_at_hazard(hazard, slope)
 
     def offset(self, what: str | float | Array) -> Offset:
         """Return the z of the "scale", of the "mean", or at a cumulative hazard."""
         if not isinstance(what, str):
             if self.location_scale:
-                return self.quantile(what, 1.0)
-            return lambda slope: self.quantile(what, slope)
+                return self.z_at_hazard(what, 1.0)
+            return lambda slope: self.z_at_hazard(what, slope)
         if what == "scale" and self.location_scale:
             return 0.0
         log_time = self.log_scale if what == "scale" else self.log_mean

@@ -159,9 +159,9 @@ class Model:
         slope = slope + self._zeros
         n, r = units.sum(axis=0), np.maximum(self.observations.r, 0.1)
         # Put the mean residual at about the median of the units that failed.
-        middle = self.z_law.quantile(0.6 * r / n, slope) / slope
+        middle = self.z_law.z_at_hazard(0.6 * r / n, slope) / slope
         shift = total(units, residuals) / n - middle
-        latest = self.z_law.quantile(10.0, slope) / slope  # no hazard may exceed 10
+        latest = self.z_law.z_at_hazard(10.0, slope) / slope  # no hazard may exceed 10
         coef[0] += np.maximum(shift, residuals.max(axis=0) - latest)
         return slope, coef
 

@@ -104,7 +104,7 @@ class StandardLaw:
         """Return minus the log survival probability, accurate in both tails."""
         raise NotImplementedError
 
-    def quantile(self, hazard: Any, slope: Any) -> Array:
+    def z_at_hazard(self, hazard: Any, slope: Any) -> Array:
         """Return the z at which the cumulative hazard reaches `hazard`."""
         raise NotImplementedError
 

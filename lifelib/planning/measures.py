@@ -10,8 +10,8 @@ from scipy import special
 
 from lifelib import exponential, gamma, weibull
 from lifelib.errors import check_probability, choose
-from lifelib.inference.hypotheses import Statistics
-from lifelib.inference.request import too_few_samples
+from lifelib.inference.intervals.request import too_few_samples
+from lifelib.inference.significance.hypotheses import Statistics
 from lifelib.numerics import Array
 from lifelib.planning.records import Duration, Power, Precision
 from lifelib.simulation.batch import Batch, total

@@ -40,7 +40,9 @@ def paper_of(fit: Any) -> Paper:
     """Return the paper on which a fit is straight, or Weibull's if it has no family."""
     if not (family := getattr(fit, "family", None)):
         return np.log
-    return lambda hazard: family.quantile(hazard, np.asarray(family.slope(fit.shape)))
+    return lambda hazard: family.z_at_hazard(
+        hazard, np.asarray(family.slope(fit.shape))
+    )
 
 
 def height(paper: Paper, p: Any) -> Array:

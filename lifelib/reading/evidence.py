@@ -1,11 +1,11 @@
 """What a column could be, to judge by its values."""
 
-import warnings
 from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
+from lifelib.data import requirements
 from lifelib.data.lifedata import LifeData
 from lifelib.errors import DataError
 from lifelib.numerics import Array
@@ -144,8 +144,6 @@ def doubts(
 
 def _moves(data: LifeData, ages: Array) -> bool:
     """Tell whether it matters to a fit if the units came under observation at `ages`."""
-    from lifelib import weibull  # which takes long to load, and few files need
-
     # Failures and survivors are each thinned to some thousands of rows, for speed.
     kinds = [np.flatnonzero(data.failed == kind) for kind in (True, False)]
     steps = [1 + rows.size // 2000 for rows in kinds]
@@ -153,11 +151,28 @@ def _moves(data: LifeData, ages: Array) -> bool:
     count = data.count[at] * np.where(data.failed[at], *steps)
     sample = partial(LifeData, data.time[at], data.failed[at], count, low=data.low[at])
     try:
-        with warnings.catch_warnings(action="ignore"):
-            new, late = weibull.fit(sample()), weibull.fit(sample(entry=ages[at]))
+        new, late = _weibull_fit(sample()), _weibull_fit(sample(entry=ages[at]))
     except DataError:  # without a shape, all rests on the total time
         return bool(data.count @ ages > _MOVE * (data.count @ data.time))
-    return not np.allclose([late.shape, late.scale], [new.shape, new.scale], _MOVE, 0)
+    return not np.allclose(late, new, _MOVE, 0)
+
+
+def _weibull_fit(data: LifeData) -> Array:
+    """Return the Weibull shape and scale, or raise `DataError` if they do not exist."""
+    # These load SciPy, which is slow, and few files need them.
+    from lifelib.likelihood.extreme_value import ExtremeValue
+    from lifelib.likelihood.model import Model
+    from lifelib.likelihood.observations import Observations
+
+    requirements.require_spread(requirements.named(data))
+    data, family = requirements.on_test(data), ExtremeValue()
+    observed = Observations.of_data(data, np.zeros(data.time.size, dtype=int), 1)
+    with np.errstate(all="ignore"):
+        fit = family.in_own_terms(Model(family, observed).best)
+        estimates = np.append(fit.shape, np.exp(fit.log_scale))
+    if not ((estimates > 0) & (estimates < np.inf)).all():
+        raise DataError("the Weibull likelihood has no maximum")
+    return estimates
 
 
 def _keeps_close(later: Array, time: Array) -> bool:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from lifelib.data.lifedata import LifeData
-from lifelib.data.samples import require_right_censored
+from lifelib.data.requirements import require_right_censored
 from lifelib.numerics import Array
 
 

@@ -13,12 +13,6 @@
 =====================  ==============================================================
 
 A section or an equation is that of the module's own publication, and a *slip* is a
-printed formula that we mend. Users reach these functions through the public modules,
+printed formula that we correct. Users reach these functions through the public modules,
 such as `lifelib.weibull`.
 """
-
-# These three hold the fits that the sources use, and re-export the sources' statistics.
-# Loading them first lets any module here be the first that a program imports.
-import lifelib.exponential
-import lifelib.gamma
-import lifelib.weibull  # noqa: F401

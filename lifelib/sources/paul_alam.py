@@ -13,22 +13,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from lifelib.data.samples import (
-    Groups,
-    named,
-    one_sample,
-    require_scheme,
-    require_spread,
-)
+from lifelib.data.requirements import Groups, named, require_scheme, require_spread
 from lifelib.errors import DataError, choose
-from lifelib.families import Sample
+from lifelib.families.weibull.family import FAMILY
 from lifelib.likelihood.groups import common_value, separate_loglik
 from lifelib.likelihood.model import Model, Quantity, deviance
 from lifelib.numerics import Array
+from lifelib.samples import Sample, one_sample
 from lifelib.simulation.batch import Batch, total
 from lifelib.simulation.laws import Weibull
 from lifelib.sources.thiagarajah_ch5.scores import hazard_sums, information
-from lifelib.weibull.family import FAMILY
 
 METHODS = ("LR", "C_ml", "C_cr", "C_tg")
 Estimator = Literal["cr", "tg"]

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from lifelib.errors import choose
-from lifelib.exponential.estimation import first_and_exposure, laws_at_scale
+from lifelib.families.exponential.estimation import first_and_exposure, laws_at_scale
 from lifelib.numerics import Array
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.laws import Exponential

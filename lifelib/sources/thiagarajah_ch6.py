@@ -12,8 +12,8 @@ import numpy as np
 from scipy import special
 
 from lifelib.errors import choose
-from lifelib.exponential.estimation import first_and_exposure
-from lifelib.inference.request import Request, root_targets
+from lifelib.families.exponential.estimation import first_and_exposure
+from lifelib.inference.intervals.request import Request, root_targets
 from lifelib.numerics import Array, invert
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.laws import Exponential

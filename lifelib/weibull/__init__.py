@@ -21,15 +21,19 @@ Equal scales, with unequal shapes
 EP and SP have no large-sample law.
 """
 
-from lifelib.inference.pairs import PairwiseResult
+from lifelib.inference.significance.pairs import PairwiseResult
+from lifelib.methods.weibull.comparisons import (
+    equal_scales,
+    equal_shapes,
+    life_ratio,
+    pairwise_scales,
+)
+from lifelib.methods.weibull.fitting import WeibullFit, fit, fit_modes
+from lifelib.methods.weibull.statistics import equal_scale_laws, scale_statistics
 from lifelib.sources.paul_alam import moment_fit
 from lifelib.sources.thiagarajah_ch5.shapes import equal_shape_laws, shape_statistics
 from lifelib.sources.thiagarajah_ch7_8.information import information_constants
 from lifelib.sources.thiagarajah_ch7_8.studies import interval_limits
-from lifelib.weibull.comparisons import COMPARISONS
-from lifelib.weibull.family import FAMILY as FAMILY
-from lifelib.weibull.fitting import WeibullFit
-from lifelib.weibull.statistics import equal_scale_laws, scale_statistics
 
 __all__ = [
     "PairwiseResult",
@@ -48,8 +52,3 @@ __all__ = [
     "scale_statistics",
     "shape_statistics",
 ]
-
-fit, fit_modes = WeibullFit.fit, WeibullFit.fit_modes
-_groups = COMPARISONS
-equal_shapes, equal_scales = _groups.equal_shapes, _groups.equal_scales
-pairwise_scales, life_ratio = _groups.pairwise_scales, _groups.life_ratio

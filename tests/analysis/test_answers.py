@@ -15,7 +15,7 @@ from scipy import stats
 
 import lifelib
 from lifelib import LifeData, loglogistic, lognormal, weibull
-from lifelib.analysis import checks, figures, thresholds, words
+from lifelib.analysis import checks, figures, sentences, thresholds
 from lifelib.cli import main
 
 FOLDER = Path(__file__).parents[1] / "cases"
@@ -123,7 +123,7 @@ def test_the_limits_across_families_are_the_hull_and_hold_the_truth():
     assert group.across_families["reliability at 20000"].high == max(each)
     mean = group.across_families["mean life"]
     assert mean.low <= group.intervals["mean life"].low and mean.high == np.inf
-    answer = words.answer(found)
+    answer = sentences.answer(found)
     assert "across families" in answer
     assert "favour the lognormal and log-logistic over the Weibull" in answer
 
@@ -131,12 +131,14 @@ def test_the_limits_across_families_are_the_hull_and_hold_the_truth():
 def test_limits_across_families_are_mentioned_only_when_they_matter():
     found = lifelib.analyze(ideal(2, 8), method="LR", **QUICK)
     (group,), own = found.groups, found.groups[0].intervals["B10"]
-    assert "cannot tell the Weibull, lognormal and log-logistic" in words.answer(found)
+    assert "cannot tell the Weibull, lognormal and log-logistic" in sentences.answer(
+        found
+    )
     for share, mentioned in (0.9, False), (1.1, True):
         reach = 1 + share * thresholds.ACROSS_FAMILIES_WIDER
         low = own.estimate * (own.low / own.estimate) ** reach
         group.across_families["B10"] = replace(own, low=low)
-        assert ("across families" in words.answer(found)) == mentioned
+        assert ("across families" in sentences.answer(found)) == mentioned
 
 
 def test_each_stress_outside_its_range_is_named_and_plotted():
@@ -152,12 +154,14 @@ def test_each_stress_outside_its_range_is_named_and_plotted():
 def test_kelvin_is_asked_about_and_converted():
     found = case("kelvin-unlabelled", **STRESSES)
     assert "degrees" in [caution.kind for caution in found.cautions]
-    assert "taken as degrees Celsius, although its values look" in words.answer(found)
+    assert "taken as degrees Celsius, although its values look" in sentences.answer(
+        found
+    )
     found = case("kelvin-unlabelled", degrees="K", **STRESSES)
     assert found.groups[0].estimates["coefficient of Temp"] == pytest.approx(
         0.635, abs=5e-4
     )
-    assert "taken as kelvin." in words.answer(found)
+    assert "taken as kelvin." in sentences.answer(found)
     assert "degrees" not in [caution.kind for caution in found.cautions]
 
 
@@ -174,7 +178,7 @@ def test_kelvin_is_asked_about_and_converted():
 def test_a_header_names_its_degrees(header, degrees):
     frame = pd.DataFrame({"Hours": [9, 7, 4, 2], header: [300, 300, 400, 400]})
     found = lifelib.analyze(frame, arrhenius=header, shape=2, method="LR", **QUICK)
-    assert f"{degrees}." in words.answer(found)
+    assert f"{degrees}." in sentences.answer(found)
 
 
 def test_conditions_are_known_by_whole_words_and_by_headers_of_any_length():
@@ -207,11 +211,11 @@ def test_the_verdict_follows_the_confidence_and_never_denies_its_interval():
     )
     strict, lax = (lifelib.analyze(data, confidence=c, **run) for c in (0.99, 0.7))
     assert 0.02 < strict.tests["scales"].pvalue < 0.2
-    assert "are not shown to differ" in words.answer(strict)
-    assert "groups differ in life" in words.answer(lax)
+    assert "are not shown to differ" in sentences.answer(strict)
+    assert "groups differ in life" in sentences.answer(lax)
     for found, pvalue in (strict, 0.009), (lax, 0.31):
         found.tests["scales"] = replace(found.tests["scales"], pvalue=pvalue)
-        assert "borderline" in words.answer(found)
+        assert "borderline" in sentences.answer(found)
         assert "The scales are on the borderline" in repr(found)
 
 
@@ -258,7 +262,7 @@ def test_by_default_the_limits_are_those_of_the_single_calls():
 def test_the_plot_shows_the_bound_that_the_text_states():
     run = {"shape": 2, "mission": 500, "side": "lower", "confidence": 0.9}
     found = case("no-failures-plot", **run)
-    assert "at least 93.1%" in words.answer(found)
+    assert "at least 93.1%" in sentences.answer(found)
     bound, mission = figures.survival_plots(found).axes[0].lines
     exact = 0.1 ** (0.25 / 8)
     assert np.interp(500, *bound.get_data()) == pytest.approx(exact, abs=1e-3)
@@ -282,9 +286,9 @@ def test_a_report_survives_the_users_settings_and_a_script_that_the_font_lacks()
 
 def test_no_number_is_printed_that_means_nothing():
     found = lifelib.analyze(1000 * ideal(6, 12), mission=1e5, **QUICK)
-    assert "under 0.0001%" in words.answer(found) or "at most 0.0001%" in words.answer(
+    assert "under 0.0001%" in sentences.answer(
         found
-    )
+    ) or "at most 0.0001%" in sentences.answer(found)
     assert not re.search(r"e-\d\d\d|∞|nan|inf\b", repr(found))
     assert "e-308" not in json.dumps(found.to_dict())
 
@@ -319,13 +323,13 @@ def test_a_forecast_is_that_of_the_fit():
     count = group.intervals["failures in the next 300"]
     assert count == group.fit.forecast(300, **QUICK)
     assert count.estimate == pytest.approx(4 * (1 - np.exp(-300 / 600)))
-    assert f"next 300 hours is 1.57 (0 to {count.high:g})" in words.answer(found)
+    assert f"next 300 hours is 1.57 (0 to {count.high:g})" in sentences.answer(found)
 
 
 def test_what_cannot_be_answered_is_refused():
     with pytest.raises(lifelib.DataError, match="no survivors to forecast"):
         case("five-failures", forecast=10)
-    answer = words.answer(case("bathtub", age=2000, forecast=100, method="LR"))
+    answer = sentences.answer(case("bathtub", age=2000, forecast=100, method="LR"))
     assert re.search(
         "do not show the further time .* next 100 hours, and the model is rejected",
         answer,
@@ -334,7 +338,7 @@ def test_what_cannot_be_answered_is_refused():
     with pytest.raises(lifelib.DataError, match="without b: mode c cannot be fitted"):
         lifelib.analyze(data, without="b")
     found = lifelib.analyze(data, method="LR", **QUICK)
-    assert found.groups[0].together is None and "pooled here" in words.answer(found)
+    assert found.groups[0].together is None and "pooled here" in sentences.answer(found)
 
 
 def test_the_product_is_answered_for_by_its_modes_together(command):
@@ -364,7 +368,7 @@ def test_an_accelerated_test_gives_its_acceleration_factor():
     energy, exponent = group.fit.coef[["Temp", "Volts"]]
     factor = np.exp(energy * 11604.518 * (1 / 328.15 - 1 / 398.15)) * 0.5**exponent
     assert group.estimates[f"acceleration factor {levels}"] == pytest.approx(factor)
-    assert "The acceleration factor from Temp = 55, Volts = 25 to" in words.answer(
+    assert "The acceleration factor from Temp = 55, Volts = 25 to" in sentences.answer(
         found
     )
 

@@ -10,7 +10,7 @@ from scipy import stats
 
 import lifelib
 from lifelib import LifeData, families
-from lifelib.analysis import MODELS, figures, words
+from lifelib.analysis import MODELS, figures, sentences
 from lifelib.cli import main
 
 FOLDER = Path(__file__).parents[1] / "cases"
@@ -48,14 +48,14 @@ def ideal(shape, n):
     ],
 )
 def test_wear_out_needs_the_whole_interval_above_one(shape, verdict):
-    answer = words.answer(lifelib.analyze(ideal(shape, 15), **QUICK))
+    answer = sentences.answer(lifelib.analyze(ideal(shape, 15), **QUICK))
     said = [v for v in ("rises with", "cannot be ruled", "falls") if v in answer]
     assert said == [verdict]
 
 
 @pytest.mark.parametrize("model", families.NAMES)
 def test_only_a_shape_that_tells_wear_is_read_so(model):
-    answer = words.answer(lifelib.analyze(ideal(4, 10), model, **QUICK))
+    answer = sentences.answer(lifelib.analyze(ideal(4, 10), model, **QUICK))
     assert ("failure rate" in answer) == (model in ("weibull", "gamma", "genexp"))
 
 
@@ -67,7 +67,7 @@ def test_no_life_is_promised_from_a_model_that_does_not_fit(model):
     life = group.distribution_free["B10"]
     assert 31 in life and life.estimate == np.sort(group.data.time)[5]
     assert "43.8 hours (13.3 to 249)" in text(found)
-    assert "mean life" not in words.answer(found) and "rises" not in text(found)
+    assert "mean life" not in sentences.answer(found) and "rises" not in text(found)
     assert text(found).count("calibrated") == 0
     frame = found.to_frame().query("quantity == 'B10'")
     assert frame["rejected"].tolist() == [True, False]
@@ -96,7 +96,7 @@ def test_a_change_of_mechanism_is_found(relation):
     found = case("mechanism-changes", **{relation: "TempC"})
     assert kinds(found) == ["shape", "next-step"]
     assert 2279 in found.groups[0].distribution_free["B10 at TempC = 85"]
-    assert "no life is promised" in words.answer(found)
+    assert "no life is promised" in sentences.answer(found)
 
 
 def test_a_relation_that_does_not_fit_is_found():
@@ -168,7 +168,7 @@ def test_one_failure_cannot_settle_a_shape():
     assert "few-failures" in kinds(found := case("one-failure", method="auto"))
     assert "--shape" in text(found)
     assert found.groups[0].intervals["B10"].high > 1e9
-    assert "is 1,370 hours (at least " in words.answer(found)
+    assert "is 1,370 hours (at least " in sentences.answer(found)
     assert "few-failures" not in kinds(case("one-failure", shape=2))
 
 
@@ -183,7 +183,7 @@ def test_the_ordinary_mtbf_stands_beside_an_estimated_location():
 def test_exponential_groups_are_compared_by_mean_life_too():
     found = case("exponential-groups-far-apart", "exponential")
     assert found.tests["means"].pvalue < 0.01
-    assert "the groups differ in life" in words.answer(found)
+    assert "the groups differ in life" in sentences.answer(found)
     assert found.ratios["B", "A"].estimate == pytest.approx(1113.75 / 113.75)
 
 
@@ -192,7 +192,7 @@ def test_beyond_a_known_location_the_ratio_is_of_the_time_left():
     data = LifeData(5 + np.r_[lives, 3 * lives], group=np.repeat(["A", "B"], 8))
     found = lifelib.analyze(data, "exponential", location=5, **QUICK)
     assert found.ratios["B", "A"].estimate == pytest.approx(3)
-    assert "life beyond the location of group B" in words.answer(found)
+    assert "life beyond the location of group B" in sentences.answer(found)
 
 
 def test_groups_with_covariates_and_unequal_shapes_get_a_rough_ratio():
@@ -235,11 +235,11 @@ def test_the_burr_shape_interval_uses_all_the_spacings():
 
 
 def test_a_life_that_the_data_cannot_bound_is_not_passed_over():
-    answer = words.answer(case("zero-failures", life=1))
+    answer = sentences.answer(case("zero-failures", life=1))
     assert "(B1 life) is unknown" in answer
     lives = np.r_[np.outer([1, 2, 3], ideal(4, 6)).ravel(), [9] * 6]
     data = LifeData(lives, lives < 9, group=np.repeat(list("abcd"), 6))
-    answer = words.answer(lifelib.analyze(data, method="LR", replications=99))
+    answer = sentences.answer(lifelib.analyze(data, method="LR", replications=99))
     assert "ranges from" in answer and "for group c." in answer
 
 
@@ -252,7 +252,7 @@ def test_groups_are_compared_with_covariates():
 def test_a_group_without_failures_outlives_the_other():
     found = case("group-without-failures")
     assert found.tests["scales"].pvalue < 0.01 and found.ratios["New", "Old"].low > 2
-    assert "life of group New is at least" in words.answer(found)
+    assert "life of group New is at least" in sentences.answer(found)
 
 
 @pytest.mark.thorough
@@ -261,11 +261,11 @@ def test_a_comparison_under_a_rejected_model_is_by_permutation_or_none():
     data = LifeData(np.r_[lives, 3 * lives], group=np.repeat(["a", "b"], 60))
     found = lifelib.analyze(data, **QUICK)
     assert found.tests["scales"].pvalue < 0.01
-    assert "Assuming no model, the groups differ" in words.answer(found)
+    assert "Assuming no model, the groups differ" in sentences.answer(found)
     early = np.arange(120) == 0  # one survivor is enough to rule a permutation out
     data = LifeData(data.time, ~early, group=data.group)
     found = lifelib.analyze(data, **QUICK)
-    assert "groups differ is not settled" in words.answer(found)
+    assert "groups differ is not settled" in sentences.answer(found)
     assert ("fit", None) in [caution[:2] for caution in found.cautions]
 
 

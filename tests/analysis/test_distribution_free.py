@@ -8,7 +8,7 @@ from lifelib import LifeData
 from lifelib.analysis.distribution_free import interval as answer
 from lifelib.analysis.distribution_free import survival_bound
 from lifelib.analysis.findings import Query
-from lifelib.inference.request import Request
+from lifelib.inference.intervals.request import Request
 
 REQUEST = Request(0.95)
 

@@ -8,8 +8,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from lifelib import DataError, LifeData, discriminate, families, lognormal, weibull
-from lifelib.inference.permutation import deal
+from lifelib import (
+    DataError,
+    LifeData,
+    discriminate,
+    lognormal,
+    public,
+    weibull,
+)
+from lifelib.inference.significance.permutation import deal
 
 PERMUTE = {"calibration": "permutation", "replications": 3999}
 A, B = np.array([12.0, 31, 45, 80]), np.array([52.0, 95, 140, 260, 410])
@@ -32,7 +39,7 @@ def test_lognormal_groups_get_the_exact_permutation_t_test():
 @pytest.mark.parametrize("name", ["weibull", "gamma", "loglogistic"])
 @pytest.mark.parametrize("limit", [100, 500])
 def test_the_p_value_is_the_share_of_all_the_splits(name, limit):
-    test, pool = families.module(name).equal_scales, np.r_[A[1:], B[:4]]
+    test, pool = public.module(name).equal_scales, np.r_[A[1:], B[:4]]
     prepare = (lambda t: limited(t, limit)) if limit < pool.max() else LifeData
 
     def statistic(first):

@@ -8,7 +8,7 @@ from scipy import stats
 
 from lifelib import DataError, LifeData, datasets
 from lifelib.data.nonparametric import kaplan_meier, plotting_positions
-from lifelib.data.samples import as_lifedata, one_sample, several_samples
+from lifelib.samples import as_lifedata, one_sample, several_samples
 
 
 @pytest.mark.parametrize(

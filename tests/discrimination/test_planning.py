@@ -6,8 +6,9 @@ from scipy import stats
 
 from lifelib import LifelibWarning
 from lifelib.discrimination import correct_selection, sample_size, separation
+from lifelib.families.registry import FAMILIES
 from lifelib.simulation import FailureCensored, Gamma, GenExp, TimeCensored, Weibull
-from lifelib.sources.gupta_kundu.statistic import FAMILIES, family_of
+from lifelib.sources.gupta_kundu.statistic import family_of
 
 
 def test_correct_selection_against_a_plain_loop():

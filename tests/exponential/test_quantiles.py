@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 import lifelib
 from lifelib import DataError, LifeData, LifelibWarning, exponential
-from lifelib.exponential import quantiles
+from lifelib.families.exponential import quantiles
 from lifelib.simulation import Batch
 
 TIMES = np.array([514.0, 520, 533, 541, 572])

@@ -18,9 +18,9 @@ from lifelib import (
     lognormal,
     weibull,
 )
-from lifelib.inference.calibration import Block, Sampler, critical_root
-from lifelib.inference.request import Request
-from lifelib.inference.stopping import LifeTest
+from lifelib.inference.intervals.bootstrap import Block, Sampler, critical_root
+from lifelib.inference.intervals.request import Request
+from lifelib.inference.plan.stopping import LifeTest
 from lifelib.results import supported
 from lifelib.simulation import Design, Estimate, FailureCensored, Weibull
 

@@ -98,7 +98,7 @@ def test_both_tails_of_a_public_interval(study):
 @pytest.mark.parametrize("family", [weibull, lognormal])
 def test_the_level_of_a_public_test_with_a_group_that_seldom_fails(family):
     rng, pvalues = np.random.default_rng(1), []
-    law = family.FAMILY.law(1.0, 1.0)
+    law = family.fit([1, 2]).family.law(1.0, 1.0)
     for seed in range(300):
         small, large = (law.quantile(rng.random(n)) for n in (3, 15))
         groups = stopped(small, 0.5), LifeData(large)

@@ -18,6 +18,7 @@ from lifelib import (
     discriminate,
     exponential,
     families,
+    public,
     read,
     weibull,
 )
@@ -87,7 +88,7 @@ def scales(data, coef):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_fit_is_the_optimisers(name, kind):
     data = sample(kind)
-    fit = families.module(name).fit(data)
+    fit = public.module(name).fit(data)
     start = np.log([1.1 * fit.shape, 0.9 * fit.scale])
     top, at = highest(lambda v: loglik(name, data, *np.exp(v)), start)
     assert fit.loglik == pytest.approx(top, abs=1e-6)
@@ -103,7 +104,7 @@ def test_a_fit_is_the_optimisers(name, kind):
 @pytest.mark.parametrize("kind", ["right", "mixed"])
 def test_a_regression_and_its_covariance_are_the_optimisers(name, kind):
     data = sample(kind, covariates=True)
-    fit = families.module(name).fit(data)
+    fit = public.module(name).fit(data)
     assert list(fit.coef.index) == ["intercept", "load", "coat[b]"]
 
     def f(v):
@@ -127,7 +128,7 @@ def test_a_regression_and_its_covariance_are_the_optimisers(name, kind):
 @pytest.mark.parametrize("kind", ["right", "mixed"])
 def test_likelihood_limits_lie_on_the_chi_square_contour(name, kind):
     data = sample(kind)
-    fit, options = families.module(name).fit(data), {"confidence": 0.9, "method": "LI"}
+    fit, options = public.module(name).fit(data), {"confidence": 0.9, "method": "LI"}
     scale_of = [
         (fit.interval("scale", **options), lambda law, v: v),
         (fit.quantile_interval(0.1, **options), lambda law, v: v / law.ppf(0.1)),
@@ -157,7 +158,7 @@ def test_likelihood_limits_lie_on_the_chi_square_contour(name, kind):
 @each_family
 @pytest.mark.parametrize("kind", ["right", "inspected", "one look", "late", "mixed"])
 def test_with_many_failures_the_default_is_near_the_likelihood_interval(name, kind):
-    fit = families.module(name).fit(sample(kind, n=120))
+    fit = public.module(name).fit(sample(kind, n=120))
     default = fit.quantile_interval(0.5, 0.9, replications=400)
     rough = fit.quantile_interval(0.5, 0.9, "LI")
     assert default.method == "calibrated" and "bootstrap" in default.reference
@@ -168,7 +169,7 @@ def test_with_many_failures_the_default_is_near_the_likelihood_interval(name, ki
 
 @each_family
 def test_wald_limits_are_symmetric_in_the_logarithm(name):
-    fit = families.module(name).fit(sample("right"))
+    fit = public.module(name).fit(sample("right"))
     reach = stats.norm.ppf(0.975) * np.sqrt(fit.covariance.iloc[0, 0])
     found = fit.to_frame(method="Wald").loc["scale", ["low", "high"]]
     assert list(found) == pytest.approx(fit.scale * np.exp([-reach, reach]))
@@ -176,7 +177,7 @@ def test_wald_limits_are_symmetric_in_the_logarithm(name):
 
 @each_family
 def test_one_sided_bounds_are_limits_of_a_wider_interval(name):
-    fit = families.module(name).fit(sample("complete", n=9))
+    fit = public.module(name).fit(sample("complete", n=9))
     low, high = fit.interval("shape", 0.9, replications=999)
     lower, upper = (fit.interval(side=s, replications=999) for s in ("lower", "upper"))
     assert [*lower, *upper] == pytest.approx([low, np.inf, 0, high])
@@ -188,7 +189,7 @@ def test_one_sided_bounds_are_limits_of_a_wider_interval(name):
 @pytest.mark.parametrize("kind", ["right", "inspected"])
 def test_a_known_shape(name, kind):
     data = sample(kind)
-    fit = families.module(name).fit(data, shape=2)
+    fit = public.module(name).fit(data, shape=2)
     top, at = highest(
         lambda v: loglik(name, data, 2, np.exp(v)), [np.log(fit.scale) + 0.1]
     )
@@ -204,7 +205,7 @@ def test_a_known_shape(name, kind):
 @each_family
 def test_a_known_shape_gives_exact_bounds_without_failures(name):
     data = LifeData([300, 500], failed=[0, 0], count=[4, 6])
-    fit = families.module(name).fit(data, shape=2)
+    fit = public.module(name).fit(data, shape=2)
     bound = fit.interval("scale", 0.9, side="lower")
     assert (bound.estimate, bound.high, bound.method) == (np.inf, np.inf, "exact")
     assert np.exp(loglik(name, data, 2, bound.low)) == pytest.approx(0.1)
@@ -213,13 +214,13 @@ def test_a_known_shape_gives_exact_bounds_without_failures(name):
     assert fit.survival_interval(400, **options).low == pytest.approx(law.sf(400))
     assert fit.mean_interval(**options).low == pytest.approx(law.mean())
     with pytest.raises(DataError, match=r"no failures.*known shape"):
-        families.module(name).fit(data)
+        public.module(name).fit(data)
 
 
 @each_family
 @pytest.mark.parametrize("kind", ["right", "mixed"])
 def test_comparisons_are_the_optimisers(name, kind):
-    family, groups = families.module(name), [sample(kind, seed, 12) for seed in (2, 3)]
+    family, groups = public.module(name), [sample(kind, seed, 12) for seed in (2, 3)]
     fits = [family.fit(data) for data in groups]
     free, start = (
         sum(fit.loglik for fit in fits),
@@ -263,7 +264,7 @@ def test_comparisons_are_the_optimisers(name, kind):
 
 @each_family
 def test_a_group_without_failures_is_the_longest_lived(name):
-    family, data = families.module(name), read(CASES / "group-without-failures.csv")
+    family, data = public.module(name), read(CASES / "group-without-failures.csv")
     old, new = sorted(data.split().values(), key=lambda group: -group.r)
     assert family.equal_scales(data, replications=2000).pvalue < 0.005
     bound = family.life_ratio(new, old, side="lower", replications=1000)
@@ -275,7 +276,7 @@ def test_a_group_without_failures_is_the_longest_lived(name):
 
 @each_family
 def test_groups_with_covariates_are_compared_at_equal_covariates(name):
-    family, data = families.module(name), sample("right", covariates=True)
+    family, data = public.module(name), sample("right", covariates=True)
     coats, load = data.covariates["coat"], data.covariates[["load"]]
     grouped = LifeData(data.time, data.failed, data.count, coats, load)
     fit = family.fit(data)
@@ -306,14 +307,14 @@ def test_the_unit_of_time_and_the_order_of_rows_do_not_matter(
         unit * column[rows] for column in (data.time, data.low, data.entry)
     )
     other = LifeData(time, data.failed[rows], data.count[rows], low=low, entry=entry)
-    first, second = (families.module(name).fit(each) for each in (data, other))
+    first, second = (public.module(name).fit(each) for each in (data, other))
     assert [second.shape, second.scale / unit] == pytest.approx(
         [first.shape, first.scale], rel=1e-5
     )
 
 
 def test_the_log_logistic_mean_may_be_infinite():
-    fit = families.module("loglogistic").fit([4, 20, 70, 150, 500, 2000])
+    fit = public.module("loglogistic").fit([4, 20, 70, 150, 500, 2000])
     with pytest.warns(LifelibWarning, match="no upper limit"):
         found = fit.mean_interval(replications=1000)
     assert fit.shape < 1 and fit.mean() == found.high == np.inf > found.low > 50
@@ -321,7 +322,7 @@ def test_the_log_logistic_mean_may_be_infinite():
 
 @pytest.mark.parametrize("name", ["weibull", "lognormal"])
 def test_regressions_match_r(name):
-    family, key = families.module(name), "shape" if name == "weibull" else "sigma"
+    family, key = public.module(name), "shape" if name == "weibull" else "sigma"
     frame = pd.read_csv(CASES / "arrhenius.csv")
     data = read(frame, covariates="Temperature")
     for relation in ("arrhenius", "linear"):
@@ -369,7 +370,7 @@ def test_the_everyday_answers_match_r():
     assert weibull.fit(file).mean() == pytest.approx(right["mean_life"])
     assert weibull.fit(file, shape=2).scale == pytest.approx(right["scale_if_shape_2"])
     for name, values in right["fit"].items():
-        fit = families.module(name).fit(file)
+        fit = public.module(name).fit(file)
         assert (fit.scale, fit.loglik) == pytest.approx(
             (values["scale"], values["loglik"])
         )
@@ -427,8 +428,8 @@ def test_the_ordinary_exponential_with_fixed_failures_and_a_known_location():
 def test_inspections_without_an_estimate_say_why(name, low, high, count, cause):
     data = LifeData.interval_censored(low, high, count)
     with pytest.raises(DataError, match=cause):
-        families.module(name).fit(data)
-    assert families.module(name).fit(data, shape=2).scale > 0
+        public.module(name).fit(data)
+    assert public.module(name).fit(data, shape=2).scale > 0
 
 
 @pytest.mark.parametrize("kind", ["inspected", "late"])
@@ -440,7 +441,7 @@ def test_methods_for_right_censoring_refuse_and_name_others(kind):
         lambda: weibull.equal_shapes(data, data, method="ML"),
         lambda: weibull.equal_scales(data, data, method="CLu"),
         lambda: weibull.moment_fit(data),
-        lambda: families.module("gamma").equal_scales(data, data, method="MB"),
+        lambda: public.module("gamma").equal_scales(data, data, method="MB"),
         lambda: exponential.fit(data),
         lambda: exponential.fit(data, location=0).interval(method="chi-square"),
         lambda: exponential.equal_scales(data, data),

@@ -2,7 +2,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lifelib import DataError, LifeData, burr, exponential, families, lognormal, weibull
+from lifelib import (
+    DataError,
+    LifeData,
+    burr,
+    exponential,
+    families,
+    lognormal,
+    public,
+    weibull,
+)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -48,7 +57,7 @@ def test_with_censoring_the_statistic_is_the_integral_of_its_definition(kind):
 def test_early_failures_of_another_mode_are_found(name, kind):
     rng = np.random.default_rng(1)
     life = np.r_[0.05 * rng.weibull(0.8, 20), rng.weibull(6, 60)]
-    fit = families.module(name).fit(observed(life, kind, rng))
+    fit = public.module(name).fit(observed(life, kind, rng))
     assert fit.goodness_of_fit(replications=300).pvalue < 0.01
 
 

@@ -5,7 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 from scipy import integrate, optimize, stats
 
-from lifelib import DataError, LifeData, exponential, families, weibull
+from lifelib import DataError, LifeData, exponential, families, public, weibull
 
 LAWS = {
     "weibull": stats.weibull_min,
@@ -63,7 +63,7 @@ def deviance(name, fit, constraint):
 
 
 def fits(name):
-    module = families.module(name)
+    module = public.module(name)
     return {"survivor": (module.fit(DATA), 60), "modes": (module.fit_modes(DATA), 0)}
 
 
@@ -108,7 +108,7 @@ def test_a_limit_of_the_mean_remaining_life_lies_on_the_contour():
 
 @each_family
 def test_a_forecast_ends_where_the_joint_fit_leaves_the_contour(name):
-    fit = families.module(name).fit(DATA)
+    fit = public.module(name).fit(DATA)
 
     def joint_deviance(y):
         def loss(x):
@@ -145,12 +145,12 @@ def test_a_forecast_that_nearly_every_survivor_fails():
     [("weibull", 0.3), ("weibull", 50), ("lognormal", 3), ("loglogistic", 1.05)],
 )
 def test_the_mean_of_a_survivor_that_is_new_is_the_mean(family, shape):
-    fit = families.module(family).fit([30, 35, 40], shape=shape)
+    fit = public.module(family).fit([30, 35, 40], shape=shape)
     assert fit.mean(given=1e-30) == pytest.approx(fit.mean(), rel=1e-4)
 
 
 def test_an_infinite_mean_of_survivors_has_a_lower_limit():
-    fit = families.module("loglogistic").fit([1, 8, 30, 200, 900])
+    fit = public.module("loglogistic").fit([1, 8, 30, 200, 900])
     assert fit.mean(given=5) == np.inf
     new, barely_used = (
         fit.mean_interval(0.95, "LI", given=age, side="lower") for age in (0, 1e-6)
@@ -216,7 +216,7 @@ def test_a_forecast_keeps_each_survivor_at_its_own_stress():
 
 @pytest.mark.parametrize("name", families.NAMES)
 def test_the_method_that_a_bound_without_failures_names_can_be_asked_for(name):
-    fit = families.module(name).fit(LifeData.time_censored([], 10, 300), shape=2)
+    fit = public.module(name).fit(LifeData.time_censored([], 10, 300), shape=2)
     bound = fit.survival_interval(300, side="lower")
     assert bound.low == pytest.approx(0.05**0.1, 1e-5)
     assert fit.survival_interval(300, method=bound.method, side="lower") == bound

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from lifelib import LifeData
-from lifelib.inference.extremal import extremal_tail
+from lifelib.inference.significance.extremal import extremal_tail
 from lifelib.simulation import (
     Burr,
     Design,

@@ -6,8 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
 
-from lifelib import DataError, LifeData, LifelibWarning, datasets, weibull
-from lifelib.inference.pairs import holm
+from lifelib import DataError, LifeData, LifelibWarning, datasets
+from lifelib.families.registry import FAMILIES
+from lifelib.families.weibull.profile import fit_through, profile_fit
+from lifelib.inference.significance.pairs import holm
 from lifelib.simulation import (
     Batch,
     Design,
@@ -26,7 +28,6 @@ from lifelib.weibull import (
     pairwise_scales,
     scale_statistics,
 )
-from lifelib.weibull.profile import fit_through, profile_fit
 
 METHODS = ["LR", "C_ml", "C_cr", "C_tg"]
 BEARINGS = datasets.load("bearing-compounds")
@@ -128,7 +129,7 @@ def test_the_null_fit_is_the_highest_peak(laws, plans):
         pairs = zip(groups, separate, strict=True)
         return sum(fit_through(batch, u, 0.0, own.shape)[1] for batch, own in pairs)
 
-    log_scale, _, loglik = one_scale(weibull.FAMILY.models(groups))
+    log_scale, _, loglik = one_scale(FAMILIES["weibull"].models(groups))
     centres = np.sort([own.log_scales[0] for own in separate], axis=0)
     exists = ~np.isnan(centres[-1])
     assert np.array_equal(np.isfinite(loglik), exists)

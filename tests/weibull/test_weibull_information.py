@@ -3,6 +3,7 @@ import pytest
 from scipy import integrate, stats
 
 from lifelib import DataError, LifeData, weibull
+from lifelib.families.registry import FAMILIES
 from lifelib.likelihood.model import Quantity
 from lifelib.likelihood.standard_law import Maximum
 from lifelib.simulation import (
@@ -97,7 +98,7 @@ def test_the_score_cumulants_against_simulation(plan, w):
         strata = Strata(np.empty((1, 0)), np.array([60.0]), np.log([[0.7]]))
     else:
         strata = Strata(np.empty((1, 0)), np.array([failure_moments(plan)]))
-    (model,) = weibull.FAMILY.models([Batch.of(LifeData([1, 2]))])
+    (model,) = FAMILIES["weibull"].models([Batch.of(LifeData([1, 2]))])
     truth = Maximum(np.ones(1), np.zeros((1, 1)), np.zeros(1))
     expectation = Expectation(model, strata, truth)
     mean, variance, third = np.ravel(expectation.cumulants(model.gradient(quantity)))

@@ -6,9 +6,8 @@ import numpy as np
 from scipy import special
 
 from lifelib.data.lifedata import LifeData
-from lifelib.data.samples import (
+from lifelib.data.requirements import (
     named,
-    one_sample,
     require_failures,
     require_right_censored,
     require_scheme,
@@ -16,12 +15,12 @@ from lifelib.data.samples import (
 )
 from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.errors import DataError
-from lifelib.families import Sample
-from lifelib.inference.fit import Fit
-from lifelib.inference.goodness import goodness_of_law
-from lifelib.inference.significance import Calibration
+from lifelib.inference.fits.fit import Fit
+from lifelib.inference.significance.calibration import Calibration
+from lifelib.inference.significance.goodness import goodness_of_law
 from lifelib.numerics import Array, newton
 from lifelib.results import Record, TestResult, number
+from lifelib.samples import Sample, one_sample
 from lifelib.simulation.batch import Batch, total
 from lifelib.simulation.laws import Burr
 from lifelib.simulation.plans import Plan, Progressive

@@ -13,20 +13,19 @@ from numpy.typing import NDArray
 from scipy import special
 
 from lifelib.data.lifedata import LifeData
-from lifelib.data.samples import (
+from lifelib.data.requirements import (
     named,
-    one_sample,
     require_failures,
     require_positive,
     require_scheme,
 )
 from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.errors import DataError, check_positive, check_whole, choose
-from lifelib.families import Sample
-from lifelib.inference.request import Request, Side
-from lifelib.inference.significance import Calibration, Reference
+from lifelib.inference.intervals.request import Request, Side
+from lifelib.inference.significance.calibration import Calibration, Reference
 from lifelib.numerics import Array, invert
 from lifelib.results import Interval, TestResult
+from lifelib.samples import Sample, one_sample
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.laws import Burr
 from lifelib.simulation.streams import REPLICATIONS, SEED

@@ -20,12 +20,13 @@ from scipy import special
 
 from lifelib.errors import DataError, check_probability, check_whole, warn
 from lifelib.families import Name
+from lifelib.families.registry import FAMILIES
 from lifelib.likelihood.family import Family, ShapeAndScale
 from lifelib.numerics import Array
 from lifelib.results import Record, number
 from lifelib.simulation.batch import Batch, total
 from lifelib.simulation.laws import Law, ShapeScaleLaw
-from lifelib.sources.gupta_kundu.statistic import FAMILIES, family_of, pair, spelled
+from lifelib.sources.gupta_kundu.statistic import family_of, pair, spelled
 
 # The trapezoid rule for a unit exponential variable, the cumulative hazard at failure.
 # The substitution reaches probabilities of 1e-290 in both tails.

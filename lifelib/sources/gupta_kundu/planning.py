@@ -14,8 +14,9 @@ from scipy import special
 
 from lifelib.errors import check_probability, choose
 from lifelib.families import Name
+from lifelib.families.registry import FAMILIES
 from lifelib.inference.budgets import LARGE_FOR_CHOICE
-from lifelib.inference.significance import CALIBRATIONS
+from lifelib.inference.significance.calibration import CALIBRATIONS
 from lifelib.numerics import Array, bracketed_root, first_size
 from lifelib.results import Record, error_words
 from lifelib.simulation.batch import Batch
@@ -32,7 +33,6 @@ from lifelib.sources.gupta_kundu.limits import (
     separation,
 )
 from lifelib.sources.gupta_kundu.statistic import (
-    FAMILIES,
     PAIR,
     family_of,
     log_ratio,

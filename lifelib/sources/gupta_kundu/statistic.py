@@ -9,20 +9,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lifelib import families as registry
 from lifelib.errors import choose
 from lifelib.families import Name
-from lifelib.likelihood.family import Family
+from lifelib.families.registry import FAMILIES
 from lifelib.numerics import Array
 from lifelib.results import number
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.laws import Law, ShapeScaleLaw
 
 PAIR: tuple[Name, Name] = ("weibull", "genexp")
-
-FAMILIES: dict[str, Family] = {
-    name: registry.module(name).FAMILY for name in registry.NAMES
-}
 
 
 def pair(families: Sequence[str]) -> tuple[str, str]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifelib.gamma.family import (
+from lifelib.families.gamma.family import (
     FAMILY,
     log_mean_and_spread,
     loglik_per_unit,

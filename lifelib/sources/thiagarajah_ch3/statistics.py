@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from lifelib.errors import choose
-from lifelib.gamma.family import (
+from lifelib.families.gamma.family import (
     FAMILY,
     loglik_per_unit,
     shape_from,

@@ -5,11 +5,11 @@ from functools import cache
 
 import numpy as np
 
+from lifelib.families.weibull.profile import CommonShapeFit, profile_fit
 from lifelib.likelihood.model import deviance
 from lifelib.numerics import Array
 from lifelib.simulation.batch import Batch
 from lifelib.sources.thiagarajah_ch5.scores import information, scores
-from lifelib.weibull.profile import CommonShapeFit, profile_fit
 
 METHODS = ("LRu", "SP", "CLu")
 

@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from lifelib.errors import choose
+from lifelib.families.weibull.profile import CommonShapeFit, profile_fit
 from lifelib.likelihood.model import deviance
 from lifelib.numerics import Array
 from lifelib.simulation.batch import Batch
@@ -15,7 +16,6 @@ from lifelib.simulation.streams import Design
 from lifelib.simulation.studies import average
 from lifelib.sources.thiagarajah_ch5.scores import by_plan, information, scores
 from lifelib.sources.thiagarajah_ch7_8.information import information_constants
-from lifelib.weibull.profile import CommonShapeFit, profile_fit
 
 METHODS = ("LRb", "MB", "ML", "EP", "CLb")
 LIKELIHOOD_RATIOS = ("ML", "LRb")

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lifelib.errors import check_probability, choose
-from lifelib.inference.request import Request, root_targets
+from lifelib.families.weibull.family import FAMILY
+from lifelib.inference.intervals.request import Request, root_targets
 from lifelib.likelihood.model import Model, Quantity
 from lifelib.likelihood.observations import Observations
 from lifelib.numerics import Array
@@ -23,7 +24,6 @@ from lifelib.sources.thiagarajah_ch7_8.large_sample import (
     Trial,
     off_centre,
 )
-from lifelib.weibull.family import FAMILY
 
 Name = str | float
 Covariates = Mapping[str, ArrayLike] | None

@@ -1,0 +1,1 @@
+"""The exponential model's estimates and limits, and its fit at a known location."""

@@ -1,0 +1,1 @@
+"""The generalized exponential family, its fit and its SciPy distribution."""

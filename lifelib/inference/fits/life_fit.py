@@ -1,0 +1,298 @@
+"""What a fit says of lives, with limits: for new units, survivors and the whole fleet."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lifelib.errors import (
+    DataError,
+    LifelibWarning,
+    check_positive,
+    check_probability,
+    check_time,
+)
+from lifelib.inference.covariates import At
+from lifelib.inference.fits.fit import Fit
+from lifelib.inference.intervals.estimand import METHODS, Estimand
+from lifelib.inference.intervals.forecast import Forecast
+from lifelib.inference.intervals.request import Method, Request, Side, method_label
+from lifelib.inference.intervals.series import Series
+from lifelib.inference.regression import Regression
+from lifelib.numerics import Array
+from lifelib.results import Interval
+from lifelib.simulation.streams import REPLICATIONS, SEED
+
+# A band joins the limits at so many times, each from so many samples at a trial value.
+_BAND_TIMES = 7
+BAND_REPLICATIONS = 600
+_LARGEST_LOG = np.log(np.finfo(float).max)
+
+
+@dataclass(frozen=True, repr=False)
+class LifeFit(Fit):
+    """The methods that one fit and a system of failure modes share.
+
+    `at` gives the covariates' values. With `given`, the answer is for a unit that has
+    survived to that age; times are still its total age.
+    """
+
+    _own_methods: ClassVar[tuple[str, ...]] = ()  # beside those of every estimand
+
+    @property
+    def _regressions(self) -> Sequence[Regression]:
+        """One for each failure mode."""
+        raise NotImplementedError
+
+    @property
+    def _origin(self) -> float:
+        """The age before which no unit fails, and from which the regressions count."""
+        return 0.0
+
+    @property
+    def relations(self) -> dict[str, str]:
+        """The relation of each covariate that was given one."""
+        return dict(self._regressions[0].covariates.relations)
+
+    def quantile(self, p: ArrayLike, *, at: At = None, given: float = 0.0) -> Any:
+        """Return the age by which the fraction `p` fails, of units of the age `given`."""
+        return self._origin + self._series(at, given).law.quantile(p)
+
+    def survival(self, t: ArrayLike, *, at: At = None, given: float = 0.0) -> Any:
+        """Return the probability that a unit of the age `given` outlives the age `t`.
+
+        Examples
+        --------
+        >>> from lifelib import weibull
+        >>> fit = weibull.fit([12, 31, 45, 80, 152])
+        >>> round(fit.survival(80, given=50) * fit.survival(50) / fit.survival(80), 9)
+        1.0
+        """
+        since = np.subtract(t, np.clip(t, 0, self._origin)) if self._origin else t
+        return self._series(at, given).law.survival(since)
+
+    def mean(self, *, at: At = None, given: float = 0.0) -> float:
+        """Return the mean age at failure; less `given`, that is the mean remaining life."""
+        series = self._series(at, given)
+        with np.errstate(all="ignore"):
+            return (
+                self._origin + series.age + float(np.exp(series.log_mean_remaining()))
+            )
+
+    def quantile_interval(
+        self,
+        p: float,
+        confidence: float = 0.95,
+        method: Method = "auto",
+        *,
+        at: At = None,
+        given: float = 0.0,
+        side: Side = "both",
+        replications: int = REPLICATIONS,
+        seed: int = SEED,
+    ) -> Interval:
+        """Compute an interval for the time by which the fraction `p` has failed.
+
+        B10 life has ``p=0.1``. With `given`, it is the total age by which that fraction of
+        the survivors of that age has failed. The other arguments are those of `interval`.
+
+        Examples
+        --------
+        >>> from lifelib import datasets, weibull
+        >>> bearings = weibull.fit(datasets.load("ball-bearings"))
+        >>> round(bearings.quantile_interval(0.1, side="lower").low)
+        17
+        """
+        hazard = -np.log1p(-check_probability("p", p))
+        life = self._life(f"B{100 * p:g} life", hazard, at, given)
+        request = Request(confidence, side, replications, seed)
+        return self._interval(life, method, request)
+
+    def mean_interval(
+        self,
+        confidence: float = 0.95,
+        method: Method = "auto",
+        *,
+        at: At = None,
+        given: float = 0.0,
+        side: Side = "both",
+        replications: int = REPLICATIONS,
+        seed: int = SEED,
+    ) -> Interval:
+        """Compute an interval for the mean life; the arguments are those of `interval`.
+
+        Examples
+        --------
+        >>> from lifelib import datasets, weibull
+        >>> low, high = weibull.fit(datasets.load("ball-bearings")).mean_interval()
+        >>> round(low), round(high)
+        (58, 90)
+        """
+        life = self._life("the mean life", "mean", at, given)
+        request = Request(confidence, side, replications, seed)
+        return self._interval(life, method, request)
+
+    def survival_interval(
+        self,
+        t: float,
+        confidence: float = 0.95,
+        method: Method = "auto",
+        *,
+        at: At = None,
+        given: float = 0.0,
+        side: Side = "both",
+        replications: int = REPLICATIONS,
+        seed: int = SEED,
+    ) -> Interval:
+        """Compute an interval for the probability of outliving the time `t`.
+
+        It reads the band of `quantile_interval` the other way, so the two agree. With
+        `given`, it is for a unit of that age. The other arguments are those of `interval`.
+
+        Examples
+        --------
+        >>> from lifelib import datasets, weibull
+        >>> low, high = weibull.fit(datasets.load("ball-bearings")).survival_interval(30)
+        >>> round(low, 2), round(high, 2)
+        (0.75, 0.95)
+        """
+        series = self._series(at, given)
+        what = f"survival to {check_positive('t', t):g}"
+        if t <= self._origin:
+            raise ValueError(
+                f"no unit fails by {t:g}, as the location is {self._origin:g}"
+            )
+        if t <= given:
+            raise ValueError(f"t is the total age, so it must exceed given={given:g}")
+        request = Request(confidence, side, replications, seed)
+        return self._interval(series.survival(what, t - self._origin), method, request)
+
+    def band(
+        self,
+        times: ArrayLike,
+        confidence: float = 0.95,
+        method: Method = "auto",
+        *,
+        at: At = None,
+        replications: int = BAND_REPLICATIONS,
+        seed: int = SEED,
+    ) -> tuple[Array, Array]:
+        """Return the lower and the upper limit of survival at each time, for a plot.
+
+        The band is pointwise: each time has its own error rate. It joins the limits of
+        `survival_interval` at seven times, by default from only the samples that a picture
+        needs.
+
+        Examples
+        --------
+        >>> from lifelib import datasets, weibull
+        >>> low, high = weibull.fit(datasets.load("ball-bearings")).band([30, 60, 90])
+        >>> low.round(2)
+        array([0.75, 0.42, 0.17])
+        """
+        from scipy.interpolate import PchipInterpolator  # slow to import
+
+        times = np.ravel(times).astype(float)
+        can_fail = times > self._origin
+        log_times = np.log(times[can_fail] - self._origin)
+        knots = np.unique(log_times)
+        if knots.size > _BAND_TIMES:
+            knots = np.linspace(knots[0], knots[-1], _BAND_TIMES)
+        options: Any = {"at": at, "replications": replications, "seed": seed}
+        with warnings.catch_warnings(action="ignore", category=LifelibWarning):
+            found = [
+                list(self.survival_interval(t, confidence, method, **options))
+                for t in self._origin + np.exp(knots)
+            ]
+        with np.errstate(divide="ignore"):  # the log of the hazard is nearly straight
+            heights = np.log(-np.log(np.reshape(found, (-1, 2)))).clip(-40, 7)
+        if knots.size > 1:
+            heights = PchipInterpolator(knots, heights)(log_times)
+        limits = np.ones((times.size, 2))
+        limits[can_fail] = np.exp(-np.exp(heights))
+        return limits[:, 0], limits[:, 1]
+
+    def forecast(
+        self,
+        horizon: float,
+        confidence: float = 0.95,
+        method: Method = "auto",
+        *,
+        side: Side = "both",
+        replications: int = REPLICATIONS,
+        seed: int = SEED,
+    ) -> Interval:
+        """Predict how many of the data's survivors fail within `horizon` more.
+
+        Every survivor is taken to stay in service, under its own covariates, and none is
+        replaced. The limits allow for the error of the fit and for the chance in the
+        count. For a stock of spares ask for ``side="upper"``. The other arguments are
+        those of `interval`.
+
+        Returns
+        -------
+        Interval
+            Whole numbers of failures, with the expected number as its estimate.
+
+        Raises
+        ------
+        DataError
+            If there are no survivors.
+
+        References
+        ----------
+        Tian, Meng, Nordman and Meeker (arXiv 2007.08648), for the problem.
+
+        Examples
+        --------
+        >>> from lifelib import LifeData, weibull
+        >>> fleet = LifeData.time_censored([3.1, 6.4, 8.0, 10.2, 11.5], n=1000, limit=12)
+        >>> failures = weibull.fit(fleet).forecast(6, confidence=0.9)
+        >>> round(failures.estimate), failures.low <= 2, failures.high >= 15
+        (6, True, True)
+        """
+        request = Request(confidence, side, replications, seed)
+        horizon = check_positive("horizon", horizon)
+        count = Forecast(self._regressions, self.data, horizon, self._origin)
+        return count.interval(method, request)
+
+    def _series(self, at: At, given: float) -> Series:
+        """Return the life under some conditions."""
+        given = check_time("given", given)
+        a, where = self._regressions[0].covariates.point(at)
+        where += f" given survival to {given:g}" if given else ""
+        age = max(given - self._origin, 0.0)
+        series = Series(self._regressions, a, age, where)
+        farthest = max((law.location for law in series.law.modes), key=abs)
+        if self.data.r and abs(farthest) > _LARGEST_LOG:
+            raise DataError(f"the fitted scale, exp({farthest:.4g}), is out of range")
+        return series
+
+    def _life(self, what: str, kind: str | float, at: At, given: float) -> Estimand:
+        """Describe the interval for the "mean", or for the time at a cumulative hazard."""
+        series = self._series(at, given)
+        start = self._origin + series.age
+        return replace(series.life(what, kind), transform=lambda v: start + np.exp(v))
+
+    def _interval(self, estimand: Estimand, method: str, request: Request) -> Interval:
+        labels = [*METHODS, *self._own_methods, *([] if self.data.r else ["exact"])]
+        method = method_label(method, labels)
+        if own := self._own_interval(estimand, method, request):
+            return own
+        if self.data.r or method in ("LI", "Wald"):
+            return estimand.interval(method, request)
+        # The root's square is twice minus the log of the chance that no unit fails.
+        with np.errstate(all="ignore"):
+            limits = estimand.solve(
+                np.array([-np.sqrt(-2 * np.log(request.tail)), np.inf])
+            )
+        return estimand.record(limits, "exact", "exact chance of no failure", request)
+
+    def _own_interval(
+        self, estimand: Estimand, method: str, request: Request
+    ) -> Interval | None:
+        """Compute the interval if one of the family's `_own_methods` is called for."""
+        return None

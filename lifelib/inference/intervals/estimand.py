@@ -1,0 +1,275 @@
+"""Confidence limits: where a signed root meets its normal or its calibrated value."""
+
+from collections.abc import Callable
+from copy import copy
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from lifelib.errors import DataError, warn
+from lifelib.inference import budgets
+from lifelib.inference.intervals.bootstrap import (
+    GRID,
+    CriticalRoot,
+    Sampler,
+    critical_root,
+)
+from lifelib.inference.intervals.request import (
+    Request,
+    method_label,
+    root_targets,
+    too_few_samples,
+)
+from lifelib.likelihood.model import Quantity
+from lifelib.numerics import Array, invert
+from lifelib.results import Interval
+from lifelib.simulation.progress import working
+from lifelib.simulation.streams import REPLICATIONS
+from lifelib.simulation.studies import simulation_name
+
+METHODS = ("auto", "calibrated", "LI", "Wald")  #: of every estimand
+_REFERENCES = {
+    "LI": "likelihood ratio, chi-square law",
+    "Wald": "estimate and observed information, normal law",
+}
+_ENOUGH_FOR_ANY_TAIL = 500  # samples, since reweighting puts about half of them in it
+_DIRECTIONS = np.array([-1, 1])  # of the lower and the upper limit, in v
+
+
+#: From trial values of what an interval is for, to the constraint that they mean.
+Path = Callable[[Array], tuple[Quantity, Array]]
+
+
+@dataclass(kw_only=True)
+class Estimand:
+    """What an interval is for, on a scale v that has no ends."""
+
+    what: str
+    scheme: str
+    root: Callable[[Array], Array]  #: the data's signed root at trial values of v
+    sampler: Callable[[float], Sampler]  #: for one trial value
+    estimate: float
+    centre: float  #: where searches start: the estimate, unless that is infinite
+    spread: float  #: about the standard error
+    effective_failures: float  #: as many as bear on it
+    work: float  #: simulated rows times parameters, for one sample
+    exact_by_simulation: bool = False  #: whether that is the only error
+    #: The normal score of each trial value's tail, where it is known without simulation.
+    exact_score: Callable[[Array], Array] | None = None
+    #: A simulation error that is too small to matter to the user.
+    resolution: float = 0.0
+    transform: Callable[[Array], Array] = np.exp  #: from v to the user's scale
+    space: tuple[float, float] = (0.0, np.inf)  #: the ends of the user's scale
+    path: Path | None = None  #: if it is a quantity of a `Model`
+
+    @property
+    def affordable(self) -> int:
+        """The samples that the default may draw at a trial value."""
+        return int(budgets.WORK / self.work)
+
+    @property
+    def _order(self) -> slice:
+        """From the two ends in v to the user's, and back; the `transform` may fall."""
+        low, high = self.transform(np.array([-1.0, 1.0]))
+        return slice(None, None, -1 if high < low else 1)
+
+    def normal_points(self, request: Request) -> Array:
+        """Return the normal point of the low and the high end in v; NaN if not asked."""
+        targets = root_targets(None, request.tail)
+        return np.where(request.asked[self._order], targets, np.nan)
+
+    def solve(
+        self,
+        targets: Array,
+        tolerance: float = 1e-6,
+        reach: float = 1e4,
+        near: Array | None = None,
+    ) -> Array:
+        """Return where the root meets each target; infinite if beyond `invert`'s `reach`.
+
+        The search starts `near` each, where that is given and finite.
+        """
+        ends = np.where(targets > 0, np.inf, -np.inf)
+        ends[targets == 0] = self.estimate
+        known = np.isinf(targets) | (ends == self.estimate)
+        targets = np.where(known, np.nan, targets)
+        lost = np.zeros(targets.size, dtype=bool)
+
+        def curve(v: Array) -> Array:
+            # Where no fit is found the search turns back, and does not run on for ever.
+            root = self.root(v)
+            lost[np.isnan(root) & np.isfinite(v)] = True
+            return np.where(np.isnan(root), np.inf * (v - self.centre), root)
+
+        start = self.centre + np.clip(targets, -3, 3) * self.spread
+        step: Array | float = self.spread / 3
+        if near is not None:
+            start = np.where(np.isfinite(near), near, start)
+            step = np.where(np.isfinite(near), step / 8, step)
+        found = invert(curve, targets, start, step, tolerance=tolerance, reach=reach)
+        if lost.any():  # it may have ended at the edge of the fits, and at no limit
+            found = np.where(np.abs(curve(found) - targets) > 0.05, ends, found)
+        return np.where(known, ends, found)
+
+    def calibrated(
+        self, request: Request, asked: np.ndarray
+    ) -> tuple[Array, Array, str]:
+        """Simulate the limits in v, their errors on the user's scale, and the reference."""
+        if request.replications < min(1 / request.tail - 1, _ENOUGH_FOR_ANY_TAIL):
+            raise too_few_samples(request.replications, request.tail)
+        grid, found = _Grid(self, request, asked), [CriticalRoot(np.nan, 0.0, 0)] * 2
+        for end in np.flatnonzero(asked):
+            found[end] = grid.critical_root(int(_DIRECTIONS[end]))
+        roots, errors, sizes = np.transpose(found)
+        targets = np.append(roots, roots - errors * _DIRECTIONS)
+        values = self.solve(targets, tolerance=0.02, near=grid.interpolated(targets))
+        limits, one_error_inward = values.reshape(2, 2)
+        errors = np.abs(self.transform(limits) - self.transform(one_error_inward))
+        samples = int(sizes.sum())
+        return (
+            limits,
+            errors,
+            simulation_name(samples, samples, self.exact_by_simulation),
+        )
+
+    def default_method(self, request: Request) -> str:
+        """Choose the method of "auto"; the first row that fits decides.
+
+        ================================  ============================================
+        If                                The method is
+        ================================  ============================================
+        `LARGE_FOR_INTERVALS` effective   LI, the root's limiting law
+        failures are reached
+        the root has a known law          calibrated by that law
+        `replications` exceeds its        calibrated, with all those samples
+        default
+        `FEWEST_FOR_INTERVALS` samples    calibrated, with no more samples at a trial
+        stay within `WORK`                value than that allows
+        none of these                     LI; with few failures, a warning
+        ================================  ============================================
+
+        `LifeFit._interval` comes before this table. It tries the family's own methods,
+        and gives data without a failure their exact bound.
+        """
+        if self.effective_failures >= budgets.LARGE_FOR_INTERVALS:
+            return "LI"
+        if self.exact_score or request.replications > REPLICATIONS:
+            return "calibrated"
+        if self.affordable >= min(budgets.FEWEST_FOR_INTERVALS, request.replications):
+            return "calibrated"
+        if self.effective_failures < budgets.LARGE_FOR_TESTS:
+            warn(
+                "these data are too large to simulate by default, so LI is used although "
+                "few failures bear on the answer; pass method='calibrated' to simulate "
+                "anyway"
+            )
+        return "LI"
+
+    @working("calibrating")
+    @np.errstate(all="ignore")
+    def interval(self, method: str, request: Request) -> Interval:
+        """Compute the interval by one of the `METHODS`."""
+        method, normal = method_label(method, METHODS), self.normal_points(request)
+        if method == "auto":
+            method, request = self.default_method(request), copy(request)
+            if request.replications <= REPLICATIONS:
+                request.replications = min(request.replications, self.affordable)
+        wald, errors = self.centre + normal * self.spread, np.zeros(2)
+        if method == "Wald" and not np.isfinite(self.estimate):
+            raise DataError(f"{self.what} has no finite estimate for Wald; use auto")
+        if method in _REFERENCES:
+            limits = wald if method == "Wald" else self.solve(normal)
+            reference = _REFERENCES[method]
+        elif self.exact_score:
+            limits = invert(self.exact_score, normal, wald, self.spread, tolerance=1e-6)
+            reference = "exact, given the data's configuration"
+        else:
+            limits, errors, reference = self.calibrated(request, ~np.isnan(normal))
+        return self.record(limits, method, reference, request, errors)
+
+    @np.errstate(all="ignore")
+    def record(
+        self,
+        limits: Array,
+        method: str,
+        reference: str,
+        request: Request,
+        errors: ArrayLike = (0.0, 0.0),
+    ) -> Interval:
+        """Make the result of two limits in v, on the user's scale."""
+        limits, errors = limits[self._order], np.asarray(errors)[self._order]
+        estimate, *ends = self.transform(np.append(self.estimate, limits))
+        if self.space[1] == 1:  # a limit that only rounds to 0 or 1 still exists
+            inside = np.clip(ends, np.finfo(float).tiny, np.nextafter(1, 0))
+            ends = np.where(np.isfinite(limits), inside, ends).tolist()
+        labels = self.what, method, reference, self.scheme, self.space
+        return request.interval(ends, estimate, *labels, errors)
+
+
+class _Grid:
+    """The trial values of an estimand at which its root is a multiple of `GRID`."""
+
+    _NEARBY = np.arange(-2, 3)  # steps; several values cost no more to find than one
+
+    def __init__(self, estimand: Estimand, request: Request, asked: np.ndarray) -> None:
+        self.estimand, self.request = estimand, request
+        self.values: dict[int, float] = {}
+        normal = max(round(-special.ndtri(request.tail) / GRID), 1)
+        nearby = np.outer(_DIRECTIONS[asked], normal + self._NEARBY)
+        self._find(np.append(nearby, [-normal, normal]))
+        #: Of the plain likelihood-ratio interval, on the scale of `_distance`.
+        self.width = self._distance(-normal, normal)
+
+    def _find(self, steps: np.ndarray) -> None:
+        steps = np.setdiff1d(steps, list(self.values))
+        found = self.estimand.solve(steps * GRID, tolerance=0.01, reach=100)
+        if (exists := np.isfinite(found)).any():  # a value is of use only with its fit
+            roots = self.estimand.root(np.where(exists, found, np.nan))
+            lost = exists & np.isnan(roots)
+            found[lost] = np.inf * steps[lost]
+        self.values |= dict(zip(steps.tolist(), found.tolist(), strict=True))
+
+    def _value(self, step: int) -> float:
+        if step not in self.values:
+            self._find(step + self._NEARBY)
+        return self.values[step]
+
+    def interpolated(self, roots: Array) -> Array:
+        """Return about where the root takes some values."""
+        steps, values = zip(*sorted(self.values.items()), strict=True)
+        return np.interp(roots / GRID, steps, values, np.nan, np.nan)
+
+    def _distance(self, step: int, other: int) -> float:
+        """Return how far apart two values are for the user; in logs if all are positive."""
+        ends = self.estimand.transform(np.array([*map(self._value, (step, other))]))
+        return float(np.ptp(np.log(ends) if self.estimand.space[0] == 0 else ends))
+
+    def _nearest_value(self, step: int) -> float:
+        """Return a step's value; if the root never gets there, the last that it reaches."""
+        for inner in range(step, 0, -1 if step > 0 else 1):
+            if np.isfinite(self._value(inner)):
+                return self.values[inner]
+        return self.estimand.centre
+
+    def critical_root(self, direction: int) -> CriticalRoot:
+        """Calibrate one limit, to within a share `PRECISION` of the interval's width."""
+        estimand, request = self.estimand, self.request
+        if estimand.estimate == direction * np.inf:
+            return CriticalRoot(estimand.estimate, 0.0, 0)
+
+        def sampler_at(step: int) -> Sampler:
+            return estimand.sampler(self._nearest_value(direction * step))
+
+        def tolerance(step: int) -> float:
+            if request.replications > REPLICATIONS:  # the user wants them all
+                return 0.0
+            slope = self._distance(direction * step, direction * (step + 1)) / GRID
+            width = np.divide(self.width, slope)  # in units of the root, at this limit
+            if not 0 < width < np.inf:
+                width = 2 * max(-special.ndtri(request.tail), GRID)
+            negligible = np.divide(estimand.resolution, slope)
+            return np.fmax(budgets.PRECISION * width, negligible)
+
+        return critical_root(sampler_at, direction, request, tolerance)

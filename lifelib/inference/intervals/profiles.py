@@ -1,0 +1,235 @@
+"""The signed root of any quantity: for the data, and for simulated samples like them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lifelib.data import schemes
+from lifelib.inference import budgets
+from lifelib.inference.intervals.bootstrap import Block, Sampler
+from lifelib.inference.intervals.estimand import Estimand, Path
+from lifelib.inference.plan.experiment import design
+from lifelib.inference.regression import Regression
+from lifelib.likelihood.groups import separate_loglik
+from lifelib.likelihood.model import Model, Parameters, Quantity, signed_root
+from lifelib.likelihood.observations import Observations
+from lifelib.likelihood.standard_law import Maximum
+from lifelib.numerics import Array, interpolated
+from lifelib.simulation.streams import Design
+
+
+class Held(NamedTuple):
+    """The best fits with a quantity held at a trial value."""
+
+    points: list[Maximum]  #: one for each model, each with the log-likelihood of all
+    excess: Array  #: positive where the trial value exceeds the estimate
+
+
+def _root(models: Sequence[Model], held: Held) -> Array:
+    return signed_root(separate_loglik(models), held.points[0].loglik, held.excess)
+
+
+#: Draws the trial values for a block of samples, given the data's held fits.
+TrialValues = Callable[[list[Maximum], np.random.Generator, int], Array]
+
+
+def _columns(points: Sequence[Maximum]) -> Array:
+    """Put the slopes and coefficients of several fits one below another."""
+    return np.vstack([np.vstack([point.slope, point.coef]) for point in points])
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The profile likelihood of a quantity of the independent samples `parts`."""
+
+    parts: Sequence[Regression]
+    #: Fits a model of each part, real or simulated, with the quantity held at values v.
+    hold: Callable[[Sequence[Model], Array], Held]
+    trial_values: TrialValues | None = None
+
+    def root(self, v: Array) -> Array:
+        """Return the data's signed root at trial values."""
+        models = [part.model for part in self.parts]
+        return _root(models, self.hold(models, v))
+
+    def _laws(self, columns: Array) -> list[Parameters]:
+        """Undo `_columns`, which gives a law for each part."""
+        models = [part.model for part in self.parts]
+        rows = np.split(columns, np.cumsum([model.m + 1 for model in models])[:-1])
+        return [
+            Parameters(r[0], m.x @ r[1:]) for m, r in zip(models, rows, strict=True)
+        ]
+
+    def _design(self, laws: Array) -> Design:
+        """Return the arms of all the parts as one test, under some columns of laws."""
+        arms, truths = [], []
+        for part, truth in zip(self.parts, self._laws(laws), strict=True):
+            arms += part.experiment.arms
+            truths += part.experiment.by_arm(truth)
+        return design(self.parts[0].family, truths, arms)
+
+    def _block(
+        self, drawn: list[Observations], laws: Array, held: Array, v: Array
+    ) -> Block:
+        """Fit samples that came from the `laws`: freely, and from `held` at `v`."""
+        models, rest = [], iter(drawn)
+        each = zip(self.parts, self._laws(laws), self._laws(held), strict=True)
+        for part, truth, start in each:
+            samples = [next(rest) for _ in part.experiment.arms]
+            models.append(part.model_of(samples, truth, rough=True).starting_at(start))
+        found = self.hold(models, v)
+        roots = _root(models, found)
+        # A held fit is lost when it is very poor, which puts the sample in a far tail.
+        has_estimate = ~np.isnan(separate_loglik(models))
+        roots = np.where(np.isnan(roots) & has_estimate, np.inf * found.excess, roots)
+
+        def loglik(law: Array) -> Array:
+            return np.sum(list(map(Model.loglik, models, self._laws(law))), axis=0)
+
+        return Block(roots, _columns([model.best for model in models]), loglik)
+
+    def sampler(self, v: float) -> Sampler:
+        """Return what simulates the test of one trial value, for `calibration`."""
+        points = self.hold([part.model for part in self.parts], np.array([v])).points
+        held = _columns(points)[:, 0]
+
+        def fit(laws: Array, drawn: list[Any], rng: np.random.Generator) -> Block:
+            values = np.array([v])
+            if self.trial_values:
+                values = self.trial_values(points, rng, drawn[0].replications)
+            return self._block(drawn, laws, held, values)
+
+        estimate = _columns([part.model.best for part in self.parts])[:, 0]
+        return Sampler(held, estimate, self._design, fit)
+
+    def estimand(
+        self, what: str, z_error: float, estimate: float, **options: Any
+    ) -> Estimand:
+        """Describe the quantity's interval; `options` are the other fields of `Estimand`.
+
+        `z_error` is its standard error in units of the standardised log life z. It shows
+        when few of many failures bear on the quantity, as at a sparse level of stress.
+        """
+        options.setdefault("centre", estimate)
+        tests = [(part.experiment, part.model.m) for part in self.parts]
+        # Each coefficient uses up a failure, and a ratio is no surer than its lesser group.
+        failures = min(min(sum(test.failures) - m, *test.failures) for test, m in tests)
+        return Estimand(
+            what=what,
+            scheme=schemes.combined(test.scheme for test, _ in tests),
+            root=self.root,
+            sampler=self.sampler,
+            effective_failures=np.fmin(failures, budgets.USUAL_VARIANCE / z_error**2),
+            work=sum(test.rows * (m + 1) for test, m in tests),
+            estimate=estimate,
+            **options,
+        )
+
+
+def _quicker(quantity: Quantity, model: Model) -> Quantity:
+    """For simulated samples, replace a special function's inverse by a polynomial."""
+    offset = quantity.offset
+    if model.initial is None or model.z_law.location_scale or not callable(offset):
+        return quantity
+    ends = np.log(model.initial.slope) + np.array([-1.5, 1.5])
+    quick = interpolated(lambda log_slope: offset(np.exp(log_slope)), *ends)
+    return quantity._replace(offset=lambda slope: quick(np.log(slope)))
+
+
+def _along_path(
+    what: str,
+    regression: Regression,
+    path: Path,
+    *,
+    estimate: float,
+    spread: float,
+    z_per_v: float,
+    stand_in: float = 0.0,
+    **options: Any,
+) -> Estimand:
+    """Describe the interval whose trial values hold a `Quantity` of one regression.
+
+    `z_per_v` turns a change of v into one of the standardised log life z.
+    Where the estimate is infinite, the search sets out from the `stand_in`.
+    """
+    model, experiment = regression.model, regression.experiment
+
+    def hold(models: Sequence[Model], v: Array) -> Held:
+        (model,), (quantity, value) = models, path(v)
+        quantity = _quicker(quantity, model)
+        point = model.restricted(quantity, value)
+        return Held([point], value - model.estimate(quantity))
+
+    centre = estimate
+    if not np.isfinite(estimate):
+        centre, spread = stand_in, 1 / z_per_v
+    # Of the quantities of a location-scale family, the mean alone has no pivot.
+    offset = path(np.array([centre]))[0].offset
+    is_mean = callable(offset) and not regression.slope
+    is_pivot = experiment.fixed and regression.one_law and not is_mean
+    # One unknown parameter and a known time limit leave nothing to be estimated.
+    only_parameter = experiment.scheme == "time" and model.m == 1 and regression.slope
+
+    def exact_score(v: Array) -> Array:
+        return regression.conditional_law.normal_score(*path(v))
+
+    one_free_sample = model.m == 1 and not regression.slope
+    return Profile([regression], hold).estimand(
+        what,
+        exact_score=exact_score if is_pivot and one_free_sample else None,
+        estimate=estimate,
+        centre=centre,
+        spread=spread,
+        z_error=spread * z_per_v,
+        exact_by_simulation=bool(is_pivot or only_parameter),
+        path=path,
+        **options,
+    )
+
+
+def of_quantity(
+    regression: Regression, what: str, quantity: Quantity, **options: Any
+) -> Estimand:
+    """Describe the interval for one quantity of a regression; v is its value."""
+    model = regression.model
+    with np.errstate(all="ignore"):
+        estimate, error = model.estimate(quantity)[0], model.error(quantity)[0]
+    latest = max(data.time.max() for data in regression.experiment.samples)
+    return _along_path(
+        what,
+        regression,
+        lambda v: (quantity, v),
+        spread=error,
+        z_per_v=1.0 if quantity.is_slope else model.best.slope[0],
+        **{"estimate": estimate, "stand_in": np.log(latest)} | options,
+    )
+
+
+def of_survival(
+    regression: Regression, what: str, a: Array, log_time: float
+) -> Estimand:
+    """Describe the interval for survival; v is minus the time's z at the best slope."""
+    model, family = regression.model, regression.family
+    slope = model.best.slope
+
+    def path(v: Array) -> tuple[Quantity, Array]:
+        if regression.one_law:
+            return Quantity(a, -v), log_time + 0 * v
+        hazard = family.cumulative_hazard(-v, slope)
+        return Quantity(a, family.offset(hazard)), log_time + 0 * v
+
+    with np.errstate(all="ignore"):
+        estimate = slope * (model.estimate(Quantity(a)) - log_time)
+        spread = slope * model.error(path(estimate)[0])
+    return _along_path(
+        what,
+        regression,
+        path,
+        estimate=estimate[0],
+        spread=spread[0],
+        z_per_v=1.0,
+        transform=lambda v: np.exp(-family.cumulative_hazard(-v, slope)),
+        space=(0.0, 1.0),
+    )

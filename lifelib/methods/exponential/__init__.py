@@ -1,0 +1,1 @@
+"""The two-parameter exponential fit and its test, with the sources' methods."""

@@ -1,0 +1,1 @@
+"""The Weibull fit and comparisons, with the sources' intervals and statistics."""
