@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from lifelib import DataError, LifeData, gamma
-from lifelib.gamma import FAMILY as GAMMA
+from lifelib.families.gamma.family import FAMILY as GAMMA
 from lifelib.simulation import (
     Design,
     FailureCensored,

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from lifelib import DataError, LifeData, datasets, genexp, lognormal
-from lifelib.genexp import FAMILY as GENEXP
+from lifelib.families.genexp.family import FAMILY as GENEXP
+from lifelib.families.lognormal import FAMILY as LOGNORMAL
 from lifelib.genexp import distribution
-from lifelib.lognormal import FAMILY as LOGNORMAL
 from lifelib.simulation import Batch, FailureCensored, TimeCensored, Weibull
 
 MODELS = {

@@ -5,8 +5,8 @@ import pytest
 from scipy import optimize, special, stats
 
 from lifelib import LifeData, gamma, genexp, lognormal, weibull
-from lifelib.gamma import FAMILY as GAMMA
-from lifelib.genexp import FAMILY as GENEXP
+from lifelib.families.gamma.family import FAMILY as GAMMA
+from lifelib.families.genexp.family import FAMILY as GENEXP
 from lifelib.likelihood.model import Model, Parameters, Quantity
 from lifelib.likelihood.observations import Observations
 from lifelib.simulation import (
