@@ -3,6 +3,11 @@
 Numbers of failures are those of the smallest group, unless the reason says otherwise.
 """
 
+from dataclasses import dataclass, replace
+from typing import Self
+
+from lifelib.simulation.streams import REPLICATIONS
+
 # Beyond these the limiting law errs by less than 20,000 replications do. A test's error
 # falls as 1/r (times the root of its degrees of freedom), but one tail's as 1/√r.
 LARGE_FOR_TESTS = 250
@@ -23,12 +28,14 @@ LARGE_FOR_CHOICE = 500
 # the failures. Where a quantity's variance is larger, so many fewer bear on it.
 USUAL_VARIANCE = 6
 
-# Samples are added until a limit's simulation error is this share of the interval's width.
+# Samples are added until a limit's simulation error is this fraction of the interval's
+# width.
 PRECISION = 0.004
 
-# Simulated rows times parameters that a default takes on: a second or two. It draws fewer
-# samples to stay within that, though never fewer than these for a test. An interval that
-# cannot have its fewest would not be precise, and takes the limiting law instead.
+# The simulated rows times parameters that a default takes on, which is a second or two. It
+# draws fewer samples to stay within that, but a test draws at least FEWEST_REPLICATIONS.
+# If FEWEST_FOR_INTERVALS samples would exceed it, an interval uses the normal
+# approximation.
 WORK = 1e7
 FEWEST_REPLICATIONS, FEWEST_FOR_INTERVALS = 1000, 2000
 
@@ -46,3 +53,30 @@ MOST_LEVELS_KEPT = 100
 
 # With a smaller share of usable samples, a simulated null law is mostly a guess.
 FEWEST_USABLE = 0.02
+
+
+@dataclass(frozen=True)
+class Budget:
+    """How much a test or an interval may simulate.
+
+    `replications` caps the samples at each trial value, and a cap of k times the default
+    also allows k times the `WORK` and asks for the `PRECISION` of k times the samples.
+    """
+
+    samples: int  #: the most for a test, or at one trial value of an interval
+    effort: float  #: k, or 1 if that is less
+
+    @classmethod
+    def of(cls, replications: int) -> Self:
+        """Return the budget that the user's `replications` means."""
+        return cls(replications, max(replications / REPLICATIONS, 1.0))
+
+    @property
+    def precision(self) -> float:
+        """The simulation error allowed to a limit, over the width of the interval."""
+        return PRECISION / self.effort**0.5
+
+    def within_work(self, work: float, fewest: int = 0) -> Self:
+        """Cap the samples of a default method, if each one takes so much `work`."""
+        most = max(self.effort * WORK / work, self.effort * fewest)
+        return replace(self, samples=min(self.samples, int(most)))

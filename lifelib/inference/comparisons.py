@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from lifelib.data.requirements import require_failures
 from lifelib.errors import check_probability, choose
 from lifelib.inference.covariates import Relations
-from lifelib.inference.intervals import ratios
+from lifelib.inference.intervals import choice, ratios
 from lifelib.inference.intervals.request import Method, Request, Side
 from lifelib.inference.significance.calibration import Calibration, GroupCalibration
 from lifelib.inference.significance.hypotheses import Hypothesis, Shared
@@ -93,7 +93,7 @@ class Comparisons:
             groups are alike in every way, and it needs complete data or one time limit.
         replications, seed : int
             How many null samples to draw, and from which random numbers. Large data get
-            fewer, unless they are ``"simulated"`` or more than the default are asked for.
+            only a fraction of them, unless the calibration is ``"simulated"``.
 
         Returns
         -------
@@ -274,4 +274,4 @@ class Comparisons:
             ratio = ratios.with_common_shape(self.family, groups, shape, relations)
         else:
             ratio = ratios.with_own_shapes(self.family, groups, p)
-        return ratio.interval(method, request)
+        return choice.interval(ratio, method, request)

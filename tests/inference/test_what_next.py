@@ -239,7 +239,7 @@ def test_a_band_takes_the_replications_that_it_is_given():
 
 def test_as_many_failures_bear_on_the_mean_of_a_new_survivor_as_on_the_mean():
     fit = weibull.fit(LifeData(TIMES**0.2, FAILED, COUNT**3))  # the mean is far out
-    new, old = (fit._life("", "mean", None, age) for age in (0, 1e-6))
+    new, old = (fit._series(None, age).life("", "mean") for age in (0, 1e-6))
     assert new.effective_failures < DATA.r - 1
     assert old.effective_failures == pytest.approx(new.effective_failures, 1e-2)
 

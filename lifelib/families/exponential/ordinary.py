@@ -16,6 +16,7 @@ from lifelib.families.weibull.family import WeibullFamily
 from lifelib.inference.covariates import Relations
 from lifelib.inference.fits.scale_fit import ScaleFit
 from lifelib.inference.intervals import profiles
+from lifelib.inference.intervals.choice import Route
 from lifelib.inference.intervals.estimand import Estimand
 from lifelib.inference.intervals.request import Request, Side
 from lifelib.likelihood.model import Quantity
@@ -69,7 +70,6 @@ class OrdinaryFit(ScaleFit):
     """
 
     family = ExponentialFamily()
-    _own_methods = ("chi-square",)
 
     location: float = 0.0
 
@@ -115,18 +115,17 @@ class OrdinaryFit(ScaleFit):
         scale = profiles.of_quantity(self._regression, what, Quantity(np.ones(1)))
         return self._interval(scale, "calibrated", request)
 
-    def _own_interval(
-        self, estimand: Estimand, method: str, request: Request
-    ) -> Interval | None:
+    @property
+    def _own_methods(self) -> dict[str, Route]:
+        return {"chi-square": self._chi_square_interval}
+
+    def _chi_square_interval(self, estimand: Estimand, request: Request) -> Interval:
         (data,) = self._regression.experiment.samples
-        plain, fixed = data.covariates is None, data.scheme in FAILURE_SCHEMES
-        is_exact = method == "auto" and plain and fixed and estimand.path
-        if not (method == "chi-square" or is_exact):
-            return None
+        method, fixed = "chi-square", data.scheme in FAILURE_SCHEMES
         if not estimand.path:
             raise ValueError("the chi-square limits are for new units; use auto")
         require_scheme(named(data), SCHEMES, method, ["auto", "LI", "Wald"])
-        if not plain:
+        if data.covariates is not None:
             raise DataError("the chi-square limits take no covariates; use auto")
         tails = np.array([request.tail, 1 - request.tail])
         with np.errstate(all="ignore"):

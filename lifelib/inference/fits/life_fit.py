@@ -1,9 +1,9 @@
 """What a fit says of lives, with limits: for new units, survivors and the whole fleet."""
 
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,9 +17,10 @@ from lifelib.errors import (
 )
 from lifelib.inference.covariates import At
 from lifelib.inference.fits.fit import Fit
-from lifelib.inference.intervals.estimand import METHODS, Estimand
+from lifelib.inference.intervals import choice
+from lifelib.inference.intervals.estimand import Estimand
 from lifelib.inference.intervals.forecast import Forecast
-from lifelib.inference.intervals.request import Method, Request, Side, method_label
+from lifelib.inference.intervals.request import Method, Request, Side
 from lifelib.inference.intervals.series import Series
 from lifelib.inference.regression import Regression
 from lifelib.numerics import Array
@@ -40,7 +41,10 @@ class LifeFit(Fit):
     survived to that age; times are still its total age.
     """
 
-    _own_methods: ClassVar[tuple[str, ...]] = ()  # beside those of every estimand
+    @property
+    def _own_methods(self) -> Mapping[str, choice.Route]:
+        """The interval methods that the family adds to `choice.GENERAL_METHODS`."""
+        return {}
 
     @property
     def _regressions(self) -> Sequence[Regression]:
@@ -107,7 +111,7 @@ class LifeFit(Fit):
         17
         """
         hazard = -np.log1p(-check_probability("p", p))
-        life = self._life(f"B{100 * p:g} life", hazard, at, given)
+        life = self._series(at, given).life(f"B{100 * p:g} life", hazard)
         request = Request(confidence, side, replications, seed)
         return self._interval(life, method, request)
 
@@ -131,7 +135,7 @@ class LifeFit(Fit):
         >>> round(low), round(high)
         (58, 90)
         """
-        life = self._life("the mean life", "mean", at, given)
+        life = self._series(at, given).life("the mean life", "mean")
         request = Request(confidence, side, replications, seed)
         return self._interval(life, method, request)
 
@@ -265,34 +269,11 @@ class LifeFit(Fit):
         a, where = self._regressions[0].covariates.point(at)
         where += f" given survival to {given:g}" if given else ""
         age = max(given - self._origin, 0.0)
-        series = Series(self._regressions, a, age, where)
+        series = Series(self._regressions, a, age, where, self._origin)
         farthest = max((law.location for law in series.law.modes), key=abs)
         if self.data.r and abs(farthest) > _LARGEST_LOG:
             raise DataError(f"the fitted scale, exp({farthest:.4g}), is out of range")
         return series
 
-    def _life(self, what: str, kind: str | float, at: At, given: float) -> Estimand:
-        """Describe the interval for the "mean", or for the time at a cumulative hazard."""
-        series = self._series(at, given)
-        start = self._origin + series.age
-        return replace(series.life(what, kind), transform=lambda v: start + np.exp(v))
-
     def _interval(self, estimand: Estimand, method: str, request: Request) -> Interval:
-        labels = [*METHODS, *self._own_methods, *([] if self.data.r else ["exact"])]
-        method = method_label(method, labels)
-        if own := self._own_interval(estimand, method, request):
-            return own
-        if self.data.r or method in ("LI", "Wald"):
-            return estimand.interval(method, request)
-        # The root's square is twice minus the log of the chance that no unit fails.
-        with np.errstate(all="ignore"):
-            limits = estimand.solve(
-                np.array([-np.sqrt(-2 * np.log(request.tail)), np.inf])
-            )
-        return estimand.record(limits, "exact", "exact chance of no failure", request)
-
-    def _own_interval(
-        self, estimand: Estimand, method: str, request: Request
-    ) -> Interval | None:
-        """Compute the interval if one of the family's `_own_methods` is called for."""
-        return None
+        return choice.interval(estimand, method, request, self.data, self._own_methods)

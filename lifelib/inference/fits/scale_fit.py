@@ -14,6 +14,7 @@ from lifelib.inference.covariates import At
 from lifelib.inference.fits.life_fit import LifeFit
 from lifelib.inference.fits.modes import SystemFit, fit_system
 from lifelib.inference.intervals import profiles
+from lifelib.inference.intervals.estimand import REAL
 from lifelib.inference.intervals.request import Method, Request, Side
 from lifelib.inference.regression import Regression
 from lifelib.inference.significance.calibration import Calibration
@@ -185,7 +186,7 @@ class ScaleFit(LifeFit):
 
     @classmethod
     def of(cls, sample: Any) -> Self:
-        """Fit one sample, as `fit` does."""
+        """Call `fit`. This name remains only because it was released."""
         return cls.fit(sample)
 
     @cached_property
@@ -254,8 +255,8 @@ class ScaleFit(LifeFit):
             Both limits, or a one-sided bound.
         replications, seed : int
             At most how many samples test each trial value, and from which random numbers.
-            Fewer are drawn once the limits are precise, unless more than the default
-            are asked for.
+            Fewer are drawn once the limits are precise. Asking for k times the default
+            draws about k times the samples.
 
         Returns
         -------
@@ -279,20 +280,21 @@ class ScaleFit(LifeFit):
         a, where = np.eye(len(names))[0], " at the intercept" if names[1:] else ""
         if at is not None:
             a, where = self._regression.covariates.point(at)
-        what, options = f"the {family.name} {parameter}", dict[str, Any]()
+        what = f"the {family.name} {parameter}"
+        of_quantity = partial(profiles.of_quantity, self._regression)
         if parameter == "scale":
-            quantity, what = Quantity(a, family.offset("scale")), what + where
+            estimand = of_quantity(what + where, Quantity(a, family.offset("scale")))
         elif parameter == "shape":
             if self.known_shape:
                 raise ValueError("the shape was given, so it has no interval")
-            quantity = Quantity(0 * a)
-            options = {"transform": lambda v: family.shape(np.exp(v))}
+            estimand = of_quantity(
+                what, Quantity(0 * a), transform=lambda v: family.shape(np.exp(v))
+            )
         else:
             a = 1.0 * (self.coef.index == parameter)
             quantity = Quantity(a, family.offset("scale") if a[0] else 0.0)
             what = "the intercept" if a[0] else f"the coefficient of {parameter}"
-            options = {"transform": np.asarray, "space": (-np.inf, np.inf)}
-        estimand = profiles.of_quantity(self._regression, what, quantity, **options)
+            estimand = of_quantity(what, quantity, transform=np.asarray, space=REAL)
         request = Request(confidence, side, replications, seed)
         return self._interval(estimand, method, request)
 

@@ -216,9 +216,9 @@ def critical_root(
 
     `direction` is 1 for an upper limit and -1 for a lower. ``sampler_at(step)`` serves
     the trial value whose root is ``direction * step * GRID``, and is asked for at most the
-    request's replications. ``tolerance(step)`` is the error allowed up to the next step.
+    samples of the budget. ``tolerance(step)`` is the error allowed up to the next step.
     """
-    goal, most = -special.ndtri(request.tail), request.replications
+    goal, most = -special.ndtri(request.tail), request.budget.samples
 
     @cache
     def trial(step: int) -> _Trial:

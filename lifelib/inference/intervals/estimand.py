@@ -1,15 +1,12 @@
-"""Confidence limits: where a signed root meets its normal or its calibrated value."""
+"""The target of an interval, and the limits at which its signed root takes given values."""
 
 from collections.abc import Callable
-from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from lifelib.errors import DataError, warn
-from lifelib.inference import budgets
 from lifelib.inference.intervals.bootstrap import (
     GRID,
     CriticalRoot,
@@ -18,22 +15,15 @@ from lifelib.inference.intervals.bootstrap import (
 )
 from lifelib.inference.intervals.request import (
     Request,
-    method_label,
     root_targets,
     too_few_samples,
 )
+from lifelib.inference.regression import Regression
 from lifelib.likelihood.model import Quantity
 from lifelib.numerics import Array, invert
 from lifelib.results import Interval
-from lifelib.simulation.progress import working
-from lifelib.simulation.streams import REPLICATIONS
 from lifelib.simulation.studies import simulation_name
 
-METHODS = ("auto", "calibrated", "LI", "Wald")  #: of every estimand
-_REFERENCES = {
-    "LI": "likelihood ratio, chi-square law",
-    "Wald": "estimate and observed information, normal law",
-}
 _ENOUGH_FOR_ANY_TAIL = 500  # samples, since reweighting puts about half of them in it
 _DIRECTIONS = np.array([-1, 1])  # of the lower and the upper limit, in v
 
@@ -41,33 +31,39 @@ _DIRECTIONS = np.array([-1, 1])  # of the lower and the upper limit, in v
 #: From trial values of what an interval is for, to the constraint that they mean.
 Path = Callable[[Array], tuple[Quantity, Array]]
 
+Transform = Callable[[Array], Array]
+Space = tuple[float, float]
+POSITIVE, PROBABILITY, REAL = (0.0, np.inf), (0.0, 1.0), (-np.inf, np.inf)
 
-@dataclass(kw_only=True)
+
+@dataclass(frozen=True, kw_only=True)
 class Estimand:
-    """What an interval is for, on a scale v that has no ends."""
+    """The target parameter of an interval, transformed to a value v on the real line."""
 
-    what: str
-    scheme: str
+    what: str  #: its name in the result
+    scheme: str  #: the censoring scheme of the data
     root: Callable[[Array], Array]  #: the data's signed root at trial values of v
     sampler: Callable[[float], Sampler]  #: for one trial value
     estimate: float
     centre: float  #: where searches start: the estimate, unless that is infinite
     spread: float  #: about the standard error
-    effective_failures: float  #: as many as bear on it
+    effective_failures: float  #: the effective number of failures for this parameter
     work: float  #: simulated rows times parameters, for one sample
     exact_by_simulation: bool = False  #: whether that is the only error
     #: The normal score of each trial value's tail, where it is known without simulation.
     exact_score: Callable[[Array], Array] | None = None
     #: A simulation error that is too small to matter to the user.
     resolution: float = 0.0
-    transform: Callable[[Array], Array] = np.exp  #: from v to the user's scale
-    space: tuple[float, float] = (0.0, np.inf)  #: the ends of the user's scale
-    path: Path | None = None  #: if it is a quantity of a `Model`
+    transform: Transform = np.exp  #: from v to the user's scale
+    space: Space = POSITIVE  #: the ends of the user's scale
+    #: These two are set if the parameter is a `Quantity` of one regression.
+    regression: Regression | None = None
+    path: Path | None = None
 
     @property
-    def affordable(self) -> int:
-        """The samples that the default may draw at a trial value."""
-        return int(budgets.WORK / self.work)
+    def is_linear(self) -> bool:
+        """Whether it is a `Quantity` with a constant offset; a Weibull mean is not."""
+        return bool(self.path and not callable(self.path(np.zeros(1))[0].offset))
 
     @property
     def _order(self) -> slice:
@@ -117,8 +113,8 @@ class Estimand:
         self, request: Request, asked: np.ndarray
     ) -> tuple[Array, Array, str]:
         """Simulate the limits in v, their errors on the user's scale, and the reference."""
-        if request.replications < min(1 / request.tail - 1, _ENOUGH_FOR_ANY_TAIL):
-            raise too_few_samples(request.replications, request.tail)
+        if request.budget.samples < min(1 / request.tail - 1, _ENOUGH_FOR_ANY_TAIL):
+            raise too_few_samples(request.budget.samples, request.tail)
         grid, found = _Grid(self, request, asked), [CriticalRoot(np.nan, 0.0, 0)] * 2
         for end in np.flatnonzero(asked):
             found[end] = grid.critical_root(int(_DIRECTIONS[end]))
@@ -133,61 +129,6 @@ class Estimand:
             errors,
             simulation_name(samples, samples, self.exact_by_simulation),
         )
-
-    def default_method(self, request: Request) -> str:
-        """Choose the method of "auto"; the first row that fits decides.
-
-        ================================  ============================================
-        If                                The method is
-        ================================  ============================================
-        `LARGE_FOR_INTERVALS` effective   LI, the root's limiting law
-        failures are reached
-        the root has a known law          calibrated by that law
-        `replications` exceeds its        calibrated, with all those samples
-        default
-        `FEWEST_FOR_INTERVALS` samples    calibrated, with no more samples at a trial
-        stay within `WORK`                value than that allows
-        none of these                     LI; with few failures, a warning
-        ================================  ============================================
-
-        `LifeFit._interval` comes before this table. It tries the family's own methods,
-        and gives data without a failure their exact bound.
-        """
-        if self.effective_failures >= budgets.LARGE_FOR_INTERVALS:
-            return "LI"
-        if self.exact_score or request.replications > REPLICATIONS:
-            return "calibrated"
-        if self.affordable >= min(budgets.FEWEST_FOR_INTERVALS, request.replications):
-            return "calibrated"
-        if self.effective_failures < budgets.LARGE_FOR_TESTS:
-            warn(
-                "these data are too large to simulate by default, so LI is used although "
-                "few failures bear on the answer; pass method='calibrated' to simulate "
-                "anyway"
-            )
-        return "LI"
-
-    @working("calibrating")
-    @np.errstate(all="ignore")
-    def interval(self, method: str, request: Request) -> Interval:
-        """Compute the interval by one of the `METHODS`."""
-        method, normal = method_label(method, METHODS), self.normal_points(request)
-        if method == "auto":
-            method, request = self.default_method(request), copy(request)
-            if request.replications <= REPLICATIONS:
-                request.replications = min(request.replications, self.affordable)
-        wald, errors = self.centre + normal * self.spread, np.zeros(2)
-        if method == "Wald" and not np.isfinite(self.estimate):
-            raise DataError(f"{self.what} has no finite estimate for Wald; use auto")
-        if method in _REFERENCES:
-            limits = wald if method == "Wald" else self.solve(normal)
-            reference = _REFERENCES[method]
-        elif self.exact_score:
-            limits = invert(self.exact_score, normal, wald, self.spread, tolerance=1e-6)
-            reference = "exact, given the data's configuration"
-        else:
-            limits, errors, reference = self.calibrated(request, ~np.isnan(normal))
-        return self.record(limits, method, reference, request, errors)
 
     @np.errstate(all="ignore")
     def record(
@@ -254,7 +195,7 @@ class _Grid:
         return self.estimand.centre
 
     def critical_root(self, direction: int) -> CriticalRoot:
-        """Calibrate one limit, to within a share `PRECISION` of the interval's width."""
+        """Calibrate one limit, to the precision of the request's budget."""
         estimand, request = self.estimand, self.request
         if estimand.estimate == direction * np.inf:
             return CriticalRoot(estimand.estimate, 0.0, 0)
@@ -263,13 +204,11 @@ class _Grid:
             return estimand.sampler(self._nearest_value(direction * step))
 
         def tolerance(step: int) -> float:
-            if request.replications > REPLICATIONS:  # the user wants them all
-                return 0.0
             slope = self._distance(direction * step, direction * (step + 1)) / GRID
             width = np.divide(self.width, slope)  # in units of the root, at this limit
             if not 0 < width < np.inf:
                 width = 2 * max(-special.ndtri(request.tail), GRID)
             negligible = np.divide(estimand.resolution, slope)
-            return np.fmax(budgets.PRECISION * width, negligible)
+            return np.fmax(request.budget.precision * width, negligible)
 
         return critical_root(sampler_at, direction, request, tolerance)

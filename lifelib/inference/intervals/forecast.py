@@ -22,7 +22,8 @@ from scipy import special
 from lifelib.data.levels import cells_of
 from lifelib.data.lifedata import LifeData
 from lifelib.errors import DataError
-from lifelib.inference.intervals import profiles
+from lifelib.inference.intervals import choice, profiles
+from lifelib.inference.intervals.estimand import REAL, Estimand
 from lifelib.inference.intervals.request import Request
 from lifelib.inference.intervals.series import hazard_at, mode_laws
 from lifelib.inference.regression import Regression
@@ -127,17 +128,24 @@ class Forecast:
             expected = self._expected(models)[0]
             fit_error = standard_error(models, self._log_hazard, np.zeros(1))
         count_variance = 1 / (expected + 0.5) + 1 / (self.units - expected + 0.5)
-        estimand = profiles.Profile(self.parts, self._hold, self._draw).estimand(
-            f"the failures among {self.units:,.0f} survivors in the next {self.span}",
-            estimate=float(self._value(expected)),
+        profile = profiles.Profile(self.parts, self._hold, self._draw)
+        value = float(self._value(expected))
+        cohort_work = self.counts.size * sum(model.m + 1 for model in models)
+        estimand = Estimand(
+            what=f"the failures among {self.units:,.0f} survivors in the next {self.span}",
+            scheme=profile.scheme,
+            root=profile.root,
+            sampler=profile.sampler,
+            estimate=value,
+            centre=value,
             spread=np.sqrt(np.nan_to_num(fit_error, posinf=1) ** 2 + count_variance),
-            z_error=fit_error,
+            effective_failures=profile.effective_failures(fit_error),
+            work=profile.work + cohort_work,
             resolution=0.1,
             transform=lambda v: self._count(v).clip(0, self.units),
-            space=(-np.inf, np.inf),
+            space=REAL,
         )
-        estimand.work += self.counts.size * sum(model.m + 1 for model in models)
-        found = estimand.interval(method, request)
+        found = choice.interval(estimand, method, request)
         # A whole count is kept if any of the unit interval around it is.
         low, high = (np.round([*found]).clip(0, self.units) + 0.0).tolist()
         return replace(found, low=low, high=high, estimate=expected, predicts=True)

@@ -9,7 +9,14 @@ import numpy as np
 from lifelib.data import schemes
 from lifelib.inference import budgets
 from lifelib.inference.intervals.bootstrap import Block, Sampler
-from lifelib.inference.intervals.estimand import Estimand, Path
+from lifelib.inference.intervals.estimand import (
+    POSITIVE,
+    PROBABILITY,
+    Estimand,
+    Path,
+    Space,
+    Transform,
+)
 from lifelib.inference.plan.experiment import design
 from lifelib.inference.regression import Regression
 from lifelib.likelihood.groups import separate_loglik
@@ -81,7 +88,7 @@ class Profile:
             models.append(part.model_of(samples, truth, rough=True).starting_at(start))
         found = self.hold(models, v)
         roots = _root(models, found)
-        # A held fit is lost when it is very poor, which puts the sample in a far tail.
+        # If the constrained fit fails, count the root as infinite.
         has_estimate = ~np.isnan(separate_loglik(models))
         roots = np.where(np.isnan(roots) & has_estimate, np.inf * found.excess, roots)
 
@@ -91,7 +98,7 @@ class Profile:
         return Block(roots, _columns([model.best for model in models]), loglik)
 
     def sampler(self, v: float) -> Sampler:
-        """Return what simulates the test of one trial value, for `calibration`."""
+        """Return what simulates the test of one trial value, for `bootstrap`."""
         points = self.hold([part.model for part in self.parts], np.array([v])).points
         held = _columns(points)[:, 0]
 
@@ -104,28 +111,26 @@ class Profile:
         estimate = _columns([part.model.best for part in self.parts])[:, 0]
         return Sampler(held, estimate, self._design, fit)
 
-    def estimand(
-        self, what: str, z_error: float, estimate: float, **options: Any
-    ) -> Estimand:
-        """Describe the quantity's interval; `options` are the other fields of `Estimand`.
+    @property
+    def scheme(self) -> str:
+        """The censoring scheme that covers all parts."""
+        return schemes.combined(part.experiment.scheme for part in self.parts)
+
+    @property
+    def work(self) -> float:
+        """The rows times the parameters of one simulated sample."""
+        return sum(part.experiment.rows * (part.model.m + 1) for part in self.parts)
+
+    def effective_failures(self, z_error: float) -> float:
+        """Return the effective number of failures for a parameter.
 
         `z_error` is its standard error in units of the standardised log life z. It shows
-        when few of many failures bear on the quantity, as at a sparse level of stress.
+        when few of many failures bear on the parameter, as at a sparse level of stress.
         """
-        options.setdefault("centre", estimate)
-        tests = [(part.experiment, part.model.m) for part in self.parts]
+        counts = [(part.experiment.failures, part.model.m) for part in self.parts]
         # Each coefficient uses up a failure, and a ratio is no surer than its lesser group.
-        failures = min(min(sum(test.failures) - m, *test.failures) for test, m in tests)
-        return Estimand(
-            what=what,
-            scheme=schemes.combined(test.scheme for test, _ in tests),
-            root=self.root,
-            sampler=self.sampler,
-            effective_failures=np.fmin(failures, budgets.USUAL_VARIANCE / z_error**2),
-            work=sum(test.rows * (m + 1) for test, m in tests),
-            estimate=estimate,
-            **options,
-        )
+        failures = min(min(sum(by_group) - m, *by_group) for by_group, m in counts)
+        return np.fmin(failures, budgets.USUAL_VARIANCE / z_error**2)
 
 
 def _quicker(quantity: Quantity, model: Model) -> Quantity:
@@ -146,8 +151,9 @@ def _along_path(
     estimate: float,
     spread: float,
     z_per_v: float,
-    stand_in: float = 0.0,
-    **options: Any,
+    stand_in: float,
+    transform: Transform,
+    space: Space,
 ) -> Estimand:
     """Describe the interval whose trial values hold a `Quantity` of one regression.
 
@@ -176,34 +182,55 @@ def _along_path(
         return regression.conditional_law.normal_score(*path(v))
 
     one_free_sample = model.m == 1 and not regression.slope
-    return Profile([regression], hold).estimand(
-        what,
-        exact_score=exact_score if is_pivot and one_free_sample else None,
+    profile = Profile([regression], hold)
+    return Estimand(
+        what=what,
+        scheme=profile.scheme,
+        root=profile.root,
+        sampler=profile.sampler,
         estimate=estimate,
         centre=centre,
         spread=spread,
-        z_error=spread * z_per_v,
+        effective_failures=profile.effective_failures(spread * z_per_v),
+        work=profile.work,
         exact_by_simulation=bool(is_pivot or only_parameter),
+        exact_score=exact_score if is_pivot and one_free_sample else None,
+        transform=transform,
+        space=space,
+        regression=regression,
         path=path,
-        **options,
     )
 
 
 def of_quantity(
-    regression: Regression, what: str, quantity: Quantity, **options: Any
+    regression: Regression,
+    what: str,
+    quantity: Quantity,
+    *,
+    transform: Transform = np.exp,
+    space: Space = POSITIVE,
+    estimate: float | None = None,
+    stand_in: float | None = None,
 ) -> Estimand:
-    """Describe the interval for one quantity of a regression; v is its value."""
+    """Describe the interval for one quantity of a regression; v is its value.
+
+    The `estimate` is by default the model's, and the `stand_in` for an infinite estimate
+    is the log of the latest time.
+    """
     model = regression.model
     with np.errstate(all="ignore"):
-        estimate, error = model.estimate(quantity)[0], model.error(quantity)[0]
+        fitted, error = model.estimate(quantity)[0], model.error(quantity)[0]
     latest = max(data.time.max() for data in regression.experiment.samples)
     return _along_path(
         what,
         regression,
         lambda v: (quantity, v),
+        estimate=fitted if estimate is None else estimate,
         spread=error,
         z_per_v=1.0 if quantity.is_slope else model.best.slope[0],
-        **{"estimate": estimate, "stand_in": np.log(latest)} | options,
+        stand_in=np.log(latest) if stand_in is None else stand_in,
+        transform=transform,
+        space=space,
     )
 
 
@@ -230,6 +257,7 @@ def of_survival(
         estimate=estimate[0],
         spread=spread[0],
         z_per_v=1.0,
+        stand_in=0.0,
         transform=lambda v: np.exp(-family.cumulative_hazard(-v, slope)),
-        space=(0.0, 1.0),
+        space=PROBABILITY,
     )

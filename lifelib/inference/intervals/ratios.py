@@ -22,13 +22,15 @@ def with_common_shape(
     require_common_shape(groups, known=shape is not None)
     regression = Regression(family, [*groups.values()], shape, relations, by_group=True)
     regression.require_fit()
-    options = {"stand_in": 0.0}
     first, second = regression.experiment.failures
+    estimate = None
     if not (first and second):
-        options["estimate"] = np.inf if second else -np.inf
+        estimate = np.inf if second else -np.inf
     quantity = Quantity(np.eye(regression.model.m)[1])
     what = "the ratio of lives, first over second"
-    return profiles.of_quantity(regression, what, quantity, **options)
+    return profiles.of_quantity(
+        regression, what, quantity, estimate=estimate, stand_in=0.0
+    )
 
 
 def with_own_shapes(family: Family, groups: Groups, p: float) -> Estimand:
@@ -47,9 +49,16 @@ def with_own_shapes(family: Family, groups: Groups, p: float) -> Estimand:
         return profiles.Held(common_value(models, life, v), v - estimate(models))
 
     errors = np.ravel([model.error(life) for model in real])
-    return profiles.Profile(parts, hold).estimand(
-        f"the ratio of B{100 * p:g} lives, first over second",
-        estimate=estimate(real)[0],
+    z_error = np.hypot(*errors * [model.best.slope[0] for model in real])
+    profile, log_ratio = profiles.Profile(parts, hold), estimate(real)[0]
+    return Estimand(
+        what=f"the ratio of B{100 * p:g} lives, first over second",
+        scheme=profile.scheme,
+        root=profile.root,
+        sampler=profile.sampler,
+        estimate=log_ratio,
+        centre=log_ratio,
         spread=np.hypot(*errors),
-        z_error=np.hypot(*errors * [model.best.slope[0] for model in real]),
+        effective_failures=profile.effective_failures(z_error),
+        work=profile.work,
     )

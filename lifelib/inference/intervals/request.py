@@ -1,13 +1,15 @@
 """What a user asks of an interval, and the `Interval` that answers it."""
 
 from collections.abc import Iterable
-from typing import Literal
+from copy import copy
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from lifelib.errors import DataError, check_probability, choose, warn
+from lifelib.inference.budgets import Budget
 from lifelib.numerics import Array
 from lifelib.results import Interval
 from lifelib.simulation.streams import REPLICATIONS, SEED, check_simulation
@@ -57,9 +59,16 @@ class Request:
     ) -> None:
         self.confidence = check_probability("confidence", confidence)
         self.side = choose("side", side, SIDES)
-        self.replications, self.seed = check_simulation(replications, seed)
+        replications, self.seed = check_simulation(replications, seed)
+        self.budget = Budget.of(replications)
         self.tail = (1 - self.confidence) / (2 if self.side == "both" else 1)
         self.asked = np.array([self.side != "upper", self.side != "lower"])
+
+    def within_work(self, work: float) -> Self:
+        """Return the request with the budget of a default; see `Budget.within_work`."""
+        capped = copy(self)
+        capped.budget = self.budget.within_work(work)
+        return capped
 
     def interval(
         self,

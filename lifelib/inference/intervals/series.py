@@ -16,7 +16,13 @@ import numpy as np
 from scipy import special
 
 from lifelib.inference.intervals import profiles
-from lifelib.inference.intervals.estimand import Estimand
+from lifelib.inference.intervals.estimand import (
+    POSITIVE,
+    PROBABILITY,
+    Estimand,
+    Space,
+    Transform,
+)
 from lifelib.inference.plan.fitted_law import FittedLaw
 from lifelib.inference.regression import Regression
 from lifelib.likelihood.functions import held_function, standard_error
@@ -107,6 +113,7 @@ class Series:
     a: Array
     age: float
     where: str  #: those conditions in words, to follow the name of a quantity
+    origin: float  #: the known location, from which the fits and the age count
 
     @property
     def is_one_mode_from_new(self) -> bool:
@@ -144,8 +151,10 @@ class Series:
         what: str,
         excess: Callable[[SeriesLaw, Array], Array],
         value: Callable[[SeriesLaw], Any],
+        *,
+        transform: Transform,
+        space: Space = POSITIVE,
         z_per_excess: float = 1.0,
-        **options: Any,
     ) -> Estimand:
         """Describe the interval for a `value` v, at which a rising `excess` is 0.
 
@@ -166,10 +175,19 @@ class Series:
             around = centre + np.array([0, 1e-4])
             rise = np.diff(excess(self._finite_law, around))[0] / 1e-4
             error = standard_error([p.model for p in self.parts], function, around[:1])
-        spread = error / rise if 0 < error / rise < np.inf else 1.0
-        profile, z_error = profiles.Profile(self.parts, hold), error * z_per_excess
-        return profile.estimand(
-            what, z_error, estimate, centre=centre, spread=spread, **options
+        profile = profiles.Profile(self.parts, hold)
+        return Estimand(
+            what=what,
+            scheme=profile.scheme,
+            root=profile.root,
+            sampler=profile.sampler,
+            estimate=estimate,
+            centre=centre,
+            spread=error / rise if 0 < error / rise < np.inf else 1.0,
+            effective_failures=profile.effective_failures(error * z_per_excess),
+            work=profile.work,
+            transform=transform,
+            space=space,
         )
 
     def survival(self, what: str, time: float) -> Estimand:
@@ -186,7 +204,7 @@ class Series:
             lambda law, v: v - value(law),
             value,
             transform=lambda v: np.exp(-np.exp(-v)),
-            space=(0.0, 1.0),
+            space=PROBABILITY,
         )
 
     def life(self, what: str, kind: str | float) -> Estimand:
@@ -195,9 +213,15 @@ class Series:
         v is the log of the life that remains.
         """
         what += self.where
+
+        def total_age(v: Array) -> Array:
+            return self.origin + self.age + np.exp(v)
+
         if self.is_one_mode_from_new:
             quantity = Quantity(self.a, self.parts[0].family.offset(kind))
-            return profiles.of_quantity(self.parts[0], what, quantity)
+            return profiles.of_quantity(
+                self.parts[0], what, quantity, transform=total_age
+            )
         log_age = np.log(self.age) if self.age else -np.inf
 
         def log_mean(law: SeriesLaw) -> Array:
@@ -210,10 +234,13 @@ class Series:
             return np.log(law.cumulative_hazard(np.logaddexp(log_age, v)) / float(kind))
 
         if kind != "mean":
-            return self._estimand(what, log_hazard_ratio, log_remaining)
+            return self._estimand(
+                what, log_hazard_ratio, log_remaining, transform=total_age
+            )
         return self._estimand(
             what,
             lambda law, v: v - log_mean(law),
             lambda law: self.log_mean_remaining() if law is self.law else log_mean(law),
+            transform=total_age,
             z_per_excess=max(mode.slope for mode in self.law.modes),
         )

@@ -19,7 +19,7 @@ from lifelib.simulation.batch import Batch
 from lifelib.simulation.nested import Fitter
 from lifelib.simulation.plans import Plan
 from lifelib.simulation.progress import working
-from lifelib.simulation.streams import REPLICATIONS, Design, check_simulation, collect
+from lifelib.simulation.streams import Design, check_simulation, collect
 from lifelib.simulation.studies import simulation_name
 
 GroupCalibration = Literal["auto", "asymptotic", "simulated", "permutation"]
@@ -79,14 +79,14 @@ class Calibration:
     ) -> None:
         kinds = get_args(GroupCalibration) if of_groups else CALIBRATIONS
         self.kind = choose("calibration", kind, kinds)
-        self.replications, self.seed = check_simulation(replications, seed)
+        replications, self.seed = check_simulation(replications, seed)
+        self.budget = budgets.Budget.of(replications)
 
     def affordable(self, work: float) -> int:
         """Return the replications to draw; by default fewer if each is much `work`."""
-        if self.kind == "simulated" or self.replications > REPLICATIONS:
-            return self.replications
-        most = max(int(budgets.WORK / work), budgets.FEWEST_REPLICATIONS)
-        return min(self.replications, most)
+        if self.kind == "simulated":
+            return self.budget.samples
+        return self.budget.within_work(work, budgets.FEWEST_REPLICATIONS).samples
 
     def test(
         self,

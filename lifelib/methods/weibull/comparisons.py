@@ -95,7 +95,7 @@ def _clu_moments(groups: Groups, run: Calibration) -> tuple[float, float, str]:
     values = simulated_values(
         lambda batches: scale_statistics(batches, ["CLu"])["CLu"],
         Design(Weibull(), [Plan.of(data) for data in groups.values()]),
-        max(run.replications, _FEWEST_FOR_MOMENTS),
+        max(run.budget.samples, _FEWEST_FOR_MOMENTS),
         run.seed,
     )
     if values.std() < 1e-6 * values.mean():

@@ -1,5 +1,6 @@
 """The Weibull fit, which adds the thesis's expected information and intervals."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,8 @@ from lifelib.data.requirements import named, require_scheme
 from lifelib.data.schemes import FAILURE_SCHEMES, SCHEMES
 from lifelib.errors import DataError, warn
 from lifelib.families.weibull.family import FAMILY
-from lifelib.inference.budgets import LARGE_FOR_DI
 from lifelib.inference.fits.scale_fit import ScaleFit
+from lifelib.inference.intervals.choice import Route
 from lifelib.inference.intervals.estimand import Estimand
 from lifelib.inference.intervals.request import Request, root_targets
 from lifelib.numerics import Array, invert
@@ -61,7 +62,6 @@ class WeibullFit(ScaleFit):
     """
 
     family = FAMILY
-    _own_methods = tuple(_REFERENCES)
 
     def expected_covariance(self, exact: bool = True) -> pd.DataFrame:
         """Return the covariance of `coef` and the shape, from the expected information.
@@ -104,21 +104,19 @@ class WeibullFit(ScaleFit):
             raise DataError(f"{what} is for an unknown shape; use {', '.join(others)}")
         require_scheme(named(self.data), schemes, what, others)
 
-    def _own_interval(
-        self, estimand: Estimand, method: str, request: Request
-    ) -> Interval | None:
+    @property
+    def _own_methods(self) -> dict[str, Route]:
+        return {name: partial(self._thesis_interval, name) for name in _REFERENCES}
+
+    def _thesis_interval(
+        self, method: str, estimand: Estimand, request: Request
+    ) -> Interval:
         model, data = self._regression.model, self.data
         path: Any = estimand.path
-        mean_or_survivor = not path or callable(path(np.zeros(1))[0].offset)
-        large = data.scheme in FAILURE_SCHEMES and data.r - model.m >= LARGE_FOR_DI
-        if method == "auto" and large and not (self.known_shape or mean_or_survivor):
-            method = "DI"
-        if method not in _REFERENCES:
-            return None
         self._require(method, SCHEMES, ["auto", "LI", "Wald"])
         if method == "BI":
             self._require(method, _KNOWN_PLANS, ["auto", "AI", "LI", "DI"])
-        if mean_or_survivor:
+        if not estimand.is_linear:
             what = "the mean" if path else "a survivor"
             raise ValueError(f"{method} has no form for {what}; use auto, LI or Wald")
         if method == "DI" and data.r <= model.m:
