@@ -10,6 +10,7 @@ replication, and ``law_at`` turns that into a law.
 array([1.88])
 """
 
+# These names were released, so they stay even if no present chapter uses them. Add no more.
 from lifelib.data.nonparametric import estimate as survival_estimate
 from lifelib.families.exponential.quantiles import life_root, scale_and_location
 from lifelib.families.registry import FAMILIES

@@ -1,6 +1,7 @@
 """What a type checker and `help` tell a user."""
 
 import inspect
+import pickle
 import re
 import subprocess
 import sys
@@ -63,3 +64,17 @@ def test_a_familys_fit_has_its_own_example_and_every_argument(name):
     assert [(p.name, p.default) for p in ours.parameters.values()] == [
         (p.name, p.default) for p in shared.parameters.values()
     ]
+
+
+@pytest.mark.parametrize("name", families.NAMES)
+@pytest.mark.parametrize(
+    "function",
+    ["fit_modes", "equal_shapes", "equal_scales", "pairwise_scales", "life_ratio"],
+)
+def test_a_shared_function_has_its_familys_example_and_can_be_pickled(name, function):
+    ours, weibulls = (
+        getattr(m, function) for m in (public.module(name), lifelib.weibull)
+    )
+    assert f"{name}.{function}(" in ours.__doc__.partition("Examples")[2]
+    assert inspect.signature(ours) == inspect.signature(weibulls)
+    assert pickle.loads(pickle.dumps(ours)).__doc__ == ours.__doc__

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lifelib.families.examples import for_module
 from lifelib.inference.comparisons import Comparisons
 from lifelib.inference.covariates import Relations
 from lifelib.inference.fits.scale_fit import ScaleFit
@@ -97,6 +98,8 @@ def fit(
 
 
 _groups = Comparisons(FAMILY)
-equal_shapes, equal_scales = _groups.equal_shapes, _groups.equal_scales
-pairwise_scales, life_ratio = _groups.pairwise_scales, _groups.life_ratio
-fit_modes = LognormalFit.fit_modes
+equal_shapes = for_module("lognormal", _groups.equal_shapes)
+equal_scales = for_module("lognormal", _groups.equal_scales)
+pairwise_scales = for_module("lognormal", _groups.pairwise_scales)
+life_ratio = for_module("lognormal", _groups.life_ratio)
+fit_modes = for_module("lognormal", LognormalFit.fit_modes)

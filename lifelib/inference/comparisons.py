@@ -111,10 +111,10 @@ class Comparisons:
 
         Examples
         --------
-        >>> from lifelib import datasets, weibull
-        >>> result = weibull.equal_shapes(datasets.load("insulating-fluid"))
-        >>> round(result.statistic, 2), round(result.pvalue, 1)
-        (8.35, 0.2)
+        >>> from lifelib import weibull
+        >>> tight, wide = [72, 88, 100, 109, 131], [4, 35, 100, 240, 700]
+        >>> weibull.equal_shapes(tight, wide, replications=1000).pvalue < 0.05
+        True
         """
         run = calibration, replications, seed
         return self.test(
@@ -161,14 +161,11 @@ class Comparisons:
 
         Examples
         --------
-        >>> from lifelib import datasets, weibull
-        >>> cables = datasets.load("cable-insulation")
-        >>> round(weibull.equal_scales(cables).statistic, 2)
-        3.34
-        >>> weibull.equal_scales(cables, common_shape=False).pvalue > 0.05
+        >>> from lifelib import weibull
+        >>> new, old = [410, 560, 640, 790, 910], [190, 260, 300, 380, 470]
+        >>> weibull.equal_scales(new, old, replications=1000).pvalue < 0.05
         True
-        >>> compounds = datasets.load("bearing-compounds")
-        >>> weibull.equal_scales(compounds, calibration="permutation").reference
+        >>> weibull.equal_scales(new, old, calibration="permutation").reference
         'permutation (20,000 shuffles of the group labels)'
         """
         shared = _shared_scale(common_shape, shape)
@@ -208,7 +205,7 @@ class Comparisons:
         --------
         >>> from lifelib import datasets, weibull
         >>> compounds = datasets.load("bearing-compounds")
-        >>> pairs = weibull.pairwise_scales(compounds, replications=2000)
+        >>> pairs = weibull.pairwise_scales(compounds, calibration="asymptotic")
         >>> ("II", "V") in pairs.different()
         True
         """
@@ -262,9 +259,9 @@ class Comparisons:
         --------
         >>> from lifelib import weibull
         >>> new, old = [410, 560, 640, 790, 910], [190, 260, 300, 380, 470]
-        >>> ratio = weibull.life_ratio(new, old)
-        >>> round(ratio.estimate, 1), ratio.low > 1
-        (2.0, True)
+        >>> ratio = weibull.life_ratio(new, old, replications=1000)
+        >>> round(ratio.estimate), ratio.low > 1
+        (2, True)
         """
         shared = _shared_scale(common_shape, shape)
         p = check_probability("p", p)

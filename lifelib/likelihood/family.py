@@ -80,7 +80,7 @@ class Family(StandardLaw):
         log_scale = point.coef[0] + self.log_scale(point.slope)
         return ShapeAndScale(self.shape(point.slope), log_scale, point.loglik)
 
-    peak = in_own_terms  # its name in copies of released chapters
+    peak = in_own_terms  # remains only for copies of released chapters
 
     def models(self, groups: Sequence[Batch]) -> list[Model]:
         """Return the likelihood of each right-censored group."""

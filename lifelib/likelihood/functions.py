@@ -8,6 +8,12 @@ Lagrange multiplier λ solve Newton's equations (sequential quadratic programmin
 
 where I is the observed information. To hold ψ at 0, ρ = ψ and γ = 0. To add a datum's
 log-likelihood h(ψ) instead, γ = -1 / h'' and ρ = -γ h'.
+
+The two solvers share `expansion` and cannot share their iteration. Every iterate of
+`solver` meets the constraint, so it accepts a step if the likelihood rises, and that is
+how it tells a maximum from a supremum. Here the iterates meet the constraint only in the
+limit, so a good step may lower the likelihood. Also, `solver` eliminates each group's own
+parameters separately, whereas ψ couples all parameters in one dense system.
 """
 
 from collections.abc import Callable, Sequence

@@ -1,7 +1,8 @@
-"""The one Newton solver: for groups that share one parameter, which may be held.
+"""Newton's method for groups that share one parameter, which may be held.
 
 The shared parameter is the slope, or the value of a quantity. One sample is one group,
-and its fit with a quantity held is the fit behind every confidence limit.
+and its fit with a quantity held is the fit behind its confidence limits. `functions` solves
+for the constraints that cannot be written as a quantity.
 
 A *state* has a row for each coefficient and a last one for the slope, then an axis for
 the groups and one for the replications. If a value is shared, it stands in the first

@@ -12,6 +12,7 @@ from lifelib.data.requirements import (
     require_spread,
     scheme_of,
 )
+from lifelib.families.examples import for_module
 from lifelib.families.gamma.family import FAMILY, shape_from
 from lifelib.inference.comparisons import Comparisons
 from lifelib.inference.significance.calibration import GroupCalibration, Reference
@@ -69,8 +70,10 @@ def _test(null: Hypothesis) -> TestResult:
 COMPARISONS = Comparisons(
     FAMILY, {"scale": SCALE_METHODS, "shape": SHAPE_METHODS}, _test
 )
-equal_shapes, equal_scales = COMPARISONS.equal_shapes, COMPARISONS.equal_scales
-pairwise_scales, life_ratio = COMPARISONS.pairwise_scales, COMPARISONS.life_ratio
+equal_shapes = for_module("gamma", COMPARISONS.equal_shapes)
+equal_scales = for_module("gamma", COMPARISONS.equal_scales)
+pairwise_scales = for_module("gamma", COMPARISONS.pairwise_scales)
+life_ratio = for_module("gamma", COMPARISONS.life_ratio)
 
 
 def equal_means(

@@ -24,7 +24,7 @@ from lifelib.simulation.batch import Batch, total
 from lifelib.simulation.laws import Weibull
 from lifelib.sources.thiagarajah_ch5.scores import hazard_sums, information
 
-METHODS = ("LR", "C_ml", "C_cr", "C_tg")
+UNEQUAL_SHAPE_METHODS = ("LR", "C_ml", "C_cr", "C_tg")
 Estimator = Literal["cr", "tg"]
 
 

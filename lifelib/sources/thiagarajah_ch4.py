@@ -20,7 +20,7 @@ from lifelib.simulation.laws import Exponential
 from lifelib.sources.odongo_samanta import bayes_statistic
 
 Method = Literal["LR", "ML", "MB", "CM", "CM_ml", "EP", "Bayes"]
-METHODS: tuple[Method, ...] = get_args(Method)
+SCALE_METHODS: tuple[Method, ...] = get_args(Method)
 LIKELIHOOD_RATIOS = ("LR", "ML", "MB")
 
 
@@ -77,7 +77,7 @@ def _f_pvalue(ratio: Array, r: Array) -> Array:
 
 
 def scale_statistics(
-    groups: Sequence[Batch], methods: Sequence[str] = METHODS
+    groups: Sequence[Batch], methods: Sequence[str] = SCALE_METHODS
 ) -> dict[str, Array]:
     """Compute the statistics of `equal_scales` for every replication.
 
@@ -108,7 +108,7 @@ def scale_statistics(
     array([1.208])
     """
     S, r = sufficient(groups)
-    names = [choose("method", method, METHODS) for method in methods]
+    names = [choose("method", method, SCALE_METHODS) for method in methods]
     values: dict[str, Array] = {name: statistic(name, S, r) for name in names}
     if "EP" in values and len(groups) == 2:
         values["EP"] = -np.log(_f_pvalue(values["EP"], r))

@@ -18,7 +18,7 @@ from lifelib.numerics import Array, invert
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.laws import Exponential
 
-METHODS = ("LI", "CI", "BI", "DI", "SI", "exact")
+INTERVAL_METHODS = ("LI", "CI", "BI", "DI", "SI", "exact")
 
 
 def _root(v: Array, k: Array) -> Array:
@@ -115,7 +115,7 @@ def limits_at(batch: Batch, method: str, tail: float, limit: float) -> Array:
 
 def scale_limits(
     groups: Sequence[Batch],
-    methods: Sequence[str] = METHODS[:5],
+    methods: Sequence[str] = INTERVAL_METHODS[:5],
     *,
     confidence: float = 0.95,
     limit: float = np.inf,
@@ -152,7 +152,7 @@ def scale_limits(
     """
     (batch,) = groups
     tail = Request(confidence).tail
-    names = [choose("method", method, METHODS) for method in methods]
+    names = [choose("method", method, INTERVAL_METHODS) for method in methods]
     found = {name: limits_at(batch, name, tail, limit) for name in names}
     return {name: (low, high) for name, (low, high) in found.items()}
 

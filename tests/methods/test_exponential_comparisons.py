@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from lifelib import DataError, LifeData, LifelibWarning, datasets, exponential
-from lifelib.sources.thiagarajah_ch4 import METHODS
+from lifelib.sources.thiagarajah_ch4 import SCALE_METHODS
 
 SAMPLES = [[3.0, 9, 4, 30], [12.0, 13, 17], [5.0, 50, 21, 8, 130]]
 
@@ -53,14 +53,14 @@ def test_mb_is_bartletts_test_of_equal_variances():
     )
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", SCALE_METHODS)
 @given(unit=st.floats(1e-9, 1e9), shift=st.floats(0, 1000))
 def test_unit_location_and_order_do_not_matter(method, unit, shift):
     moved = [unit * (np.array(s[::-1]) + i * shift) for i, s in enumerate(SAMPLES)]
     assert statistic(method, *moved[::-1]) == pytest.approx(statistic(method, *SAMPLES))
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", SCALE_METHODS)
 @pytest.mark.parametrize(
     "samples", [SAMPLES[:2], SAMPLES[1:], [[1, 9], [2, 3]], SAMPLES]
 )

@@ -1,5 +1,6 @@
 """The gamma fit."""
 
+from lifelib.families.examples import for_module
 from lifelib.families.gamma.family import FAMILY
 from lifelib.inference.covariates import Relations
 from lifelib.inference.fits.scale_fit import ScaleFit
@@ -51,4 +52,4 @@ def fit(
     return GammaFit.fit(data, shape, relations)
 
 
-fit_modes = GammaFit.fit_modes
+fit_modes = for_module("gamma", GammaFit.fit_modes)

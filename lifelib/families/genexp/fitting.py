@@ -1,5 +1,6 @@
 """The generalized exponential fit and comparisons."""
 
+from lifelib.families.examples import for_module
 from lifelib.families.genexp.family import FAMILY
 from lifelib.inference.comparisons import Comparisons
 from lifelib.inference.covariates import Relations
@@ -55,6 +56,8 @@ def fit(
 
 
 _groups = Comparisons(FAMILY)
-equal_shapes, equal_scales = _groups.equal_shapes, _groups.equal_scales
-pairwise_scales, life_ratio = _groups.pairwise_scales, _groups.life_ratio
-fit_modes = GenExpFit.fit_modes
+equal_shapes = for_module("genexp", _groups.equal_shapes)
+equal_scales = for_module("genexp", _groups.equal_scales)
+pairwise_scales = for_module("genexp", _groups.pairwise_scales)
+life_ratio = for_module("genexp", _groups.life_ratio)
+fit_modes = for_module("genexp", GenExpFit.fit_modes)

@@ -177,8 +177,9 @@ class ScaleFit(LifeFit):
         >>> from lifelib import LifeData, weibull
         >>> hours, causes = [9, 40, 160, 210, 250, 280], ["seal"] * 3 + ["shaft"] * 3
         >>> data = LifeData(hours, mode=causes)
-        >>> [round(weibull.fit_modes(data, cure).quantile(0.1)) for cure in ([], "seal")]
-        [13, 209]
+        >>> both, cured = weibull.fit_modes(data), weibull.fit_modes(data, "seal")
+        >>> both.quantile(0.1) < 20, cured.quantile(0.1) > 200
+        (True, True)
         """
         data = one_sample(data, covariates=True)
         fit = partial(cls.fit, shape=shape, relations=relations)

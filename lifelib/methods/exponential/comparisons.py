@@ -23,7 +23,7 @@ from lifelib.simulation.batch import Batch
 from lifelib.simulation.streams import REPLICATIONS, SEED
 from lifelib.sources.thiagarajah_ch4 import (
     LIKELIHOOD_RATIOS,
-    METHODS,
+    SCALE_METHODS,
     Method,
     equal_scale_laws,
     scale_statistics,
@@ -116,7 +116,7 @@ def equal_scales(
     >>> round(result.statistic, 2), round(result.pvalue, 2)
     (6.36, 0.04)
     """
-    method = choose("method", method, METHODS)
+    method = choose("method", method, SCALE_METHODS)
     groups = several_samples(samples)
     require_exposure(groups, 2)
     if method not in LIKELIHOOD_RATIOS:

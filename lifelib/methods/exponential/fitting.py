@@ -126,7 +126,7 @@ class ExponentialFit(Fit):
           censoring  time
         """
         choose("parameter", parameter, ["scale"])
-        label = method_label(method, ["auto", *thiagarajah_ch6.METHODS])
+        label = method_label(method, ["auto", *thiagarajah_ch6.INTERVAL_METHODS])
         return self._scale(label, Request(confidence, side, replications, seed))
 
     def _scale(self, method: str, request: Request) -> Interval:

@@ -41,10 +41,10 @@ from lifelib.sources.thiagarajah_ch5.adjustment import (
 )
 from lifelib.sources.thiagarajah_ch5.scores import DERIVED_FOR
 
-_METHODS: dict[Shared, Sequence[str]] = {
-    "shape": shapes.METHODS,
-    "scale": (*scales.METHODS, "ACLu"),
-    "scale alone": paul_alam.METHODS,
+_METHODS_BY_HYPOTHESIS: dict[Shared, Sequence[str]] = {
+    "shape": shapes.SHAPE_METHODS,
+    "scale": (*scales.COMMON_SHAPE_METHODS, "ACLu"),
+    "scale alone": paul_alam.UNEQUAL_SHAPE_METHODS,
 }
 
 _FEWEST_FOR_MOMENTS = 2000  # samples; as many as the thesis drew for its polynomial
@@ -66,7 +66,7 @@ def _require_shape_fits(groups: Groups, method: str) -> None:
 def _require_scale_fits(groups: Groups, method: str) -> None:
     if method in ("C_cr", "C_tg"):
         paul_alam.require_moments(groups, method[2:], method, "LR or C_ml")
-    elif method in paul_alam.METHODS:
+    elif method in paul_alam.UNEQUAL_SHAPE_METHODS:
         require_spread(groups)
     elif method in ("LRu", "SP"):
         require_common_shape(groups)
@@ -137,6 +137,6 @@ def _test(null: Hypothesis) -> TestResult:
     return null.by_statistic(statistics, method, fit, pivot=pivot, asymptotic=law)
 
 
-COMPARISONS = Comparisons(FAMILY, _METHODS, _test)
+COMPARISONS = Comparisons(FAMILY, _METHODS_BY_HYPOTHESIS, _test)
 equal_shapes, equal_scales = COMPARISONS.equal_shapes, COMPARISONS.equal_scales
 pairwise_scales, life_ratio = COMPARISONS.pairwise_scales, COMPARISONS.life_ratio

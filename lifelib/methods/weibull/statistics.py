@@ -15,7 +15,7 @@ from lifelib.sources.thiagarajah_ch5 import scales
 
 
 def scale_statistics(
-    groups: Sequence[Batch], methods: Sequence[str] = scales.METHODS
+    groups: Sequence[Batch], methods: Sequence[str] = scales.COMMON_SHAPE_METHODS
 ) -> dict[str, Array]:
     """Compute the statistics of `equal_scales` for every replication.
 

@@ -11,7 +11,7 @@ from lifelib.numerics import Array
 from lifelib.simulation.batch import Batch
 from lifelib.sources.thiagarajah_ch5.scores import information, scores
 
-METHODS = ("LRu", "SP", "CLu")
+COMMON_SHAPE_METHODS = ("LRu", "SP", "CLu")
 
 
 def _with_limiting_fit(batch: Batch) -> Batch:

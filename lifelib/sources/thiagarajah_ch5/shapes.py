@@ -17,7 +17,7 @@ from lifelib.simulation.studies import average
 from lifelib.sources.thiagarajah_ch5.scores import by_plan, information, scores
 from lifelib.sources.thiagarajah_ch7_8.information import information_constants
 
-METHODS = ("LRb", "MB", "ML", "EP", "CLb")
+SHAPE_METHODS = ("LRb", "MB", "ML", "EP", "CLb")
 LIKELIHOOD_RATIOS = ("ML", "LRb")
 
 _H_SAMPLES = 50_000  # which give h to within about 1%
@@ -76,7 +76,7 @@ def _clb(groups: Sequence[Batch], h1: CommonShapeFit) -> Array:
 
 
 def shape_statistics(
-    groups: Sequence[Batch], methods: Sequence[str] = METHODS
+    groups: Sequence[Batch], methods: Sequence[str] = SHAPE_METHODS
 ) -> dict[str, Array]:
     """Compute the statistics of `equal_shapes` for every replication.
 
@@ -121,7 +121,7 @@ def shape_statistics(
         # EP is (5.6.4). Slip: that shows the marginal estimates, but the tables use these.
         return b.max(axis=0) / b.min(axis=0)
 
-    names = [choose("method", method, METHODS) for method in methods]
+    names = [choose("method", method, SHAPE_METHODS) for method in methods]
     return {name: statistic(name) for name in names}
 
 

@@ -17,7 +17,7 @@ from lifelib.numerics import Array, invert, inverted, product
 from lifelib.simulation.batch import total
 from lifelib.sources.thiagarajah_ch7_8.information import time_moments
 
-METHODS = ("AI", "LI", "BI", "DI")
+LARGE_SAMPLE_METHODS = ("AI", "LI", "BI", "DI")
 
 _NEAREST = 0.02  # standard errors from the estimate, within which DI is 0/0
 

@@ -19,7 +19,7 @@ from lifelib.simulation.studies import indicator, tail_errors
 from lifelib.sources.thiagarajah_ch7_8 import large_sample
 from lifelib.sources.thiagarajah_ch7_8.information import failure_moments
 from lifelib.sources.thiagarajah_ch7_8.large_sample import (
-    METHODS,
+    LARGE_SAMPLE_METHODS,
     Strata,
     Trial,
     off_centre,
@@ -70,7 +70,9 @@ class _Study:
 
 
 def _checked(methods: Sequence[str], plans: Sequence[Plan] | None) -> list[str]:
-    names = [choose("method", method, [*METHODS, "Wald"]) for method in methods]
+    names = [
+        choose("method", method, [*LARGE_SAMPLE_METHODS, "Wald"]) for method in methods
+    ]
     if "BI" in names and plans is None:
         raise ValueError("BI needs the plans, for the expected information")
     return names
@@ -169,7 +171,7 @@ def interval_misses(
     groups: Sequence[Batch],
     laws: Sequence[Law],
     quantities: Sequence[Name] = ("shape", "scale", 0.1),
-    methods: Sequence[str] = METHODS,
+    methods: Sequence[str] = LARGE_SAMPLE_METHODS,
     *,
     confidence: float | Sequence[float] = 0.95,
     plans: Sequence[Plan] | None = None,
@@ -228,7 +230,7 @@ def interval_misses(
 def interval_limits(
     groups: Sequence[Batch],
     quantity: Name,
-    methods: Sequence[str] = METHODS,
+    methods: Sequence[str] = LARGE_SAMPLE_METHODS,
     *,
     confidence: float = 0.95,
     plans: Sequence[Plan] | None = None,
