@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         lognormal,
         planning,
         simulation,
+        tables,
         weibull,
     )
     from lifelib.analysis import analyze
@@ -51,6 +52,7 @@ __all__ = [
     "planning",
     "read",
     "simulation",
+    "tables",
     *families.NAMES,
 ]
 

@@ -24,6 +24,9 @@ import yaml
 from lifelib.errors import CompendiumError
 from lifelib.simulation.streams import check_simulation
 
+#: The last section of a chapter, whose results depend on the reader's parameters.
+HEADING = "Try your own"
+
 _ORDER = {"<": operator.lt, "≤": operator.le, ">": operator.gt, "≥": operator.ge}
 
 

@@ -32,7 +32,10 @@ LONGEST = ["test_notebooks.py", "test_released.py", "test_site.py", "test_wheel.
 
 @pytest.fixture
 def run_cells(monkeypatch, tmp_path):
-    """Run a notebook's code cells in this process, with some parameters replaced."""
+    """Run a notebook's code cells in this process, with some parameters replaced.
+
+    It returns the notebook's variables.
+    """
     monkeypatch.chdir(tmp_path)
     # Figures are built but not drawn, which would take as long as all the rest.
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
@@ -45,6 +48,7 @@ def run_cells(monkeypatch, tmp_path):
                 exec(compile(source, f"{name}, code cell {number}", "exec"), variables)
                 if "parameters" in cell["metadata"].get("tags", []):
                     variables |= parameters
+        return variables
 
     return run
 

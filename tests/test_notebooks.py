@@ -16,6 +16,7 @@ import lifelib
 from lifelib.cli import _parser
 from lifelib.compendium import yours
 from lifelib.compendium.chapters import ROOT, chapters
+from lifelib.ledger import printed
 from lifelib.parameters import parse
 
 pytestmark = pytest.mark.parametrize("chapter", chapters(), ids=lambda c: c.name)
@@ -73,12 +74,37 @@ def test_it_imports_only_documented_names(chapter):
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.ImportFrom) and node.module.startswith("lifelib"):
             names = {alias.name for alias in node.names}
-            room = node.module.removeprefix("lifelib").lstrip(".")
-            if (room, names) == ("compendium.chapters", {"executed_notebooks"}):
-                continue  # the one name of that room on the page
-            assert not room or room in DOCUMENTED, node.module
+            package = node.module.removeprefix("lifelib").lstrip(".")
+            if package == "compendium.chapters":
+                assert names <= {"executed_notebooks", "read_parameters"}
+                continue
+            if (package, names) == ("tables", {"claims"}):
+                continue
+            is_a_recipe = package.removeprefix("tables.") in printed.SOURCES
+            assert not package or package in DOCUMENTED or is_a_recipe, node.module
             module = __import__(node.module, fromlist=["__all__"])
-            assert names <= (set(module.__all__) if room else DOCUMENTED), node.module
+            assert names <= set(module.__all__ if package else DOCUMENTED), node.module
+
+
+def nodes(chapter, kind):
+    source = "\n".join(cell.source for cell in code_cells(chapter))
+    return [node for node in ast.walk(ast.parse(source)) if isinstance(node, kind)]
+
+
+def test_every_assertion_has_a_message(chapter):
+    assert [ast.unparse(n) for n in nodes(chapter, ast.Assert) if n.msg is None] == []
+
+
+def test_its_tables_come_from_their_recipes(chapter):
+    assert "Ledger" not in {node.id for node in nodes(chapter, ast.Name)}
+
+
+def test_it_converts_the_parameters_of_bare_papermill(chapter):
+    """A chapter with only whole numbers gets them from papermill as they are."""
+    kinds = {parameter.kind for parameter in chapter.parameters.values()}
+    calls = [ast.unparse(node) for node in nodes(chapter, ast.Call)]
+    wanted = f"globals().update(read_parameters({chapter.name!r}, globals()))"
+    assert wanted in calls or kinds <= {"int"}
 
 
 def test_its_links_reach_the_glossary(chapter):
@@ -113,10 +139,11 @@ def test_it_runs_with_other_parameters(chapter, run_cells):
 
 @pytest.fixture
 def lesson(chapter):
-    """The cells of a chapter that must end in "Try your own"."""
-    if chapter.name in ("ledger", "your_data"):
-        pytest.skip("a report, not a lesson")
-    return nbformat.read(chapter.path, as_version=4).cells
+    """The cells of a lesson, which is a chapter with exercises or "Try your own"."""
+    cells = nbformat.read(chapter.path, as_version=4).cells
+    if not (yours.section(cells) or any("## Exercises" in c.source for c in cells)):
+        pytest.skip("a report or a plain replication, not a lesson")
+    return cells
 
 
 def code(cells):
@@ -146,6 +173,15 @@ def test_each_cell_of_try_your_own_needs_only_the_opening(lesson):
     for cell in own:
         bound, used = names([*opening, cell])
         assert used - bound - set(dir(builtins)) == set()
+
+
+def test_try_your_own_stores_its_tables_as_numbers(chapter, lesson):
+    results = lifelib.tables.collect(chapter.path)
+    assert results["value"].notna().any()
+    assert set(chapter.parameters) < set(results)
+    assert results.columns.is_unique
+    is_a_number_as_text = results["text"].str.fullmatch(r"[-−]?[\d.,]+%?( ±.*| to .*)?")
+    assert results.loc[is_a_number_as_text, "text"].tolist() == []
 
 
 def test_the_commands_of_try_your_own_are_valid(chapter, lesson):

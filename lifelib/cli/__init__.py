@@ -12,7 +12,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NoReturn
 
-from lifelib.cli import analyze, book, flags
+from lifelib.cli import analyze, book, flags, table
 from lifelib.compendium import CompendiumError
 
 
@@ -67,9 +67,16 @@ def _parser() -> argparse.ArgumentParser:
     listing = command("list", book.show, "show the chapters and their parameters")
     listing.add_argument("chapter", nargs="?", help="show only this one")
 
-    check = command("check", book.check, "check the ledger against its errata")
+    rebuild = command("table", table.table, "rebuild one printed table, or list them")
+    table.add_flags(rebuild)
+    flags.add(rebuild, _WORKERS)
+
+    check = command("check", table.check, "check the ledger of printed numbers")
     summary = "a build's ledger.csv (default: the stored outputs)"
     check.add_argument("ledger", nargs="?", type=Path, help=summary)
+    summary = "recompute the tables of these chapters, or of all, and compare them"
+    check.add_argument("--rerun", nargs="*", metavar="CHAPTER", help=summary)
+    flags.add(check, _WORKERS)
     return parser
 
 

@@ -1,53 +1,30 @@
-"""The commands that run the book: ``build``, ``run``, ``list`` and ``check``."""
+"""The commands that run the book: ``build``, ``run`` and ``list``."""
 
 import argparse
-from pathlib import Path
 
 from lifelib import parameters
 from lifelib.cli import flags
+from lifelib.cli.table import stored_ledger
 from lifelib.compendium import CompendiumError, chapters, page, site
-from lifelib.errors import check_whole
-
-
-def _cores(arguments: argparse.Namespace) -> int:
-    from joblib import cpu_count
-
-    jobs = cpu_count() if arguments.jobs is None else arguments.jobs
-    return min(check_whole("--jobs", jobs, 1), cpu_count())
-
-
-def _audit(file: Path | None) -> list[str]:
-    """Print the count of each verdict, and return the ledger's problems."""
-    from lifelib.ledger import audit, verdicts
-
-    rows = audit.from_csv(file) if file else audit.collect(chapters.NOTEBOOKS)
-    tally = verdicts.tally(rows["verdict"])
-    print(f"Ledger of {len(rows):,} printed numbers: {tally}.")
-    return audit.check(rows)
 
 
 def build(arguments: argparse.Namespace) -> int:
     """Run the notebooks, and build the site."""
+    from lifelib.ledger import audit  # which loads matplotlib
+
     built = site.build(
         arguments.output,
         list(flags.given(arguments, flags.SIMULATION).items()),
-        jobs=_cores(arguments),
+        jobs=flags.cores(arguments),
         scheduler=arguments.scheduler,
         force=arguments.force,
     )
-    if problems := _audit(built / "ledger.csv"):
+    if problems := audit.check(stored_ledger(built / "ledger.csv")):
         print(
             f"Its check finds {len(problems)} problems: lifelib check '{built}/ledger.csv'"
         )
     print(f"The book is at {built / 'index.html'}")
     return 0
-
-
-def check(arguments: argparse.Namespace) -> int:
-    """Check a ledger against its errata."""
-    problems = _audit(arguments.ledger)
-    print("\n".join(problems) or "The check passes.")
-    return 1 if problems else 0
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -64,7 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
         values,
         *paths,
         only_yours=arguments.yours,
-        jobs=_cores(arguments),
+        jobs=flags.cores(arguments),
         scheduler=arguments.scheduler,
     )
     if arguments.yours:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from lifelib.errors import check_whole
+
 #: By keyword, the placeholder of a flag's value and its summary. A switch has no value.
 Table = Mapping[str, tuple[str, str]]
 
@@ -22,6 +24,14 @@ def spelt(keyword: str) -> str:
 def given(arguments: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
     """Return the values of those flags that the user gave."""
     return {k: v for k in names if (v := getattr(arguments, k)) is not None}
+
+
+def cores(arguments: argparse.Namespace) -> int:
+    """Return the number of cores that ``--jobs`` asks for; by default, all of them."""
+    from joblib import cpu_count
+
+    jobs = cpu_count() if arguments.jobs is None else arguments.jobs
+    return min(check_whole("--jobs", jobs, 1), cpu_count())
 
 
 def _condition(text: str) -> tuple[str, str]:

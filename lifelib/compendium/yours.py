@@ -8,9 +8,9 @@ from collections.abc import Collection, Iterator
 from itertools import takewhile
 from typing import Any
 
-Cell = Any  # nbformat is slow to import, and its nodes have no types
+from lifelib.parameters import HEADING
 
-HEADING = "Try your own"
+Cell = Any  # nbformat is slow to import, and its nodes have no types
 
 #: These say which file to analyse and how, so they alone ask for no study of a design.
 _OF_THE_FILE = {"data", "reading", "relations", "at", "alpha", "replications", "seed"}

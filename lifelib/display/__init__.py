@@ -3,6 +3,7 @@
 A user's text belongs in a `table` or a `note`, which escape it, and never in `say`.
 """
 
+from lifelib.display.blocks import NO_MATH as NO_MATH
 from lifelib.display.blocks import Output as Output
 from lifelib.display.blocks import heading as heading
 from lifelib.display.blocks import note, rates, say, table, together

@@ -3,7 +3,7 @@
 import re
 import textwrap
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from html import escape
 from inspect import cleandoc
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lifelib.display import stored
 from lifelib.results import Record, number
 from lifelib.simulation.estimates import Estimate
 
@@ -19,17 +20,56 @@ NO_MATH = "tex2jax_ignore mathjax_ignore"
 
 @dataclass(frozen=True, repr=False)
 class Output:
-    """Something to show: as text in a terminal, and as HTML in a notebook."""
+    """Something to show: as text in a terminal, and as HTML in a notebook.
+
+    Attributes
+    ----------
+    text, html : str
+        What is shown.
+    extra : dict of str
+        More content for a notebook to store, by its MIME type.
+    frames : tuple
+        The title and the unrounded values of each table that is shown.
+    """
 
     text: str
     html: str
     extra: Mapping[str, str] = field(default_factory=dict)
+    frames: tuple[tuple[str, pd.DataFrame], ...] = field(default=(), compare=False)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the unrounded values of the tables that are shown.
+
+        Returns
+        -------
+        DataFrame
+            A single plain table keeps its rows and columns. A table of simulated rates,
+            or several tables, give one row for each cell, with the columns `title`,
+            `row`, `column`, `value`, `se` and `text`. Rates are fractions.
+
+        Examples
+        --------
+        >>> from lifelib import display
+        >>> from lifelib.simulation import Estimate
+        >>> shown = display.rates({"level": {"MB": Estimate.of_proportion(0.1, 900)}})
+        >>> shown.to_frame()[["row", "column", "value", "se"]]
+          row column  value    se
+        0  MB  level    0.1  0.01
+        """
+        if not self.frames:
+            raise ValueError("this output shows no table")
+        first = self.frames[0][1]
+        is_simulated = any(isinstance(v, Estimate) for v in first.to_numpy().flat)
+        if len(self.frames) == 1 and not is_simulated:
+            return first.copy()
+        return stored.tidy(self.frames)
 
     def __repr__(self) -> str:
         return self.text
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        return {"text/plain": self.text, "text/html": self.html, **self.extra}
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
+        shown = {"text/plain": self.text, "text/html": self.html, **self.extra}
+        return shown, stored.metadata(self.frames)
 
 
 def say(markdown: str) -> None:
@@ -84,7 +124,9 @@ def table(
 
     Examples
     --------
-    >>> table(pd.DataFrame({"level": [0.05123]}, index=["MB"]), 3)
+    >>> import pandas as pd
+    >>> from lifelib import display
+    >>> display.table(pd.DataFrame({"level": [0.05123]}, index=["MB"]), 3)
         level
     MB  0.051
     """
@@ -102,7 +144,14 @@ def table(
         html = f'<details class="ledger"><summary>{escape(title)}</summary>{html}</details>'
     elif title:
         html = note(title, "caption").html + html
-    return Output(_printable(f"{title}\n{plain}" if title else plain), html)
+    plain = _printable(f"{title}\n{plain}" if title else plain)
+    return Output(plain, html, frames=((title, frame.copy()),))
+
+
+def _per_cent(rate: Estimate) -> str:
+    # A paired difference can have an error that one decimal would show as 0.0.
+    digits = 2 if 0 < 100 * rate.se < 0.05 else 1
+    return f"{100 * rate.value:z.{digits}f} ± {100 * rate.se:.{digits}f}"
 
 
 def rates(
@@ -113,18 +162,23 @@ def rates(
 ) -> Output:
     """Show simulated probabilities in per cent, each with its standard error."""
     text = {
-        name: {
-            row: f"{100 * rate.value:.1f} ± {100 * rate.se:.1f}" if rate else "–"
-            for row, rate in column.items()
-        }
+        name: {row: _per_cent(rate) if rate else "–" for row, rate in column.items()}
         for name, column in columns.items()
     }
-    return table(pd.DataFrame(text), title=title, folded=folded)
+    shown = table(pd.DataFrame(text), title=title, folded=folded)
+    estimates = pd.DataFrame({name: dict(column) for name, column in columns.items()})
+    return replace(shown, frames=((title, estimates),))
 
 
 def together(parts: Iterable[Output | Record], gap: str = "\n") -> Output:
     """Show several outputs or results, one below another."""
     parts = list(parts)
     html = [p.html if isinstance(p, Output) else p._repr_html_() for p in parts]
-    extra = {k: v for p in parts if isinstance(p, Output) for k, v in p.extra.items()}
-    return Output(gap.join(map(repr, parts)), "".join(html), extra)
+    text = [p.text if isinstance(p, Output) else repr(p) for p in parts]
+    extra: dict[str, str] = {}
+    frames: list[tuple[str, pd.DataFrame]] = []
+    for part in parts:
+        if isinstance(part, Output):
+            frames += part.frames
+            extra = stored.joined(extra, part.extra)
+    return Output(gap.join(text), "".join(html), extra, tuple(frames))

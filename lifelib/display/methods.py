@@ -2,15 +2,20 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from lifelib.data.lifedata import LifeData
 from lifelib.display.blocks import Output, note, table, together
 from lifelib.errors import DataError, attempt
 from lifelib.results import Interval, Record, TestResult
+
+#: These columns are shown to three significant digits.
+_PVALUES = ["p, source's way", "p, calibrated"]
 
 
 def _by_method(
@@ -30,7 +35,11 @@ def _by_method(
         if not rows:
             raise DataError(reason)
         remarks.append(f"Not for these data: {', '.join(refusals)} ({reason}).")
-    shown = table(pd.DataFrame.from_dict(rows, orient="index"), title=title)
+    frame = pd.DataFrame.from_dict(rows, orient="index")
+    text = frame.copy()
+    for name in frame.columns.intersection(_PVALUES):
+        text[name] = ["–" if np.isnan(p) else f"{p:#.3g}" for p in frame[name]]
+    shown = replace(table(text, title=title), frames=((title, frame),))
     return together([shown, *(note(text, "caption") for text in remarks)])
 
 
@@ -46,14 +55,14 @@ def tests(
 
     def row(method: str) -> dict[str, Any]:
         result = test(data, method=method, **options)
-        rough = "–"
+        rough = np.nan
         with suppress(ValueError):  # the method has no large-sample law
             by_law = test(data, method=method, calibration="asymptotic", **options)
-            rough = f"{by_law.pvalue:#.3g}"
+            rough = by_law.pvalue
         return {
             "statistic": result.statistic,
             "p, source's way": rough,
-            "p, calibrated": f"{result.pvalue:#.3g}",
+            "p, calibrated": result.pvalue,
             "calibrated by": result.reference.partition(" (")[0],
         }
 

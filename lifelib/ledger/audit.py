@@ -16,20 +16,48 @@ from lifelib.ledger.verdicts import ERRATUM_BEYOND
 MIME = "text/csv"
 
 KEY = ["source", "table", "row"]
-COLUMNS = [*KEY, "printed", "rebuilt", "se", "verdict", "erratum"]
-COLUMNS += ["z", "reading", "alternative"]
+
+#: Every ``ledger.csv`` has these columns; the first releases wrote no others.
+RELEASED_COLUMNS = [*KEY, "printed", "rebuilt", "se", "verdict", "erratum"]
+RELEASED_COLUMNS += ["z", "reading", "alternative"]
+COLUMNS = [*RELEASED_COLUMNS, "cell", "replications", "seed"]
+
+
+def completed(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return ledger rows with all `COLUMNS`, and with each cell's description."""
+    rows = rows.reindex(columns=COLUMNS)
+    descriptions = {
+        (source, table, row): text
+        for source, table in set(zip(rows["source"], rows["table"], strict=True))
+        if source in printed.SOURCES and table in printed.tables(source)
+        for row, text in enumerate(printed.descriptions(source, table))
+    }
+    keys = rows[KEY].itertuples(index=False, name=None)
+    rows["cell"] = [descriptions.get(key, "") for key in keys]
+    # A seed may be too large for any integer type of NumPy, and a float would round it.
+    for name in "replications", "seed":
+        whole = [None if pd.isna(value) else int(value) for value in rows[name]]
+        rows[name] = pd.Series(whole, index=rows.index, dtype=object)
+    return rows
 
 
 def to_csv(rows: pd.DataFrame) -> str:
-    """Write ledger rows as CSV text."""
-    return rows[COLUMNS].to_csv(index=False, lineterminator="\n")
+    """Write ledger rows as the text of ``ledger.csv``."""
+    return completed(rows).to_csv(index=False, lineterminator="\n")
+
+
+def to_stored(rows: pd.DataFrame) -> str:
+    """Write ledger rows for a notebook's output, without the long descriptions."""
+    return completed(rows).drop(columns="cell").to_csv(index=False, lineterminator="\n")
 
 
 def from_csv(file: Path | IO[str]) -> pd.DataFrame:
-    """Read ledger rows, and keep the printed digits as text."""
+    """Read the ledger rows of any release, and keep the printed digits as text."""
     text = ["source", "table", "printed", "verdict", "erratum", "reading"]
-    rows = pd.read_csv(file, dtype=dict.fromkeys(text, str), usecols=COLUMNS)
-    return rows.fillna(dict.fromkeys(text, ""))
+    rows = pd.read_csv(file, dtype=dict.fromkeys([*text, "replications", "seed"], str))
+    if absent := [name for name in RELEASED_COLUMNS if name not in rows]:
+        raise ValueError(f"this is not a ledger: it has no column {absent[0]!r}")
+    return completed(rows.fillna(dict.fromkeys(text, "")))
 
 
 def stored(notebook: Path, mime: str) -> list[str]:
@@ -49,7 +77,14 @@ def collect(folder: Path) -> pd.DataFrame:
     ]
     if not parts:
         raise ValueError(f"no executed chapter was found in {folder}")
-    return errata.attach(pd.concat(parts, ignore_index=True))
+    rows = pd.concat(parts, ignore_index=True)
+    # A chapter shows its tables in the order of its argument, and not of its source.
+    order = [(s, table) for s in printed.SOURCES for table in printed.tables(s)]
+    places = [
+        order.index(key) for key in zip(rows["source"], rows["table"], strict=True)
+    ]
+    rows = rows.iloc[np.argsort(places, kind="stable")].reset_index(drop=True)
+    return errata.attach(rows)
 
 
 def missing_rows(rows: pd.DataFrame, sources: Iterable[str]) -> list[str]:

@@ -1,19 +1,20 @@
-"""The ledger of one source, as its notebook fills it in."""
+"""The `Ledger` class, which remains only for copies of the released notebooks.
+
+Today's chapters take their tables from `lifelib.tables`.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from lifelib.display import Output
-from lifelib.ledger import audit, errata, printed, views
-from lifelib.ledger.verdicts import Comparison, compare
-from lifelib.simulation.estimates import Estimate
+from lifelib.ledger import audit, errata, printed, verdicts, views
+from lifelib.ledger.layout import Layout
+from lifelib.ledger.printed import Cell
+from lifelib.ledger.verdicts import Value
 
-Cell = SimpleNamespace
-Value = Estimate | float
 #: A function of the cell, or for the examples a dict by (example, quantity).
 Values = Callable[[Cell], Value | None] | Mapping[tuple[str, str], Value]
 
@@ -21,12 +22,16 @@ Values = Callable[[Cell], Value | None] | Mapping[tuple[str, str], Value]
 class Ledger:
     """Printed numbers of one source beside their rebuilt values.
 
+    Copies of the released notebooks use this class; new code uses `lifelib.tables`.
+
     A cell is a row of the transcription, with its design as attributes. A rebuilt
     float counts as exact. An `Estimate` counts as simulated, by us or by the source;
     probabilities are given as fractions, whatever the printed unit.
 
     Examples
     --------
+    >>> from lifelib.ledger import Ledger
+    >>> from lifelib.simulation import Estimate
     >>> ledger = Ledger("odongo_samanta")
     >>> ledger.rebuild("1", lambda cell: Estimate.of_proportion(cell.alpha))
     >>> ledger.frame()["verdict"].value_counts().to_dict()
@@ -54,19 +59,11 @@ class Ledger:
         `replications` is the source's number of samples, where its table has none.
         """
         for cell in self.cells(*np.ravel(tables)):
-            found = _compare(cell, values, replications)
-            if found is None:
+            if (value := _value(cell, values)) is None:
                 raise ValueError(f"no value was rebuilt for {cell}")
-            verdict = "agrees" if found.agrees else "differs"
-            self._rows[cell.table, cell.row] = {
-                "printed": cell.value,
-                "rebuilt": _rounded(found.rebuilt, cell),
-                "se": _rounded(found.se, cell),
-                "verdict": verdict if cell.flag != "unreadable" else "unreadable",
-                "z": round(found.z, 2) + 0.0,
-                "reading": "",
-                "alternative": np.nan,
-            }
+            self._rows[cell.table, cell.row] = verdicts.judged(
+                cell, value, replications
+            )
 
     def explain(
         self,
@@ -80,17 +77,13 @@ class Ledger:
         for cell in self.cells(*np.ravel(tables)):
             row = self._rows[cell.table, cell.row]
             if row["verdict"] == "differs":
-                found = _compare(cell, values, replications)
-                if found and found.agrees:
-                    alternative = _rounded(found.rebuilt, cell)
-                    row.update(
-                        verdict="explained", reading=reading, alternative=alternative
-                    )
+                value = _value(cell, values)
+                row.update(verdicts.explained(cell, reading, value, replications))
 
     def set_aside(self, table: str, stray: Callable[[Cell], bool]) -> None:
         """Mark stray cells, which are no result of their design, as unreadable."""
         for cell in filter(stray, self.cells(table)):
-            self._rows[table, cell.row].update(verdict="unreadable", z=np.nan)
+            self._rows[table, cell.row].update(verdicts.STRAY)
 
     def frame(self, *tables: str, designs: bool = False) -> pd.DataFrame:
         """Return the rows entered so far, optionally with their cells' `designs`."""
@@ -101,7 +94,7 @@ class Ledger:
             if (cell.table, cell.row) in self._rows
         ]
         frame = errata.attach(pd.DataFrame(rows).assign(source=self.source))
-        return frame if designs else frame[audit.COLUMNS]
+        return frame if designs else audit.completed(frame[audit.RELEASED_COLUMNS])
 
     def table(
         self,
@@ -121,18 +114,13 @@ class Ledger:
         The rebuilt values that `mark` picks are underlined. A wide table is `split` into
         stacked parts of that many columns.
         """
-
-        def place(cell: Cell, keys: Sequence[str]) -> dict[str, Any]:
-            return {
-                k: labels[k](cell) if k in labels else getattr(cell, k) for k in keys
-            }
-
+        layout = Layout(rows, columns, labels, split)
         entries = [
-            views.Entry(
-                place(cell, rows),
-                place(cell, columns),
+            layout.entry(
+                cell,
                 self._rows[table, cell.row],
-                bool(mark and mark(cell)),
+                digits=printed.decimals(cell.value) if cell.value else 3,
+                marked=bool(mark and mark(cell)),
             )
             for cell in self.cells(table)
         ]
@@ -149,25 +137,10 @@ class Ledger:
         if missing := audit.missing_rows(rows, [self.source]):
             raise ValueError(missing[0])
         summary = views.summary(rows, "table")
-        return Output(summary.text, summary.html, {audit.MIME: audit.to_csv(rows)})
+        return Output(summary.text, summary.html, {audit.MIME: audit.to_stored(rows)})
 
 
-def _compare(cell: Cell, values: Values, replications: int | None) -> Comparison | None:
+def _value(cell: Cell, values: Values) -> Value | None:
     if isinstance(values, Mapping):
-        value = values.get((cell.example, cell.quantity))
-    else:
-        value = values(cell)
-    if value is None:
-        return None
-    return compare(
-        cell.value,
-        value,
-        percent=getattr(cell, "unit", "") == "%",
-        replications=getattr(cell, "replications", None) or replications,
-        critical_replications=getattr(cell, "critical_replications", None),
-    )
-
-
-def _rounded(value: float, cell: Cell) -> float:
-    """Keep two digits more than were printed: the rest may vary with the processor."""
-    return round(value, max(printed.decimals(cell.value) + 2, 4)) + 0.0
+        return values.get((cell.example, cell.quantity))
+    return values(cell)

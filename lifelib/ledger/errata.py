@@ -26,6 +26,7 @@ class Erratum:
     cause: str
     cells: list[dict[str, str | list[str]]] = field(default_factory=list)
     where: str = ""
+    tables: list[str] = field(default_factory=list)
     consequence: str = ""
 
     def __post_init__(self) -> None:
@@ -49,12 +50,22 @@ class Erratum:
                 raise ValueError(f"erratum {self.id}: no cell matches {selector}")
         return found
 
+    def concerns(self) -> list[str]:
+        """List the tables that the record names, or of which it covers a cell."""
+        covered = (table for table, _ in self.covered())
+        return list(dict.fromkeys([*self.tables, *covered]))
+
 
 @cache
 def load() -> tuple[Erratum, ...]:
     """Read all errata."""
     text = Path(__file__).with_name("errata.toml").read_text(encoding="utf-8")
     return tuple(Erratum(**record) for record in tomllib.loads(text)["erratum"])
+
+
+def of_table(source: str, table: str) -> list[Erratum]:
+    """Return the errata that apply to one table."""
+    return [e for e in load() if e.source == source and table in e.concerns()]
 
 
 def attach(rows: pd.DataFrame) -> pd.DataFrame:
@@ -68,5 +79,7 @@ def attach(rows: pd.DataFrame) -> pd.DataFrame:
     }
     keys = zip(rows["source"], rows["table"], rows["row"], rows["verdict"], strict=True)
     return rows.assign(
-        erratum=["" if key[3] == "agrees" else ids.get(key[:3], "") for key in keys]
+        erratum=[
+            "" if key[3] in ("agrees", "") else ids.get(key[:3], "") for key in keys
+        ]
     )

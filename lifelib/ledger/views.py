@@ -1,51 +1,19 @@
 """The ledger's tables as HTML. Every verdict has a sign as well as a colour."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from html import escape
-from itertools import groupby
-from typing import Any, NamedTuple
 
 import pandas as pd
 from scipy import special
 
 from lifelib import display
 from lifelib.display import Output
+from lifelib.ledger import layout
 from lifelib.ledger.errata import Erratum
-from lifelib.ledger.printed import PARTS, SOURCES, decimals
+from lifelib.ledger.layout import Entry, Grid
+from lifelib.ledger.printed import PARTS, SOURCES
 from lifelib.ledger.verdicts import ERRATUM_BEYOND, TOLERANCE, VERDICTS, tally
-
-_SIGNS = {"agrees": "", "explained": "†", "differs": "≠", "unreadable": "?"}
-_KEY = {
-    "agrees": "",
-    "explained": "† agrees under another reading, whose value is in brackets",
-    "differs": "≠ differs",
-    "unreadable": "? cannot be compared",
-}
-
-
-class Entry(NamedTuple):
-    """A ledger row with its place in a printed table."""
-
-    row: dict[str, Any]
-    column: dict[str, Any]
-    result: dict[str, Any]
-    marked: bool
-
-
-def _label(value: Any) -> str:
-    """Write a design value briefly: a run of three or more equal ones as 10×5."""
-    if isinstance(value, tuple):
-        runs = [(_label(v), len(list(run))) for v, run in groupby(value)]
-        return ", ".join(f"{v}×{k}" if k > 2 else ", ".join([v] * k) for v, k in runs)
-    if isinstance(value, float):
-        return f"{value:g}"
-    return "" if value is None else escape(str(value).replace("_", " "))
-
-
-def _heading(name: str) -> str:
-    return "α" if name == "alpha" else _label(name)
 
 
 def anchor(source: str, table: str) -> str:
@@ -58,69 +26,49 @@ def address(erratum: Erratum) -> str:
     return f"ledger.html#erratum-{erratum.id}"
 
 
-def _name(table: str) -> str:
+def table_name(table: str) -> str:
+    """Return what the book calls a table."""
     return "Examples" if table == "examples" else f"Table {table}"
 
 
-def _numbers(entry: Entry) -> tuple[str, str]:
-    result = entry.result
-    digits = decimals(result["printed"]) if result["printed"] else 3
-    rebuilt = f"{result['rebuilt']:z.{digits}f}"
-    rebuilt = f"<u>{rebuilt}</u>" if entry.marked else rebuilt
-    rebuilt = _SIGNS[result["verdict"]] + rebuilt
-    if result["verdict"] == "explained":
-        rebuilt += f"<br>({result['alternative']:z.{digits}f})"
-    return result["printed"] or "–", rebuilt
-
-
 def _cell(entry: Entry | None, stacked: bool) -> str:
+    """Write an entry as one cell with stacked numbers, or as two cells side by side."""
     if entry is None:
-        return "<td></td>"
+        return "<td></td>" if stacked else "<td></td><td></td>"
     verdict = entry.result["verdict"]
-    start = "<td>" if verdict == "agrees" else f'<td class="{verdict}">'
-    was, rebuilt = _numbers(entry)
+    start = "<td>" if verdict in ("agrees", "") else f'<td class="{verdict}">'
+    printed = entry.printed() and f"<i>{entry.printed()}</i>"
+    rebuilt = f"<u>{entry.rebuilt()}</u>" if entry.marked else entry.rebuilt()
+    error = entry.error() and f"<sub>{entry.error()}</sub>"
+    ours = list(filter(None, [entry.sign() + rebuilt, error, entry.alternative()]))
     if stacked:
-        return f"{start}<i>{was}</i><br>{rebuilt}</td>"
-    return f"<td><i>{was}</i></td>{start}{rebuilt.replace('<br>', ' ')}</td>"
+        return f"{start}{'<br>'.join(filter(None, [printed, *ours]))}</td>"
+    return f"<td>{printed}</td>{start}{' '.join(ours)}</td>"
 
 
-def _grid(entries: Sequence[Entry]) -> str:
-    grid = {(tuple(e.row.values()), tuple(e.column.values())): e for e in entries}
-    if len(grid) < len(entries):
-        raise ValueError("these rows and columns put two cells in one place")
-    rows, columns = (list(dict.fromkeys(keys)) for keys in zip(*grid, strict=True))
-    stub, levels = list(entries[0].row), list(entries[0].column)
-    for depth in reversed(range(1, len(levels))):  # keep a heading's columns together
-        first = [column[:depth] for column in columns]
-        columns.sort(key=lambda column: first.index(column[:depth]))
-
-    lines = []
-    for depth, name in enumerate(levels):
-        spans = groupby(columns, key=lambda column: column[: depth + 1])
-        lines.append(
-            f'<th colspan="{len(stub)}">{_heading(name)}</th>'
-            + "".join(
-                f'<th colspan="{len(list(run))}" class="span">{_label(key[-1])}</th>'
-                for key, run in spans
-            )
+def _html(grid: Grid) -> str:
+    stacked, lines = bool(grid.column_headings), []
+    for depth, name in enumerate(grid.column_headings):
+        spans = "".join(
+            f'<th colspan="{width}" class="span">{escape(text)}</th>'
+            for text, width in grid.spans(depth)
         )
-    rest = "<th>printed</th><th>rebuilt</th>"
-    if levels:
-        rest = f'<td colspan="{len(columns)}"></td>'
-    lines.append("".join(f"<th>{_heading(name)}</th>" for name in stub) + rest)
+        corner = f'<th colspan="{len(grid.row_headings)}">{layout.heading(name)}</th>'
+        lines.append(corner + spans)
+    names = "".join(f"<th>{layout.heading(name)}</th>" for name in grid.row_headings)
+    if stacked:
+        lines.append(f'{names}<td colspan="{len(grid.columns)}"></td>')
+    else:
+        lines.append(f"{names}<th>printed</th><th>rebuilt</th>")
     head = "".join(f"<tr>{line}</tr>" for line in lines)
 
-    body = []
-    for above, row in zip([(), *rows], rows, strict=False):
-        repeated = [row[: i + 1] == above[: i + 1] for i in range(len(row))]
-        stubs = "".join(
-            f"<th>{'' if again else _label(value)}</th>"
-            for value, again in zip(row, repeated, strict=True)
-        )
-        cells = "".join(_cell(grid.get((row, c)), bool(levels)) for c in columns)
-        body.append(f"<tr>{stubs}{cells}</tr>\n")
+    body = ""
+    for labels, entries in grid.lines():
+        stubs = "".join(f"<th>{escape(text)}</th>" for text in labels)
+        cells = "".join(_cell(entry, stacked) for entry in entries)
+        body += f"<tr>{stubs}{cells}</tr>\n"
     return display.scrolling(
-        f'<table class="grid"><thead>{head}</thead><tbody>\n{"".join(body)}</tbody></table>'
+        f'<table class="grid"><thead>{head}</thead><tbody>\n{body}</tbody></table>'
     )
 
 
@@ -131,27 +79,25 @@ def comparison(
     entries: Sequence[Entry],
     folded: bool,
     split: int | None,
+    *,
+    footer: str = "",
+    is_whole: bool = True,
 ) -> Output:
-    """Show a printed table beside its rebuilt values, under a line that counts them."""
-    verdicts = [entry.result["verdict"] for entry in entries]
-    present = [verdict for verdict in VERDICTS if verdict in verdicts]
-    hints = ["<i>Printed</i> over rebuilt" if entries[0].column else ""]
-    key = "; ".join(filter(None, hints + [_KEY[verdict] for verdict in present]))
-    parts = defaultdict(list)
-    places: dict[tuple, int] = {}
-    for entry in entries:
-        place = places.setdefault(tuple(entry.column.values()), len(places))
-        parts[place // split if split else 0].append(entry)
-    grid = "".join(map(_grid, parts.values()))
-    if "×" in grid:
-        key += "; 10×5 stands for five 10s"
+    """Show a printed table beside its rebuilt values, under a line that counts them.
+
+    `footer` is HTML to go under the table. Only the whole table has the anchor that
+    links lead to, since a page may also show other rows of it.
+    """
+    counted = tally(entry.result["verdict"] for entry in entries) or "not in the source"
+    target = f' id="{anchor(source, table)}"' if is_whole else ""
     html = (
-        f'<details class="ledger" id="{anchor(source, table)}"{"" if folded else " open"}>'
-        f"<summary><b>{_name(table)}.</b> {escape(title)} "
-        f"<small>{tally(verdicts)}</small></summary>"
-        f'<p class="caption">{key}</p>{grid}</details>'
+        f'<details class="ledger"{target}{"" if folded else " open"}>'
+        f"<summary><b>{table_name(table)}.</b> {escape(title)} "
+        f"<small>{counted}</small></summary>"
+        f'<p class="caption">{layout.key(entries)}</p>'
+        f"{''.join(map(_html, layout.grids(entries, split)))}{footer}</details>"
     )
-    return Output(f"{_name(table)}. {title} ({tally(verdicts)})", html)
+    return Output(f"{table_name(table)}. {title} ({counted})", html)
 
 
 def title_in(html: str, source: str, table: str) -> str:
@@ -190,7 +136,7 @@ def summary(rows: pd.DataFrame, by: str) -> Output:
         listed = marginal.set_index(["source", "table", "row"])
         listed = listed[["printed", "rebuilt", "z"]]
         html += display.table(listed, {"z": 1}, title="Those cells", folded=True).html
-    return Output(f"{shown.text}\n{sentence}", html)
+    return Output(f"{shown.text}\n{sentence}", html, frames=shown.frames)
 
 
 def errata_list(
@@ -202,8 +148,8 @@ def errata_list(
         source = PARTS[erratum.source]
         page = f"{source.chapter}.html" if away else ""
         links = ", ".join(
-            f'<a href="{page}#{anchor(erratum.source, table)}">{_name(table)}</a>'
-            for table in dict.fromkeys(table for table, _ in erratum.covered())
+            f'<a href="{page}#{anchor(erratum.source, table)}">{table_name(table)}</a>'
+            for table in erratum.concerns()
         )
         links = links or f'<a href="{source.chapter}.html">The chapter</a>'
         fields = {

@@ -9,7 +9,7 @@ import pkgutil
 import sysconfig
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from functools import cache, partial
 from pathlib import Path
@@ -127,6 +127,16 @@ def workers(jobs: int = 1, scheduler: str | None = None) -> Iterator[None]:
         client = stack.enter_context(connect(scheduler)) if scheduler else None
         token = _setting.set((check_whole("jobs", jobs, 1), client))
         stack.callback(_setting.reset, token)
+        yield
+
+
+@contextmanager
+def all_cores() -> Iterator[None]:
+    """Use all cores inside a ``with`` block, unless the caller has chosen the workers."""
+    from joblib import cpu_count
+
+    is_chosen = _setting.get() or {JOBS_VARIABLE, SCHEDULER_VARIABLE} & set(os.environ)
+    with nullcontext() if is_chosen else workers(cpu_count()):
         yield
 
 

@@ -84,6 +84,12 @@ def working(label: str) -> Iterator[None]:
         yield
 
 
+def describe(label: str) -> None:
+    """Change the label of the line that `working` shows."""
+    if (line := _line.get()) is not None:
+        line.set_description_str(label, refresh=False)
+
+
 def with_progress(items: Iterator[T], count: int) -> Iterator[T]:
     """Pass on a simulation's `items`, and show how far it is if it is slow."""
     if (line := _line.get()) is None:

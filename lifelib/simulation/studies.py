@@ -1,6 +1,6 @@
 """Performance measures: means, levels, powers and coverages, with their errors."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +15,7 @@ from lifelib.simulation.estimates import (
     combine,
     summarise,
 )
+from lifelib.simulation.rates import JointCounts, Rates, Test
 from lifelib.simulation.streams import (
     REPLICATIONS,
     SEED,
@@ -122,6 +123,13 @@ class NullDistribution:
     ) -> None:
         drawn = collect(statistic, design, replications, seed, "null")
         self.values = {name: np.sort(v[~np.isnan(v)]) for name, v in drawn.items()}
+        self._drawn = drawn  # in the order of the samples, which pairs the statistics
+
+    def _covariance(self, first: Test, second: Test) -> float:
+        """Return the covariance of the true levels that two critical values have."""
+        values = np.array([self._drawn[name] for name, _ in (first, second)])
+        points = [[self.critical(alpha, name)] for name, alpha in (first, second)]
+        return JointCounts.of(values > points, ~np.isnan(values)).covariance(0, 1)
 
     def critical(self, alpha: float, name: str = "statistic") -> float:
         """Return the value beyond which the simulated p-value is at most `alpha`."""
@@ -155,7 +163,7 @@ def rejection_rate(
     alpha: float | Sequence[float] = 0.05,
     replications: int = REPLICATIONS,
     seed: int = SEED,
-) -> Estimates:
+) -> Rates:
     """Estimate how often a test rejects: its level, raw power or size-corrected power.
 
     Parameters
@@ -179,6 +187,8 @@ def rejection_rate(
     -------
     Estimates
         By ``(name, alpha)``. The errors include that of a simulated critical value.
+        Its method ``difference(first, second)`` takes two of these keys, and returns the
+        first rate less the second with its paired standard error.
 
     References
     ----------
@@ -217,22 +227,36 @@ def rejection_rate(
     one_for_all = None if isinstance(by_name, Mapping) else points("")
     critical = {} if one_for_all else {name: points(name) for name in by_name}
 
-    def work(groups: list[Batch], _: np.random.Generator) -> dict[Any, Summary]:
+    def work(
+        groups: list[Batch], _: np.random.Generator
+    ) -> tuple[dict[Any, Summary], JointCounts]:
         values = labelled(statistic(groups), groups)
-        summaries = {}
+        summaries, rejected, defined = {}, [], []
         for name in critical or values:
-            size = values[name].size
-            usable = size - int(np.count_nonzero(np.isnan(values[name])))
-            for key, point in (one_for_all or critical[name]).items():
-                hits = int(np.count_nonzero(values[name] > point))
+            is_defined = ~np.isnan(values[name])
+            size, usable = is_defined.size, int(np.count_nonzero(is_defined))
+            for (a, step), point in (one_for_all or critical[name]).items():
+                rejects = values[name] > point
+                hits = int(np.count_nonzero(rejects))
                 squares = hits * (usable - hits) / max(usable, 1)
-                summaries[name, *key] = Summary(size, usable, hits, squares)
-        return summaries
+                summaries[name, a, step] = Summary(size, usable, hits, squares)
+                if step == 0:
+                    rejected.append(rejects)
+                    defined.append(is_defined)
+        return summaries, JointCounts.of(np.array(rejected), np.array(defined))
 
-    rates = combine(blocks(work, design, replications, seed), lambda _: True)
-    result = Estimates({k[:2]: rate for k, rate in rates.items() if k[2] == 0})
+    result = Rates()
+
+    def summaries() -> Iterator[dict[Any, Summary]]:
+        for summary, counts in blocks(work, design, replications, seed):
+            result.count(counts)
+            yield summary
+
+    rates = combine(summaries(), lambda _: True)
+    result.update({k[:2]: rate for k, rate in rates.items() if k[2] == 0})
     if not simulated:
         return result
+    result.null_covariance = reference._covariance
     # The error of a critical value reaches the power through its slope in alpha.
     for name, a in result:
         rise = rates[name, a, 1].value - rates[name, a, -1].value
