@@ -24,7 +24,7 @@ class JointCounts(NamedTuple):
     def of(cls, rejected: np.ndarray, defined: np.ndarray) -> "JointCounts":
         """Count from boolean arrays, with tests in the rows and samples in the columns."""
         # Single precision is exact for the counts of a block, and twice as fast.
-        kind = np.float32 if rejected.shape[1] < 2**24 else np.float64
+        kind: Any = np.float32 if rejected.shape[1] < 2**24 else np.float64
         x = rejected.astype(kind)
         both_reject = (x @ x.T).astype(float)
         if defined.all():

@@ -198,10 +198,10 @@ class Rebuilt(Output):
         --------
         >>> from lifelib import tables
         >>> frame = tables.load("thiagarajah_ch4", "examples").rebuild().to_frame()
-        >>> frame.loc[:1, ["quantity", "printed", "rebuilt", "verdict"]]
+        >>> frame.loc[:1, ["quantity", "printed", "rebuilt", "verdict"]].round(3)
           quantity printed  rebuilt verdict
-        0       MB   1.208  1.20834  agrees
-        1     MB_p   0.272  0.27166  agrees
+        0       MB   1.208    1.208  agrees
+        1     MB_p   0.272    0.272  agrees
         """
         results = self._rows.drop(columns=["row", "cell"])
         names, results = results[["source", "table"]], results.iloc[:, 2:]

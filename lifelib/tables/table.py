@@ -142,9 +142,9 @@ class Table:
         >>> from lifelib import tables
         >>> table = tables.load("thiagarajah", "4.1")
         >>> frame = table.rebuild(rows=[{"n": (12, 12), "r": (4, 9)}]).to_frame()
-        >>> frame.query("alpha == 0.05 and method == 'EP'")[["rebuilt", "se"]].round(1)
-           rebuilt   se
-        9      4.8  0.2
+        >>> level = frame.set_index(["alpha", "method"]).loc[0.05, "EP"]
+        >>> print(f"{level.rebuilt:.1f} ± {level.se:.1f}")
+        4.8 ± 0.2
         """
         key = self.source, *check_simulation(replications, seed)
         studies = _studies_in_use.get(key)
@@ -157,8 +157,9 @@ class Table:
         self, studies: Studies, rows: Iterable[Row] | None = None
     ) -> Rebuilt:
         """Rebuild the table from the `studies` of an earlier result, with its settings."""
+        checked: list[Row] = []
         if rows is None:
-            checked, cells = [], printed.cells(self.source, self.name)
+            cells = printed.cells(self.source, self.name)
         else:
             checked, cells = self._cells_of_rows(rows)
         recipe, found = self._recipe, []

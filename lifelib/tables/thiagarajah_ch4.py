@@ -48,7 +48,7 @@ def _design(r: Sequence[int], scales: Sequence[float] = (1,)) -> Design:
     return failure_censored([Exponential(scale) for scale in scales], r, r)
 
 
-def _examples(labels: dict[str, str]) -> dict[tuple[str, str], Value]:
+def _examples(labels: dict[str, Any]) -> dict[tuple[str, str], Value]:
     """Return the statistics and p-values of section 4.5, by the labels of their methods."""
     samples = {
         "1": datasets.load("components"),

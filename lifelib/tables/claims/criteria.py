@@ -10,6 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from lifelib.simulation.estimates import Estimate
+
 ALLOWANCE = 3.0  # standard errors of our simulation
 
 #: An error rate is near its aim if it is within this fraction of it: from 3.75% to 6.25%
@@ -28,6 +30,13 @@ _NOT_OF_THE_DESIGN |= {"source_replications", "critical_replications"}
 def per_cent(cells: pd.DataFrame, column: str = "rebuilt") -> pd.Series:
     """Return a column of probabilities in per cent, whatever unit the source prints."""
     return cells[column] * np.where(cells["unit"] == "%", 1, 100)
+
+
+def with_rates(cells: pd.DataFrame, rates: Sequence[Estimate]) -> pd.DataFrame:
+    """Return the cells with other simulated rates, such as those of another reading."""
+    factor = np.where(cells["unit"] == "%", 100, 1)
+    values, errors = np.array([(rate.value, rate.se) for rate in rates]).T
+    return cells.assign(rebuilt=factor * values, se=factor * errors)
 
 
 def _errors(cells: pd.DataFrame) -> tuple[pd.Series, pd.Series]:

@@ -95,6 +95,7 @@ def _links(source: str, claim: Claim, tables: list[str]) -> str:
         for table in printed.tables(source)
         if table in (*claim.tables, *tables)
     )
+    to_chapter = f'<a href="{page}">the chapter</a>'
     records = {erratum.id: erratum for erratum in errata.load()}
     to_errata = "; ".join(
         f'<a href="{views.address(records[name])}">{escape(records[name].title)}</a>'
@@ -102,9 +103,7 @@ def _links(source: str, claim: Claim, tables: list[str]) -> str:
     )
     sentences = [
         f"Stated in {escape(claim.place)}.",
-        f"Evidence: {to_tables}."
-        if to_tables
-        else f'See <a href="{page}">the chapter</a>.',
+        f"Evidence: {to_tables or to_chapter}.",
         to_errata and f"Errata: {to_errata}.",
         f'To cite it: <a href="#claim-{claim.name}"><code>{claim.name}</code></a>',
     ]

@@ -4,13 +4,16 @@ import pandas as pd
 
 from lifelib.tables.claims.claim import Claim, Evidence, Finding, Tables
 from lifelib.tables.claims.criteria import (
+    POWER_MARGIN,
     holds_its_rate,
     is_ahead,
     is_behind,
     is_liberal,
     lead,
     span,
+    with_rates,
 )
+from lifelib.tables.rows import Row
 
 SUMMARY = (
     "The thesis recommends Bartlett's statistic MB, and that advice holds, also with "
@@ -50,7 +53,7 @@ def _ml_and_mb_hold_their_level(tables: Tables) -> Evidence:
 
 def _with_two_failures(tables: Tables, method: str) -> pd.DataFrame:
     """Return a test's levels for five groups with as few failures as it allows."""
-    rows = [{"n": 5, "r": 2}, {"n": 40, "r": (2, 2, 2, 2, 40)}]
+    rows: list[Row] = [{"n": 5, "r": 2}, {"n": 40, "r": (2, 2, 2, 2, 40)}]
     return tables.rows("4.2", rows, method=method, alpha=0.05)
 
 
@@ -64,12 +67,14 @@ def _ml_and_mb_with_two_failures(tables: Tables) -> Evidence:
 
 
 def _cm_is_liberal(tables: Tables) -> Evidence:
-    cells = tables.cells("4.2", method="CM", alpha=0.05)
+    derived = tables.cells("4.2", method="CM", alpha=0.05)
+    rates = [tables.studies.rate(cell, "CM_ml") for cell in derived.itertuples()]
+    computed = with_rates(derived, rates)
     return Evidence(
-        f"The printed levels for five groups, {span(cells, 'printed')} at a nominal 5%, "
-        "are those of a variant that uses the maximum-likelihood estimates. CM as the "
-        f"thesis derives it has {span(cells)}.",
-        [is_liberal(cells).any()],
+        "That is true of the variant that the thesis computed, which uses the "
+        f"maximum-likelihood estimates: at a nominal 5% its level is {span(computed)}. CM "
+        f"as the thesis derives it has {span(derived)}.",
+        [is_liberal(computed).any(), is_liberal(derived).any()],
     )
 
 
@@ -77,7 +82,8 @@ def _similar_powers(tables: Tables) -> Evidence:
     cells = _with_equal_failures(tables.cells("4.3", "4.4", "4.5"))
     leads = pd.concat(lead(cells, method, _others(method)) for method in _TESTS)
     return Evidence(
-        f"No test falls more than {-leads['lead'].min():.1f} points behind the best one.",
+        "Once their levels are corrected, the five are the same test: their powers differ "
+        f"by {leads['lead'].abs().max():.1f} points.",
         [not is_behind(leads).any()],
     )
 
@@ -101,7 +107,7 @@ def _cm_is_weakest(tables: Tables) -> Evidence:
     return Evidence(
         f"At the 5% level, CM trails another test by up to {-leads['lead'].min():.0f} "
         f"points, and never leads one by more than {leads['lead'].max():.1f}.",
-        [is_behind(leads).any() and not is_ahead(leads, 3).any()],
+        [is_behind(leads).any() and not is_ahead(leads, POWER_MARGIN).any()],
     )
 
 
@@ -128,7 +134,7 @@ def _use_mb(tables: Tables) -> Evidence:
         "MB holds its level at 1%, 5% and 10%. At the 5% level its power is at worst "
         f"{shortfall['MB']:.0f} points below that of the best test, against "
         f"{rivals[runner_up]:.0f} for {runner_up} and more for the other rivals.",
-        [holds_its_rate(levels), shortfall["MB"] <= rivals[runner_up] + 3],
+        [holds_its_rate(levels), shortfall["MB"] <= rivals[runner_up] + POWER_MARGIN],
     )
 
 
@@ -159,7 +165,7 @@ CLAIMS = [
         "ch4-cm-liberal",
         "With five groups, the score test CM can reject far too often.",
         "section 4.4",
-        Finding("fails", _cm_is_liberal),
+        Finding("holds in part", _cm_is_liberal),
         errata=["ch4-cm"],
     ),
     Claim(
