@@ -50,7 +50,8 @@ def signature(function):
     def default(p):
         if p.kind in (p.VAR_POSITIONAL, p.VAR_KEYWORD):
             return ""
-        return REQUIRED if p.default is p.empty else repr(p.default)
+        without_address = re.sub(r" at 0x\w+", "", repr(p.default))
+        return REQUIRED if p.default is p.empty else without_address
 
     parameters = inspect.signature(function).parameters.values()
     return [
