@@ -38,7 +38,7 @@ def run_cells(monkeypatch, tmp_path):
     """
     monkeypatch.chdir(tmp_path)
     # Figures are built but not drawn, which would take as long as all the rest.
-    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+    monkeypatch.setattr("lifelib.plots.theme.BookFigure.savefig", lambda *_, **__: None)
 
     def run(name, cells, **parameters):
         variables = {}

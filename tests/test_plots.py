@@ -1,6 +1,8 @@
+import matplotlib as mpl
 import numpy as np
 import pytest
 from matplotlib import pyplot
+from matplotlib.figure import Figure
 from scipy import stats
 
 from lifelib import (
@@ -14,6 +16,7 @@ from lifelib import (
     public,
     weibull,
 )
+from lifelib.plots import style
 
 LIVES = [0.12, 0.31, 0.45, 0.8, 1.52]
 
@@ -78,3 +81,53 @@ def test_the_plot_has_the_estimates_the_counts_and_the_survivors():
 
 def test_a_character_that_the_font_lacks_is_spelt_by_its_code():
     assert plots.literal("é旧").endswith("é[U+65E7]")
+
+
+USERS_SETTINGS = {
+    "font.family": "serif",
+    "font.size": 20,
+    "lines.linewidth": 5,
+    "lines.marker": "x",
+    "axes.facecolor": "yellow",
+    "axes.formatter.limits": (-1, 1),
+    "grid.linestyle": ":",
+    "xtick.major.size": 12,
+    "legend.handlelength": 6,
+    "patch.antialiased": False,
+    "savefig.bbox": "tight",
+    "text.usetex": True,
+}
+
+
+def test_a_figure_ignores_the_users_settings():
+    def picture():
+        fig, (left, right) = plots.figure(1, 2)
+        left.plot([100, 900], [1, 2], label="line")
+        left.twinx().plot([100, 900], [2, 1])
+        left.set(xlabel="time", title="Title")
+        weibull.fit(LIVES).plot(right)
+        plots.legend(fig)
+        return style.embedded(fig, "", "").html
+
+    plain = picture()
+    with mpl.rc_context(USERS_SETTINGS):
+        assert picture() == plain
+
+
+def test_the_books_style_stays_on_the_books_axes():
+    with mpl.rc_context({"lines.linewidth": 5}):
+        before = mpl.rcParams.copy()
+        ours = drawn(weibull.fit(LIVES))[1]
+        theirs = weibull.fit(LIVES).plot(Figure().subplots()).lines[1]
+        changed = [k for k in before if k != "backend" and mpl.rcParams[k] != before[k]]
+    assert changed == []
+    assert (ours.get_linewidth(), theirs.get_linewidth()) == (1.4, 5)
+
+
+def test_a_label_on_the_users_axes_has_the_users_font():
+    data = LifeData(LIVES, unit="ℊ")  # which STIX has, and the book's font lacks
+    with mpl.rc_context({"font.family": "STIXGeneral"}):
+        theirs = weibull.fit(data).plot(Figure().subplots())
+        ours = weibull.fit(data).plot(plots.figure()[1])
+    assert "ℊ" in theirs.get_xlabel()
+    assert "[U+210A]" in ours.get_xlabel()

@@ -7,7 +7,6 @@ from html import escape
 from textwrap import fill
 from typing import Any, NamedTuple
 
-import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -27,6 +26,7 @@ from lifelib.inference.fits.strata import adjusted, strata, typical
 from lifelib.numerics import Array
 from lifelib.plots.data import fit_plot, survival_steps, time_label
 from lifelib.plots.style import can_draw, embedded, pen
+from lifelib.plots.theme import in_style_of_axes
 from lifelib.results import Interval
 
 _MOST_SERIES = 12
@@ -75,6 +75,7 @@ def _finish(fig: Figure) -> Figure:
     return fig
 
 
+@in_style_of_axes
 def _bar(ax: Axes, place: float, interval: Interval, colour: str) -> None:
     """Draw an upright interval; a far limit runs off the plot, to leave the data room."""
     middle = np.nan_to_num(interval.estimate, nan=interval.high)
@@ -248,6 +249,5 @@ def pictures(found: Findings) -> Iterator[Picture]:
 
 def illustrated(found: Findings, title: str) -> str:
     """Return the HTML of the whole report, whatever the user's matplotlib settings."""
-    with matplotlib.style.context("default"):
-        drawn = [embedded(*picture) for picture in pictures(found)]
+    drawn = [embedded(*picture) for picture in pictures(found)]
     return f"<h1>{escape(title)}</h1>{together(report.sections(found, drawn)).html}"

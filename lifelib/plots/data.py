@@ -13,6 +13,7 @@ from lifelib.data.lifedata import LifeData
 from lifelib.data.nonparametric import estimate, positions
 from lifelib.numerics import Array
 from lifelib.plots.style import COLOURS, DASHES, literal, log_axis, pen
+from lifelib.plots.theme import in_style_of_axes
 from lifelib.results import Interval, number
 
 _MOST_POINTS = 400  # more would only hide one another
@@ -61,6 +62,7 @@ def _mark_percents(ax: Axes, paper: Paper) -> None:
     ax.yaxis.set_major_formatter(lambda y, _: marks.get(y, ""))
 
 
+@in_style_of_axes
 def probability_plot(
     ax: Axes,
     data: LifeData,
@@ -128,6 +130,7 @@ def _shade(ax: Axes, band: Band, paper: Paper, colour: str) -> None:
     ax.add_artist(Polygon(outline, color=colour, alpha=0.15, linewidth=0, gid="band"))
 
 
+@in_style_of_axes
 def fit_plot(
     ax: Axes,
     data: LifeData,
@@ -163,6 +166,7 @@ def survival_steps(ax: Axes, data: LifeData, **style: Any) -> None:
     ax.step(*steps, where="post", **style)
 
 
+@in_style_of_axes
 def survival_plot(
     ax: Axes, data: LifeData, fits: Mapping[str, Callable[[Array], Array]]
 ) -> None:
@@ -175,6 +179,7 @@ def survival_plot(
     ax.set(xlabel=time_label(data), ylabel="fraction surviving")
 
 
+@in_style_of_axes
 def forest(ax: Axes, intervals: Mapping[Any, Interval], xlabel: str) -> None:
     """Draw intervals one above another on a log axis; an arrow marks an open end."""
     values = np.array([[i.low, i.estimate, i.high] for i in intervals.values()])

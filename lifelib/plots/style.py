@@ -9,16 +9,15 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
-from matplotlib import font_manager, rcsetup, ticker
+from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from lifelib.display import Output, note
+from lifelib.plots.theme import COLOURS, BookFigure, in_style_of_axes, settings
 from lifelib.results import number
 
-#: Okabe and Ito's palette, less its yellow. Black is kept for the book's default.
-COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#777777"]
 MARKERS = "os^vDPX"
 DASHES: list[Any] = [
     "-",
@@ -31,28 +30,15 @@ DASHES: list[Any] = [
 ]
 
 _WIDTH, _DPI = 6.4, 150
-_STYLE: Any = {
-    "text.usetex": False,  # LaTeX may be absent, and would read a label's % or _
-    "text.parse_math": True,
-    "font.size": 10.5,
-    "axes.titlesize": 10.5,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.prop_cycle": rcsetup.cycler(color=COLOURS),
-    "grid.color": "#e8e8e8",
-    "legend.frameon": False,
-    "legend.fontsize": 10,
-    "lines.linewidth": 1.4,
-    "lines.markersize": 4.5,
-}
 
 
+@settings()
 def figure(rows: int = 1, columns: int = 1, height: float = 3.4, **options: Any) -> Any:
-    """Switch matplotlib to the book's style, and return a figure and its axes."""
-    mpl.rcParams.update(_STYLE)
-    fig = Figure(figsize=(_WIDTH, height), layout="constrained")
+    """Return a figure and its axes, which draw in the book's style.
+
+    They ignore matplotlib's global settings, and leave them as they are.
+    """
+    fig = BookFigure(figsize=(_WIDTH, height), layout="constrained")
     return fig, fig.subplots(rows, columns, **options)
 
 
@@ -62,6 +48,7 @@ def pen(style: int) -> tuple[str, str]:
     return COLOURS[place], MARKERS[(place + turn) % len(MARKERS)]
 
 
+@settings()
 def can_draw(text: str) -> bool:
     """Tell whether the fonts in use have every character of a text."""
     paths = (
@@ -101,6 +88,7 @@ def log_axis(axis: Axis, ticks: Sequence[float] | None = None) -> None:
     axis.set_minor_locator(ticker.NullLocator())
 
 
+@in_style_of_axes
 def curves(
     ax: Axes,
     frame: pd.DataFrame,
