@@ -1,8 +1,10 @@
 """The package's error and warning, and the checks of arguments that all packages share."""
 
+import os
 import warnings
 from collections.abc import Callable, Iterable
 from numbers import Real
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -62,6 +64,11 @@ def several(values: Any) -> list[Any]:
         return []
     is_many = isinstance(values, Iterable) and not isinstance(values, str)
     return list(values) if is_many else [values]
+
+
+def user_path(path: str | os.PathLike) -> Path:
+    """Expand a leading ``~`` as a shell does; an unknown user's name stays as typed."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib's version would raise)
 
 
 def check_probability(what: str, value: object) -> float:

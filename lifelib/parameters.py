@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 import yaml
 
-from lifelib.errors import CompendiumError
+from lifelib.errors import CompendiumError, user_path
 from lifelib.simulation.streams import check_simulation
 
 #: The last section of a chapter, whose results depend on the reader's parameters.
@@ -60,6 +60,16 @@ class _TextLoader(yaml.SafeLoader):
     Plain YAML would make a date of ``2023-06-30``, False of ``no`` and 8 of ``010``.
     """
 
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
+        try:
+            return super().construct_object(node, deep)
+        except (ValueError, LookupError, AttributeError, TypeError, OverflowError):
+            # PyYAML does not check that a value suits its tag, as in ``!!bool maybe``.
+            line, tag = node.start_mark.line + 1, node.tag.rpartition(":")[2]
+            raise yaml.YAMLError(
+                f"line {line} has no valid value for !!{tag}"
+            ) from None
+
 
 _TextLoader.yaml_implicit_resolvers = {}
 _TextLoader.add_implicit_resolver(
@@ -69,11 +79,14 @@ _TextLoader.add_implicit_resolver(
 
 def _options(text: str) -> dict[str, Any]:
     """Read a YAML mapping, less the names that have no value."""
-    found = yaml.load(text, _TextLoader) or {}
-    if not isinstance(found, dict):
+    try:
+        found = yaml.load(text, _TextLoader) or {}
+        # Tags such as !!timestamp can still make other types.
+        plain = json.loads(json.dumps(found, default=str, skipkeys=True))
+    except RecursionError:
+        raise ValueError("it is nested too deeply") from None
+    if not isinstance(plain, dict):
         raise ValueError("it must have lines of NAME: VALUE")
-    # Tags such as !!timestamp can still make other types.
-    plain = json.loads(json.dumps(found, default=str, skipkeys=True))
     return {name: value for name, value in plain.items() if value is not None}
 
 
@@ -224,7 +237,7 @@ def parse(
     # Where a chapter allows 0 replications, that asks for its default.
     check_simulation(values.get("replications") or 1, values.get("seed", 0))
     if given.get("data"):
-        given["data"] = str(Path(given["data"]).expanduser())
+        given["data"] = str(user_path(given["data"]))
         if not Path(given["data"]).is_file():
             raise CompendiumError(f"data: there is no file {given['data']}")
     return given

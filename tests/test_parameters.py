@@ -97,7 +97,12 @@ def test_a_file_of_parameters_means_what_the_flags_do(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "text", ["- 1", "n: [1", "just words", "a: !!python/name:os x"]
+    "text",
+    [
+        *["- 1", "n: [1", "just words", "a: !!python/name:os x", "a: &a [*a]"],
+        *["a: !!bool maybe", "a: !!timestamp soon", "a: !!int ''", "a: !!float x"],
+        pytest.param("a: " + "[" * 5000 + "]" * 5000, id="deep"),
+    ],
 )
 def test_a_file_that_holds_no_parameters_is_named(text, tmp_path):
     (file := tmp_path / "p.yml").write_text(text)

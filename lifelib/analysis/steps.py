@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Iterable, Mapping
 from os import PathLike
-from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
@@ -23,7 +22,14 @@ from lifelib.analysis.findings import Findings
 from lifelib.data.lifedata import LifeData
 from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.display import together
-from lifelib.errors import DataError, check_positive, check_probability, choose, several
+from lifelib.errors import (
+    DataError,
+    check_positive,
+    check_probability,
+    choose,
+    several,
+    user_path,
+)
 from lifelib.inference.intervals.request import SIDES, Method, Side, method_label
 from lifelib.reading import read
 from lifelib.samples import as_lifedata
@@ -103,7 +109,7 @@ def _read(source: Any, covariates: list[str], reading: dict[str, Any]) -> LifeDa
 def _source(source: Any) -> dict[str, str]:
     if not isinstance(source, str | PathLike):
         return {}
-    if not (path := Path(source).expanduser()).is_file():  # a pipe can be read but once
+    if not (path := user_path(source)).is_file():  # a pipe can be read but once
         return {"file": path.name}
     return {"file": path.name, "sha256": hashlib.sha256(path.read_bytes()).hexdigest()}
 

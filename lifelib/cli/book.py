@@ -3,7 +3,7 @@
 import argparse
 
 from lifelib import parameters
-from lifelib.cli import flags
+from lifelib.cli import flags, reading
 from lifelib.cli.table import stored_ledger
 from lifelib.compendium import CompendiumError, chapters, page, site
 
@@ -32,6 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
     chapter = chapters.find(arguments.chapter)
     typed = [pair for file in arguments.file for pair in parameters.from_file(file)]
     values = parameters.parse(chapter.parameters, [*typed, *arguments.parameter])
+    reading.check_keywords(values.get("reading", {}))
     if arguments.yours and not chapter.parameters:
         raise CompendiumError(f"{chapter.name} has no parameters; leave out --yours")
     name = f"{chapter.name}-yours" if arguments.yours else chapter.name

@@ -2,10 +2,9 @@
 
 import argparse
 from collections.abc import Callable, Collection, Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
-from lifelib.errors import check_whole
+from lifelib.errors import check_whole, user_path
 
 #: By keyword, the placeholder of a flag's value and its summary. A switch has no value.
 Table = Mapping[str, tuple[str, str]]
@@ -44,7 +43,7 @@ def _condition(text: str) -> tuple[str, str]:
 #: By a flag's placeholder, the type of its value; any other is text.
 _TYPES: dict[str, Callable[[str], object]] = {
     **dict.fromkeys(["STEP", "PERCENT", "TIME", "NUMBER"], float),
-    **dict.fromkeys(["DIR", "OUT.html"], Path),
+    **dict.fromkeys(["DIR", "OUT.html"], user_path),
     "CORES": int,
     "NAME=VALUE": _condition,
 }

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from lifelib.cli import flags
@@ -43,6 +44,15 @@ def add_flags(command: argparse.ArgumentParser) -> None:
 def options(arguments: argparse.Namespace) -> dict[str, Any]:
     """Return the keywords of `read` that the user gave."""
     return flags.given(arguments, _READING)
+
+
+def check_keywords(given: Iterable[str]) -> None:
+    """Refuse a key of the parameter ``reading`` that `read` does not take."""
+    for name in given:
+        if name not in _READING:
+            raise ValueError(
+                f"unknown key {name!r} in reading; choose from {', '.join(_READING)}"
+            )
 
 
 def as_flags(message: str) -> str:

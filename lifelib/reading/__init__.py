@@ -13,13 +13,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import date
 from os import PathLike
-from pathlib import Path
 from typing import Any, Literal, get_args
 
 import pandas as pd
 
 from lifelib.data.lifedata import LifeData
-from lifelib.errors import DataError, check_positive, choose, several, warn
+from lifelib.errors import DataError, check_positive, choose, several, user_path, warn
 from lifelib.reading import (
     account,
     assembly,
@@ -273,7 +272,7 @@ def _bytes(source: Any) -> bytes:
         raise TypeError(
             f"read takes a path or a DataFrame, not {type(source).__name__}"
         )
-    path = Path(source).expanduser()
+    path = user_path(source)
     try:
         grid.check_size(size=path.stat().st_size)
         with path.open("rb") as file:
