@@ -1,6 +1,7 @@
 """The book as a reader meets it: built with warnings as errors, and seen in a browser."""
 
 import json
+import re
 import threading
 from functools import partial
 from html.parser import HTMLParser
@@ -8,9 +9,10 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urlsplit
 
 import pytest
+import yaml
 from playwright.sync_api import expect
 
-from lifelib.compendium import pdf
+from lifelib.compendium import pdf, provenance
 from lifelib.compendium.chapters import ROOT
 from lifelib.compendium.site import PICTURES, first_figure, typeset
 from lifelib.ledger import audit, errata, printed, views
@@ -70,6 +72,33 @@ def test_the_page_of_sources_links_every_table_and_erratum(site):
     assert wanted | {"api/weibull.html#lifelib.weibull.scale_statistics"} <= links
     chapter = (site / "notebooks/weibull_homogeneity.html").read_text("utf-8")
     assert "Tables 5.1 to 5.15" in chapter.rpartition("</h1>")[2][:400]
+
+
+def test_the_page_of_sources_links_every_function_and_table_of_data(site):
+    html = (site / "book/sources.html").read_text("utf-8")
+    functions = re.findall(
+        r'(<a [^>]*>)?<code class="xref py[^>]*><span[^>]*>([^<]*)', html
+    )
+    assert len(functions) > 50
+    assert [name for link, name in functions if not link] == []
+    wanted = {"datasets.html#data-bearing-compounds", "datasets.html#data-tyres"}
+    assert wanted <= set(Links(site / "book/sources.html").targets)
+
+
+def test_every_page_names_the_version_and_the_commit(site):
+    edition = provenance.edition(ROOT)
+    assert ("commit" in edition) == (ROOT / ".git").exists()
+    for path in *pages(site), site / "search.html":
+        assert edition in path.read_text("utf-8"), path.name
+
+
+def test_the_citation_is_that_of_the_citation_file(site):
+    wanted = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
+    html = (site / "book/verification.html").read_text("utf-8")
+    citation = html.partition('id="how-to-cite"')[2].partition("</blockquote>")[0]
+    assert wanted["title"] in citation
+    assert wanted["authors"][0]["name"] in citation
+    assert f"version {provenance.book_version()}" in citation
 
 
 def test_the_opening_pictures_are_those_of_the_chapters():
@@ -215,6 +244,63 @@ def test_search_finds_the_words_of_other_tools(address, page):
             expect(
                 page.locator(f"#search-results a[href*='{name}']").first
             ).to_be_visible(timeout=30_000)
+
+
+@pytest.mark.parametrize(
+    ("query", "target"),
+    [
+        ("Table 5.3", "weibull_homogeneity.html#table-thiagarajah-ch5-5-3"),
+        ("table 5.1", "weibull_homogeneity.html#table-thiagarajah-ch5-5-1"),  # not 5.10
+        ("ch3-digits", "ledger.html#erratum-ch3-digits"),
+    ],
+)
+def test_search_finds_a_table_or_an_erratum_first(query, target, address, page):
+    page.goto(f"{address}search.html?q={query}")
+    first = page.locator("#search-results li a").first
+    assert first.inner_text().lower().startswith(query.lower())
+    first.click()
+    page.wait_for_url(f"{address}notebooks/{target}")
+    found = page.locator("#" + target.partition("#")[2])
+    expect(found).to_have_attribute("open", "")
+    expect(found).to_be_in_viewport()
+
+
+CHAPTER, TABLE = "notebooks/exponential_scales.html", "#table-thiagarajah-ch4-4-3"
+
+
+@pytest.mark.parametrize(
+    "ending", [TABLE, f"?highlight=power{TABLE}", f"{TABLE}?highlight=power"]
+)
+def test_an_address_opens_its_table(ending, address, page):
+    page.goto(address + CHAPTER + ending)
+    expect(page.locator(f"{TABLE} table").first).to_be_in_viewport()
+
+
+def test_every_click_opens_a_table_even_inside_a_folded_cell(address, page):
+    page.goto(address + CHAPTER)
+    page.locator(TABLE).evaluate("""table => {
+        document.querySelector(".tag_hide-cell details").append(table);
+        const link = `<a id="link" href="#${table.id}">the table</a>`;
+        document.querySelector("article h1").insertAdjacentHTML("afterend", link);
+    }""")
+    for _ in range(2):
+        page.locator("#link").click()
+        expect(page.locator(f"{TABLE} table").first).to_be_in_viewport()
+        page.evaluate(
+            "document.querySelectorAll('details').forEach(d => d.open = false)"
+        )
+
+
+def test_a_printed_chapter_has_its_tables_and_its_version(address, page):
+    page.goto(address + CHAPTER)
+    folded = "document.querySelectorAll('details.ledger:not([open])').length"
+    before = page.evaluate(folded)
+    page.evaluate(f"addEventListener('beforeprint', () => window.inPrint = {folded})")
+    page.pdf(page_ranges="1")
+    assert before > 5
+    assert [page.evaluate("inPrint"), page.evaluate(folded)] == [0, before]
+    page.emulate_media(media="print")
+    expect(page.locator("#provenance")).to_be_visible()
 
 
 def test_the_pdfs_links_stay_within_it(browser, tmp_path):

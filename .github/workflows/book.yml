@@ -11,7 +11,7 @@ permissions:
 jobs:
   build:
     runs-on: ubuntu-latest
-    timeout-minutes: 45
+    timeout-minutes: 90  # 40 for the tests, about 15 for the build, and a margin
     steps:
       - uses: actions/checkout@v7
         with:

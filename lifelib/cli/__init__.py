@@ -9,11 +9,11 @@ import sys
 from collections.abc import Sequence
 from functools import partial
 from importlib.metadata import version
-from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from lifelib.cli import analyze, book, flags, table
 from lifelib.compendium import CompendiumError
+from lifelib.errors import user_path
 
 
 class _Parser(argparse.ArgumentParser):
@@ -60,7 +60,12 @@ def _parser() -> argparse.ArgumentParser:
     add = partial(run.add_argument, action="append", default=[])
     summary = "set a parameter; write a list as 10,20"
     add("-p", "--parameter", nargs=2, metavar=("NAME", "VALUE"), help=summary)
-    add("-f", "--file", type=Path, help="take parameters from YAML; -p overrules it")
+    add(
+        "-f",
+        "--file",
+        type=user_path,
+        help="take parameters from YAML; -p overrules it",
+    )
     flags.add(run, _RUN | _WORKERS)
     run.set_defaults(output="_build/run")
 
@@ -73,11 +78,21 @@ def _parser() -> argparse.ArgumentParser:
 
     check = command("check", table.check, "check the ledger of printed numbers")
     summary = "a build's ledger.csv (default: the stored outputs)"
-    check.add_argument("ledger", nargs="?", type=Path, help=summary)
+    check.add_argument("ledger", nargs="?", type=user_path, help=summary)
     summary = "recompute the tables of these chapters, or of all, and compare them"
     check.add_argument("--rerun", nargs="*", metavar="CHAPTER", help=summary)
     flags.add(check, _WORKERS)
     return parser
+
+
+def _interrupt_on_signals() -> dict[int, Any]:
+    """Make termination and hang-up tidy up as Ctrl-C does; return the old handlers."""
+    before = {}
+    for name in "SIGTERM", "SIGHUP":
+        number = getattr(signal, name, None)  # Windows has no SIGHUP
+        if number and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            before[number] = signal.signal(number, signal.default_int_handler)
+    return before
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -87,8 +102,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments.command = shlex.join(["lifelib", *words])
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label may not suit the terminal
         sys.stdout.reconfigure(errors="backslashreplace")
-    # Being told to end should tidy up as an interrupt does.
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    before = _interrupt_on_signals()
     try:
         return int(arguments.action(arguments))
     except BrokenPipeError:  # the reader, such as head, has seen enough
@@ -101,4 +115,5 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("lifelib: interrupted; earlier outputs are as they were", file=sys.stderr)
         return 130
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for number, handler in before.items():
+            signal.signal(number, handler)

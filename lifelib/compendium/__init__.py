@@ -4,5 +4,5 @@ import sys
 
 from lifelib.errors import CompendiumError as CompendiumError
 
-# As in kernel.py: this spares nbformat two seconds.
+# nbformat would spend two seconds on this optional grammar, which no notebook needs.
 sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]

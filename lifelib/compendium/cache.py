@@ -1,20 +1,27 @@
-"""What a build keeps for the next, so that unchanged chapters need not run again."""
+"""What a build keeps for the next, so that unchanged chapters need not run again.
+
+Everything in the cache is stored with a digest of its key and its content. What does
+not match its digest, because it is old or damaged, is made again.
+"""
 
 import hashlib
 import json
+import shutil
 import sqlite3
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any
 
-from lifelib.compendium import CompendiumError
+from lifelib.compendium import CompendiumError, outputs
 from lifelib.compendium.chapters import PACKAGE, Chapter
 
 #: The cache's folder, beside the site.
 FOLDER = ".lifelib-cache"
+
+_LOCK = "lock"
 
 
 def digest(*parts: object) -> str:
@@ -22,29 +29,97 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
+def digest_of_files(folder: Path, paths: Iterable[Path]) -> str:
+    """Digest the names and the contents of the files among some `paths` in `folder`."""
+    contents = {
+        path.relative_to(folder).as_posix(): hashlib.sha256(path.read_bytes()).digest()
+        for path in paths
+        if path.is_file()
+    }
+    return digest(sorted(contents.items()))
+
+
+def discard(path: Path) -> None:
+    """Remove a file or a folder of the cache, if it is there."""
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def clear(folder: Path, keep: Iterable[str] = ()) -> None:
+    """Empty a locked cache, except for the entries named in `keep`."""
+    kept = {_LOCK, f"{_LOCK}-journal", *keep}
+    for path in folder.iterdir():
+        if path.name not in kept:
+            discard(path)
+
+
+def store(path: Path, key: str, content: bytes) -> None:
+    """Put `content` into the cache under its `key`, in one step."""
+    if path.is_dir():
+        discard(path)
+    outputs.write(path, digest(key, content).encode() + b"\n" + content)
+
+
+def load(path: Path, key: str) -> bytes | None:
+    """Return what `store` put at `path`, if it has this `key` and is intact."""
+    try:
+        recorded, _, content = path.read_bytes().partition(b"\n")
+    except OSError:
+        return None
+    return content if recorded == digest(key, content).encode() else None
+
+
+def _acquire(path: Path) -> sqlite3.Connection:
+    # SQLite's lock works on every system, and ends with the process however that ends.
+    lock = sqlite3.connect(path, timeout=0)
+    try:
+        lock.execute("BEGIN EXCLUSIVE")
+    except sqlite3.Error as error:
+        lock.close()
+        if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+            raise
+        raise CompendiumError(
+            f"another build is writing to {path.parents[1]}; wait, or build elsewhere"
+        ) from None
+    return lock
+
+
 @contextmanager
 def locked(folder: Path) -> Iterator[Path]:
     """Yield the cache's folder, which no other build may use meanwhile."""
-    folder.mkdir(parents=True, exist_ok=True)
-    # SQLite's lock works on every system, and ends with the process however that ends.
-    with closing(sqlite3.connect(folder / "lock", timeout=0)) as lock:
+    with outputs.writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    path = folder / _LOCK
+    try:
+        lock = _acquire(path)
+    except sqlite3.Error:  # the file is damaged, and no build holds it
+        discard(path)
+        discard(folder / f"{_LOCK}-journal")
         try:
-            lock.execute("BEGIN EXCLUSIVE")
-        except sqlite3.OperationalError:
-            raise CompendiumError(
-                f"another build is writing to {folder.parent}; wait, or build elsewhere"
-            ) from None
+            lock = _acquire(path)
+        except sqlite3.Error as error:
+            raise CompendiumError(f"cannot lock {path}: {error}") from None
+    with closing(lock):
         yield folder
+
+
+def package_digest() -> str:
+    """Digest the files of lifelib, without compiled code and editors' temporary files."""
+
+    def is_source(path: Path) -> bool:
+        folders = set(path.relative_to(PACKAGE).parts)
+        is_temporary = path.name.startswith((".", "#")) or path.name.endswith("~")
+        return not (is_temporary or folders & {"__pycache__", "_book"})
+
+    return digest_of_files(PACKAGE, filter(is_source, PACKAGE.rglob("*")))
 
 
 def _environment() -> str:
     """Digest the module's files, and the versions of Python and of every package."""
-    files = {path.relative_to(PACKAGE) for path in PACKAGE.rglob("*") if path.is_file()}
-    ours = sorted(f for f in files if not {"__pycache__", "_book"} & set(f.parts))
     versions = sorted({f"{found.name} {found.version}" for found in distributions()})
-    return digest(
-        sys.version, versions, [(f, (PACKAGE / f).read_bytes()) for f in ours]
-    )
+    return digest(sys.version, versions, package_digest())
 
 
 def _read(notebook: Path) -> Any:
@@ -68,22 +143,6 @@ def keys(chapters: Sequence[Chapter], values: Mapping[str, Any]) -> dict[str, st
         if chapter.is_summary:
             found[chapter.name] = digest(found[chapter.name], others)
     return found
-
-
-def stale(
-    chapters: Sequence[Chapter], keys: Mapping[str, str], folder: Path
-) -> list[Chapter]:
-    """Return the chapters of which `folder` has no run under their present key.
-
-    Their old runs are dropped and the keys noted, so each counts once it is written.
-    """
-    folder.mkdir(exist_ok=True)
-    for chapter in chapters:
-        note = folder / f"{chapter.name}.key"
-        if not note.exists() or note.read_text() != keys[chapter.name]:
-            (folder / chapter.path.name).unlink(missing_ok=True)
-            note.write_text(keys[chapter.name])
-    return [c for c in chapters if not (folder / c.path.name).exists()]
 
 
 def with_outputs(chapter: Chapter, folder: Path) -> bytes:

@@ -43,8 +43,11 @@ class Chapter:
     @classmethod
     def at(cls, path: Path) -> "Chapter":
         """Read the notebook at `path`."""
-        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
-        title = "".join(cells[0]["source"]).partition("\n")[0].lstrip("# ")
+        try:
+            cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+            title = "".join(cells[0]["source"]).partition("\n")[0].lstrip("# ")
+        except (ValueError, LookupError, TypeError):
+            raise CompendiumError(f"{path} is not a notebook with a title") from None
         tagged = [c for c in cells if "parameters" in c["metadata"].get("tags", [])]
         source = "".join(tagged[0]["source"]) if tagged else ""
         return cls(path, title, declared(source))

@@ -6,18 +6,19 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from textwrap import indent
 from typing import IO, Any
 
-from lifelib.compendium import CompendiumError
+from lifelib.compendium import CompendiumError, children, outputs
 from lifelib.compendium.chapters import Chapter
 from lifelib.simulation.parallel import JOBS_VARIABLE, SCHEDULER_VARIABLE, connect
 from lifelib.simulation.progress import working
 
+_KERNEL = Path(__file__).with_name("kernel.py")
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -27,12 +28,8 @@ class _Running:
     process: subprocess.Popen
     log: IO[str]
     sections: IO[str]
+    result: Path
     started: float
-
-    def stop(self) -> None:
-        if self.process.poll() is None:
-            self.process.kill()  # a kernel ends by itself once its parent has gone
-            self.process.wait()
 
     def failure(self) -> str:
         self.log.seek(0)
@@ -50,6 +47,7 @@ def execute(
     cwd: Path | None = None,
     by_section: bool = False,
     remark: str = "",
+    on_finish: Callable[[Chapter, bytes], None] | None = None,
 ) -> None:
     """Write each executed chapter into `folder`, using `jobs` cores in all.
 
@@ -57,6 +55,9 @@ def execute(
     `folder`. The first failure stops the rest. Each chapter gets a line when it is done,
     or else, with `by_section`, each section when it is reached. The `remark`
     comes before the first section, once the opening cells have taken the parameters.
+
+    A child writes to a private folder. Only after it has exited successfully does its
+    notebook go into `folder`, and to `on_finish`.
     """
     if scheduler:
         connect(scheduler).close()
@@ -68,23 +69,23 @@ def execute(
 
     def start(chapter: Chapter, stack: ExitStack) -> _Running:
         values = {k: v for k, v in parameters.items() if k in chapter.parameters}
-        target = folder.resolve() / chapter.path.name
-        command = [sys.executable, "-P", str(Path(__file__).with_name("kernel.py"))]
-        command += [str(chapter.path), str(target), json.dumps(values)]
+        private = Path(environment["IPYTHONDIR"])
+        result, reached = private / chapter.path.name, private / f"{chapter.name}.txt"
         log = stack.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8"))  # noqa: SIM115
-        reached = Path(environment["IPYTHONDIR"], f"{chapter.name}.txt")
         sections = stack.enter_context(reached.open("w+", encoding="utf-8"))
-        process = subprocess.Popen(
-            [*command, str(reached)],
+        child = children.running(
+            _KERNEL,
+            chapter.path,
+            result,
+            json.dumps(values),
+            reached,
             cwd=cwd or folder,
             env=environment,
             stdout=log,
             stderr=log,
-            start_new_session=True,  # Ctrl-C reaches us alone, and we stop the rest
         )
-        run = _Running(chapter, process, log, sections, time.monotonic())
-        stack.callback(run.stop)
-        return run
+        process = stack.enter_context(child)
+        return _Running(chapter, process, log, sections, result, time.monotonic())
 
     # Long notebooks first, so that no core idles at the end.
     waiting = sorted(chapters, key=lambda c: (c.is_summary, -c.path.stat().st_size))
@@ -114,6 +115,10 @@ def execute(
                 if run.process.returncode:
                     raise CompendiumError(run.failure())
                 running.remove(run)
+                executed = run.result.read_bytes()
+                outputs.write(folder / run.chapter.path.name, executed)
+                if on_finish:
+                    on_finish(run.chapter, executed)
                 if not by_section:
                     done = len(chapters) - len(waiting) - len(running)
                     took = time.monotonic() - run.started

@@ -2,24 +2,22 @@
 
 import json
 import os
-import platform
-from importlib.metadata import version
+from html import escape
 from pathlib import Path
 from typing import Any
 
+from sphinx import addnodes
+
+from lifelib import families
 from lifelib.analysis.findings import Findings
-from lifelib.compendium import outputs, yours
+from lifelib.compendium import outputs, provenance, yours
 from lifelib.compendium.chapters import notebook_paths
+from lifelib.compendium.site import REPOSITORY_VARIABLE
 from lifelib.data import datasets
 from lifelib.data.lifedata import LifeData
 from lifelib.display import interactive
 from lifelib.ledger import audit, contents
 from lifelib.results import Record
-
-#: Whoever publishes the book supplies its repository's address.
-REPOSITORY_VARIABLE = "LIFELIB_REPOSITORY"
-
-_TOOLS = ("numpy", "scipy", "pandas", "matplotlib", "papermill", "jupyter-book")
 
 
 def _data_sets() -> str:
@@ -27,6 +25,7 @@ def _data_sets() -> str:
     sections = []
     for name, entry in datasets.catalogue().items():
         unit = f" Unit: {entry['unit']}." if "unit" in entry else ""
+        sections.append(f"({contents.data_anchor(name)})=")
         sections.append(f"`{name}`\n: {entry['about']}{unit} From {entry['citation']}.")
         if "printed" in entry:
             sections.append(f"  **Restored.** {entry['printed']}")
@@ -34,15 +33,15 @@ def _data_sets() -> str:
 
 
 def _configure(app: Any, config: Any) -> None:
-    versions = [f"Python {platform.python_version()}"]
-    versions += [f"{name} {version(name)}" for name in ("lifelib-compendium", *_TOOLS)]
+    app.edition = provenance.edition(Path(app.srcdir))
     notebooks = Path(app.srcdir) / "notebooks"
     verdicts = audit.collect(notebooks)["verdict"]
     shown = audit.stored(notebooks / "foundations.ipynb", "text/html")
     counts = verdicts.value_counts().to_dict() | {"printed": len(verdicts)}
     config.myst_substitutions = {name: f"{count:,}" for name, count in counts.items()}
     config.myst_substitutions |= {
-        "versions": ", ".join(versions),
+        "version": provenance.book_version(),
+        "versions": provenance.versions(),
         "data_sets": _data_sets(),
         "sliders": next(html for html in shown if html.startswith(interactive.OPENING)),
     }
@@ -77,6 +76,43 @@ def _add_sources(app: Any, name: str, text: list[str]) -> None:
         text[0] = json.dumps(content)
 
 
+def _add_search_entries(app: Any, tree: Any) -> None:
+    """Make a search for a table or an erratum find its anchor before anything else."""
+    entries = [
+        ("single", name, anchor, "main", None)
+        for name, page, anchor in contents.search_entries()
+        if page == app.env.docname
+    ]
+    if entries:
+        tree.append(addnodes.index(entries=entries))
+
+
+def _link_shared_function(app: Any, environment: Any, node: Any, text: Any) -> Any:
+    """Link a function that all families share to its one description, the Weibull's."""
+    module, _, name = node["reftarget"].rpartition(".")
+    if module.removeprefix("lifelib.") not in families.NAMES:
+        return None
+    target, page = f"lifelib.weibull.{name}", node.get("refdoc")
+    python = environment.get_domain("py")
+    return python.resolve_xref(
+        environment, page, app.builder, "obj", target, node, text
+    )
+
+
+def _all_pages(app: Any, environment: Any) -> set[str]:
+    """Have every page written again, since each shows the commit and others' titles."""
+    return environment.found_docs
+
+
+def _add_footer(app: Any, name: str, template: str, context: Any, tree: Any) -> None:
+    """Say at the foot of a page which version of the book it belongs to."""
+    citing = context["pathto"]("book/verification").partition("#")[0] + "#how-to-cite"
+    context["theme_extra_footer"] = (
+        f'<p id="provenance">{escape(app.config.html_title)}, {escape(app.edition)}. '
+        f'<a href="{citing}">How to cite</a></p>'
+    )
+
+
 def _hide_constructor(app: Any, what: str, name: str, found: Any, *_: Any) -> Any:
     """Results are returned, never built by hand, so their constructors are not shown."""
     is_result = what == "class" and issubclass(found, Record | Findings)
@@ -104,6 +140,10 @@ def setup(app: Any) -> dict[str, bool]:
     """Register with Sphinx."""
     app.connect("config-inited", _configure, priority=100)
     app.connect("source-read", _add_sources)
+    app.connect("doctree-read", _add_search_entries)
+    app.connect("missing-reference", _link_shared_function)
+    app.connect("env-updated", _all_pages)
+    app.connect("html-page-context", _add_footer)
     app.connect("autodoc-process-signature", _hide_constructor, priority=100)
     app.connect("autodoc-skip-member", _skip_bare_field)
     app.connect("build-finished", _publish, priority=900)

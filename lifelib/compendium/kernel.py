@@ -3,16 +3,12 @@
 It is run as a script and imports nothing of lifelib, which would delay every chapter.
 """
 
-# ruff: noqa: E402
 import json
 import logging
 import re
 import sys
 from pathlib import Path
 from typing import Any
-
-# nbformat would spend two seconds on this optional grammar, which no notebook needs.
-sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 
 import nbformat
 import papermill
@@ -103,9 +99,11 @@ def main(source: str, target: str, parameters: str, sections: str) -> int:
         print("its kernel died, perhaps for lack of memory")
         return 1
     _tidy(notebook)
-    unfinished = Path(f"{target}.part")  # a build trusts any notebook that it finds
-    unfinished.write_text(nbformat.writes(notebook) + "\n", "utf-8", newline="\n")
-    unfinished.replace(target)
+    try:
+        Path(target).write_text(nbformat.writes(notebook) + "\n", "utf-8", newline="\n")
+    except OSError as error:
+        print(f"cannot write {target}: {error.strerror}")
+        return 1
     return 0
 
 

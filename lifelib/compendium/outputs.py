@@ -1,10 +1,11 @@
 """Write outputs whole or not at all, and never over anything that we did not make."""
 
 import hashlib
+import os
 import re
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from uuid import uuid4
 
@@ -19,24 +20,51 @@ MANIFEST = ".lifelib-files"
 
 
 @contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Name `path` in any error of the block; that of a full disk names no file."""
+    try:
+        yield
+    except OSError as error:
+        cause = error.strerror or error
+        raise CompendiumError(f"cannot write {path}: {cause}") from None
+
+
+def absolute(path: Path) -> Path:
+    """Resolve a path; `Path.resolve` may raise a RuntimeError on a loop of links."""
+    return Path(os.path.realpath(path))
+
+
+@contextmanager
 def scratch(beside: Path) -> Iterator[Path]:
     """Yield a temporary folder inside `beside`, from which a rename is atomic."""
     if beside.exists() and not beside.is_dir():
         raise CompendiumError(f"{beside} is a file, but the output needs a folder")
     # Not from tempfile: on Windows, what is renamed out of its folders stays private.
-    folder = beside.resolve() / f".lifelib-{uuid4().hex[:12]}"
-    folder.mkdir(parents=True)
+    folder = absolute(beside) / f".lifelib-{uuid4().hex[:12]}"
+    with writing(beside):
+        folder.mkdir(parents=True)
     try:
         yield folder
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 
 
+def write_together(files: Mapping[Path, bytes]) -> None:
+    """Replace some files, but none of them until all the new ones are complete."""
+    with ExitStack() as stack:
+        ready = {}
+        for path, content in files.items():
+            ready[path] = stack.enter_context(scratch(path.parent)) / "new"
+            with writing(path):
+                ready[path].write_bytes(content)
+        for path, new in ready.items():
+            with writing(path):
+                new.replace(path)
+
+
 def write(path: Path, content: bytes) -> None:
     """Replace the file at `path` in one step."""
-    with scratch(path.parent) as folder:
-        (folder / "new").write_bytes(content)
-        (folder / "new").replace(path)
+    write_together({path: content})
 
 
 def require_ours(path: Path) -> None:
@@ -52,11 +80,16 @@ def require_ours(path: Path) -> None:
         )
 
 
+def sealed(text: str) -> bytes:
+    """Return `text`, which holds `SEAL`, with its digest written after that."""
+    digest = hashlib.sha256(text.encode()).hexdigest()
+    return text.replace(SEAL, SEAL + digest, 1).encode()
+
+
 def write_sealed(path: Path, text: str) -> None:
     """Write `text`, which holds `SEAL`, unless that would destroy the user's work."""
     require_ours(path)
-    digest = hashlib.sha256(text.encode()).hexdigest()
-    write(path, text.replace(SEAL, SEAL + digest, 1).encode())
+    write(path, sealed(text))
 
 
 def site_files(site: Path) -> set[str]:
@@ -68,8 +101,8 @@ def site_files(site: Path) -> set[str]:
 def foreign_files(site: Path) -> set[str]:
     """List the files that someone else has put into a site."""
     manifest = site / MANIFEST
-    ours = manifest.read_text("utf-8").splitlines() if manifest.exists() else []
-    return site_files(site) - set(ours)
+    ours = manifest.read_text("utf-8", "replace") if manifest.exists() else ""
+    return site_files(site) - set(ours.splitlines())
 
 
 def require_our_site(site: Path) -> None:
@@ -80,6 +113,15 @@ def require_our_site(site: Path) -> None:
         )
 
 
+def copy_site(built: Path, copy: Path) -> Path:
+    """Copy a folder, and stop at the first error, where `shutil.copytree` would go on."""
+    for path in filter(Path.is_file, built.rglob("*")):
+        with writing(target := copy / path.relative_to(built)):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(path, target)
+    return copy
+
+
 def replace_site(new: Path, site: Path) -> None:
     """Put the `new` site in place of the old, and keep what others added to that."""
     require_our_site(site)
@@ -88,8 +130,9 @@ def replace_site(new: Path, site: Path) -> None:
             raise CompendiumError(
                 f"{site / name} is in the way of the new site; move it"
             )
-        (new / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy2(site / name, new / name, follow_symlinks=False)
+        with writing(site / name):
+            (new / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(site / name, new / name, follow_symlinks=False)
     old = new.with_name("previous")
     try:
         if site.exists():

@@ -8,10 +8,12 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from lifelib.compendium import outputs, yours
+from lifelib.compendium import outputs, provenance, yours
 from lifelib.compendium.chapters import ROOT, Chapter
 from lifelib.compendium.execution import execute
 from lifelib.simulation.progress import working
+
+_STATIC = ROOT / "book" / "_static"
 
 _MATH_SETTINGS = """MathJax = {
   tex: {inlineMath: [["$", "$"]], processEscapes: true}, options: {enableMenu: false}
@@ -33,11 +35,23 @@ def _parameter_list(values: Mapping[str, Any], link: bool) -> str:
     return f'<p class="note mathjax_ignore">Run with {listed}.</p>' if values else ""
 
 
+def _origin(chapter: Chapter, given: Mapping[str, Any]) -> str:
+    """Record every parameter of a run, and the versions that made it."""
+    values = {name: p.default for name, p in chapter.parameters.items()} | dict(given)
+    listed = ", ".join(f"{name} = {value!r}" for name, value in values.items())
+    lines = [
+        f"This is the chapter {chapter.name} of lifelib, {provenance.edition(ROOT)}.",
+        f"Its parameters were {listed}." if values else "It has no parameters.",
+        f"It was run with {provenance.versions()}.",
+    ]
+    text = "<br>".join(map(escape, lines))
+    return f'<hr><p class="caption mathjax_ignore" id="provenance">{text}</p>'
+
+
 def document(title: str, body: str, scripts: str = "") -> str:
     """Put the HTML `body` into a whole page, for `outputs.write_sealed`."""
-    static = ROOT / "book" / "_static"
     style = "".join(
-        (static / name).read_text("utf-8") for name in ("page.css", "book.css")
+        (_STATIC / name).read_text("utf-8") for name in ("page.css", "book.css")
     )
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
@@ -49,8 +63,8 @@ def document(title: str, body: str, scripts: str = "") -> str:
 
 
 @working("writing the page")
-def render(notebook: Any, title: str, values: Mapping[str, Any]) -> str:
-    """Return an executed notebook as a page."""
+def render(notebook: Any, title: str, values: Mapping[str, Any], origin: str) -> str:
+    """Return an executed notebook as a page, which ends with the HTML `origin`."""
     from nbconvert import HTMLExporter
     from nbconvert.preprocessors import TagRemovePreprocessor
 
@@ -72,7 +86,9 @@ def render(notebook: Any, title: str, values: Mapping[str, Any]) -> str:
     body = body.replace("</h1>", "</h1>" + settings, 1)
     body = body.replace(f"<h2>{yours.HEADING}<", f'<h2 id="yours">{yours.HEADING}<')
     has_math = any("$" in c.source for c in notebook.cells if c.cell_type == "markdown")
-    return document(title, body, _math_scripts() if has_math else "")
+    scripts = f"<script>{(_STATIC / 'book.js').read_text('utf-8')}</script>"
+    scripts += _math_scripts() if has_math else ""
+    return document(title, body + origin, scripts)
 
 
 def run(
@@ -93,6 +109,7 @@ def run(
 
     for path in (page, notebook_path):
         outputs.require_ours(path)
+    origin = _origin(chapter, values)
     with outputs.scratch(page.parent) as folder:
         source, remark = nbformat.read(chapter.path, as_version=4), ""
         if only_yours:
@@ -112,8 +129,10 @@ def run(
             remark=remark,
         )
         notebook = nbformat.read(folder / chapter.path.name, as_version=4)
-    html = render(notebook, chapter.title, values)
+    html = render(notebook, chapter.title, values, origin)
     notebook.metadata["generator"] = outputs.SEAL
-    outputs.write_sealed(notebook_path, nbformat.writes(notebook) + "\n")
-    outputs.write_sealed(page, html)
+    texts = {notebook_path: nbformat.writes(notebook) + "\n", page: html}
+    for path in texts:  # the user may have edited one during the run
+        outputs.require_ours(path)
+    outputs.write_together({path: outputs.sealed(text) for path, text in texts.items()})
     return yours.as_text(notebook)

@@ -24,9 +24,6 @@ _PLACES = (
 _FOOTER = (
     '<p style="width:100%;text-align:center;font-size:8pt" class="pageNumber"></p>'
 )
-_UNFOLD = """document.querySelectorAll(
-    ".ledger, .erratum, .derivation, .tag_hide-cell details"
-).forEach(d => d.open = true)"""
 # A link to another page would lead to a file that is gone: turn it inwards, or drop it.
 RELINK = """document.querySelectorAll("a[href]").forEach(link => {
     if (link.protocol != "file:" || link.getAttribute("href")[0] == "#") return;
@@ -61,7 +58,7 @@ def browser() -> Iterator[Any]:
 
 @working("making the PDF")
 def write(target: Path) -> None:
-    """Typeset the book as a single page, unfold its tables, and print it."""
+    """Typeset the book as a single page, and print it; ``book.js`` unfolds its tables."""
     with outputs.scratch(target.parent) as stage, browser() as chromium:
         single = site.typeset(ROOT, stage, "singlehtml")
         for assets in ("_static", "_images"):  # the page expects to be at the top
@@ -72,7 +69,6 @@ def write(target: Path) -> None:
         page.evaluate(
             "MathJax.startup.promise.then(() => document.fonts.ready).then(() => 0)"
         )
-        page.evaluate(_UNFOLD)
         page.evaluate(RELINK)
         printed = page.pdf(
             format="A4",

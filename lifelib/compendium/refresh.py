@@ -21,11 +21,11 @@ def refresh(names: list[str]) -> None:
         for chapter in wanted:
             fresh = (folder / chapter.path.name).read_bytes()
             if fresh != chapter.path.read_bytes():
-                outputs.write(chapter.path, fresh)
-                print(f"changed: {chapter.name}")
+                files = {chapter.path: fresh}
                 if picture := site.PICTURES.get(chapter.name):
-                    png = site.first_figure(folder, chapter.name)
-                    outputs.write(ROOT / picture, png)
+                    files[ROOT / picture] = site.first_figure(folder, chapter.name)
+                outputs.write_together(files)
+                print(f"changed: {chapter.name}")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from lifelib.data import datasets
 from lifelib.ledger import audit, errata, printed, views
 from lifelib.ledger.verdicts import tally
 
@@ -22,6 +23,7 @@ class Section:
     chapter: str
     heading: str
     tables: list[str] = field(default_factory=list)
+    data: dict[str, str] = field(default_factory=dict)
     examples: dict[str, str] = field(default_factory=dict)
     functions: list[str] = field(default_factory=list)
 
@@ -52,6 +54,26 @@ def _slug(heading: str) -> str:
     return re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-")
 
 
+def data_anchor(name: str) -> str:
+    """Return the id of a data set on the page that describes them."""
+    return f"data-{name}"
+
+
+def search_entries() -> Iterator[tuple[str, str, str]]:
+    """Yield the name, the page and the anchor of every table and erratum."""
+    for source, part in parts().items():
+        for section in part.sections:
+            page = f"notebooks/{section.chapter}"
+            for table in section.tables:
+                yield f"Table {table}", page, views.anchor(source, table)
+            for table, name in section.data.items():
+                yield f"Table {table}", "book/datasets", data_anchor(name)
+    for erratum in errata.load():
+        anchor = views.address(erratum).partition("#")[2]
+        for name in erratum.id, anchor, erratum.title:
+            yield name, "notebooks/ledger", anchor
+
+
 def _section(
     source: str, section: Section, rows: pd.DataFrame, html: str
 ) -> Iterator[str]:
@@ -65,6 +87,10 @@ def _section(
     place = f"../notebooks/{section.chapter}.ipynb#{_slug(section.heading)}"
     functions = (f"{{py:obj}}`{name} <lifelib.{name}>`" for name in section.functions)
     yield f"- **{section.number}** [{section.topic}]({place}). {', '.join(functions)}"
+    for table, name in section.data.items():
+        link = f"{{ref}}`Table {table} <{data_anchor(name)}>`"
+        about = datasets.catalogue()[name]["about"]
+        yield f"  - {link}. {about} <small>the data set `{name}`</small>"
     for table in section.tables:
         title = views.title_in(html, source, table)
         yield line(table, f"Table {table}", title, rows[rows["table"] == table])

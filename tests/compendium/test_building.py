@@ -1,18 +1,22 @@
 """The build, on a book of one small chapter."""
 
+import errno
 import os
 import shutil
 import signal
 import subprocess
 import sys
 import time
+from importlib.metadata import version
+from pathlib import Path
 from types import SimpleNamespace
 
 import nbformat
+import psutil
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from lifelib.compendium import CompendiumError, cache, outputs, site
+from lifelib.compendium import CompendiumError, cache, outputs, page, provenance, site
 from lifelib.compendium.chapters import NOTEBOOKS, chapters, find
 from lifelib.compendium.execution import execute
 
@@ -74,6 +78,7 @@ def test_a_build_keeps_the_users_files_and_the_next_reuses_it(
     page = (html / "notebooks/tiny.html").read_text()
     assert "7777" in page
     assert "<h1>Minute" in page
+    assert "Tiny" not in (html / "book/intro.html").read_text()  # in its sidebar
     assert (html / "CNAME").read_text() == "mine"
 
 
@@ -82,11 +87,13 @@ def test_a_chapter_runs_again_only_if_its_outputs_could_change(tmp_path, monkeyp
     package.mkdir()
     monkeypatch.setattr(cache, "PACKAGE", package)
     monkeypatch.setattr(cache, "distributions", list)
-    monkeypatch.setattr(site, "typeset", lambda source, _: source)
+    monkeypatch.setattr(site, "typeset", lambda *_: None)
     monkeypatch.setattr(outputs, "replace_site", lambda *_: None)
 
-    def copy(stale, folder, *_, **__):
-        ran.extend(shutil.copy(chapter.path, folder) for chapter in stale)
+    def copy(stale, folder, *_, on_finish, **__):
+        for chapter in stale:
+            ran.append(shutil.copy(chapter.path, folder))
+            on_finish(chapter, chapter.path.read_bytes())
 
     def runs(*options, **flags):
         ran.clear()
@@ -171,23 +178,208 @@ def test_a_warning_of_the_typesetter_fails_the_build(tmp_path, output):
     assert_untouched(output)
 
 
-@pytest.mark.skipif(os.name == "nt", reason="Windows cannot send SIGINT")
-def test_an_interrupt_leaves_the_site(tmp_path, output):
-    started = tmp_path / "started"
-    code = f"import time; open({str(started)!r}, 'w').close(); time.sleep(100)"
-    root = tiny_book(tmp_path / "b", code)
-    program = "from lifelib.compendium.site import *; "
-    program += "build(Path(sys.argv[1]), root=Path(sys.argv[2]))"
-    with subprocess.Popen(
-        [sys.executable, "-c", program, output, root],
+def build_in_a_process(root, output, *words, ignored=()):
+    """Start ``lifelib build`` on the book at `root`, with some signals `ignored`."""
+    program = """if True:
+        import functools, pathlib, sys
+        from lifelib.cli import main
+        from lifelib.compendium import site
+        site.build = functools.partial(site.build, root=pathlib.Path(sys.argv[1]))
+        sys.exit(main(["build", "--output", *sys.argv[2:]]))
+    """
+
+    def set_signals():
+        for number in signal.SIGINT, signal.SIGHUP:
+            signal.signal(
+                number, signal.SIG_IGN if number in ignored else signal.SIG_DFL
+            )
+
+    return subprocess.Popen(
+        [sys.executable, "-c", program, root, output, *words],
         stderr=subprocess.DEVNULL,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        while not started.exists() and process.poll() is None:
-            time.sleep(0.1)
-        process.send_signal(signal.SIGINT)
-    assert started.exists()
+        preexec_fn=set_signals,
+    )
+
+
+def wait_until(condition):
+    """Wait for a condition, for much less time than the test's children sleep."""
+    for _ in range(600):
+        if condition():
+            return
+        time.sleep(0.1)
+    pytest.fail("the condition was never met")
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def sleeper(started):
+    """Return code that starts a worker, makes the file `started`, and sleeps."""
+    return (
+        "import subprocess, time; subprocess.Popen(['sleep', '300']); "
+        f"open({str(started)!r}, 'w').close(); time.sleep(300)"
+    )
+
+
+posix = pytest.mark.skipif(os.name == "nt", reason="Windows cannot send these signals")
+
+
+@posix
+@pytest.mark.parametrize(
+    ("name", "status"), [("SIGINT", 130), ("SIGHUP", 130), ("SIGKILL", -9)]
+)
+def test_a_signal_stops_every_child_and_leaves_the_site(name, status, tmp_path, output):
+    root = tiny_book(tmp_path / "b", sleeper(started := tmp_path / "started"))
+    with build_in_a_process(root, output) as process:
+        wait_until(started.exists)
+        descendants = psutil.Process(process.pid).children(recursive=True)
+        process.send_signal(getattr(signal, name))
+    assert process.returncode == status
+    assert len(descendants) >= 3  # papermill, the kernel and its worker
+    wait_until(lambda: all(map(has_ended, descendants)))
+    assert not list(output.glob("*/*.result"))
     assert_untouched(output)
+
+
+@posix
+def test_the_typesetter_stops_when_the_build_is_killed(tmp_path, output):
+    root = tiny_book(tmp_path / "b", "1")
+    (root / "book/slow.py").write_text(sleeper(started := tmp_path / "started"))
+    with (root / "_config.yml").open("a") as config:
+        config.write("sphinx: {local_extensions: {slow: book}}\n")
+    with build_in_a_process(root, output) as process:
+        wait_until(started.exists)
+        descendants = psutil.Process(process.pid).children(recursive=True)
+        process.kill()
+    assert len(descendants) >= 2
+    wait_until(lambda: all(map(has_ended, descendants)))
+
+
+@posix
+def test_a_build_under_nohup_goes_on(tmp_path, output):
+    started = tmp_path / "started"
+    code = f"import time; open({str(started)!r}, 'w').close(); time.sleep(1)"
+    root = tiny_book(tmp_path / "b", code)
+    with build_in_a_process(root, output, ignored=[signal.SIGHUP]) as process:
+        wait_until(started.exists)
+        process.send_signal(signal.SIGHUP)
+    assert (output / "html/notebooks/tiny.html").exists()
+
+
+@pytest.fixture
+def quick_build(tmp_path, monkeypatch):
+    """Build without a kernel or Sphinx; return the chapter's page and the work done."""
+    root, done = tiny_book(tmp_path / "b", "'first'"), []
+    (package := tmp_path / "package").mkdir()
+    monkeypatch.setattr(cache, "PACKAGE", package)
+    monkeypatch.setattr(cache, "distributions", list)
+
+    def run(stale, folder, values, *, on_finish, **_):
+        done.append("run")
+        build.meanwhile()
+        (chapter,) = stale
+        shutil.copy(chapter.path, folder)
+        on_finish(chapter, chapter.path.read_bytes())
+
+    def typeset(source, stage):
+        done.append("typeset")
+        html = shutil.copytree(source, stage / "_build/html")
+        (html / outputs.MANIFEST).write_text("\n".join(outputs.site_files(html)))
+
+    def build(*options, **flags):
+        done.clear()
+        html = site.build(tmp_path / "out", options, root=root, **flags)
+        return (html / "notebooks/tiny.ipynb").read_text(), done
+
+    build.meanwhile = lambda: None
+    monkeypatch.setattr(site, "execute", run)
+    monkeypatch.setattr(site, "typeset", typeset)
+    return build
+
+
+DAMAGES = {
+    "emptied": lambda path: path.write_bytes(b""),
+    "altered": lambda path: path.write_bytes(b"x" * 200 + path.read_bytes()[200:]),
+    "edited": lambda path: path.write_bytes(path.read_bytes() + b"\n"),
+    "deleted": lambda path: path.unlink(),
+    "a folder": lambda path: (path.unlink(), path.mkdir()),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGES)
+@pytest.mark.parametrize(
+    ("name", "redone"),
+    [
+        ("lock", []),
+        ("tiny.result", ["run"]),
+        ("site.digest", ["typeset"]),
+        ("site/_build/html/notebooks/tiny.ipynb", ["typeset"]),
+        ("site/source/book/intro.md", ["typeset"]),
+    ],
+)
+def test_what_is_damaged_is_made_again(name, redone, damage, quick_build, tmp_path):
+    page, _ = quick_build()
+    DAMAGES[damage](tmp_path / "out" / cache.FOLDER / name)
+    assert quick_build() == (page, redone)
+    assert quick_build() == (page, [])
+
+
+def test_a_result_counts_only_under_its_own_key(quick_build, tmp_path):
+    result = tmp_path / "out" / cache.FOLDER / "tiny.result"
+    quick_build(("seed", "7"))
+    of_seed_7 = result.read_bytes()
+    quick_build(("seed", "2"))
+    result.write_bytes(of_seed_7)
+    assert "run" in quick_build(("seed", "2"))[1]
+
+
+def test_an_edit_during_a_build_waits_for_the_next(quick_build, tmp_path):
+    quick_build.meanwhile = lambda: tiny_book(tmp_path / "b", "'second'")
+    assert "'first'" in quick_build()[0]
+    assert "'second'" in quick_build()[0]
+
+
+def test_a_result_is_not_kept_if_lifelib_changed_meanwhile(quick_build, tmp_path):
+    quick_build.meanwhile = (tmp_path / "package/new.py").touch
+    with pytest.raises(CompendiumError, match="changed during the build"):
+        quick_build()
+    assert not list(tmp_path.glob("out/*/*.result"))
+
+
+def test_a_new_commit_or_address_is_typeset_and_runs_nothing(quick_build, monkeypatch):
+    quick_build()
+    monkeypatch.setattr(provenance, "commit", lambda _: "commit 0123456789")
+    assert quick_build()[1] == ["typeset"]
+    monkeypatch.setenv(site.REPOSITORY_VARIABLE, "https://example.org/book")
+    assert quick_build()[1] == ["typeset"]
+
+
+def test_a_run_records_its_origin_and_writes_both_files_or_neither(
+    tmp_path, monkeypatch
+):
+    (chapter,) = chapters(tiny_book(tmp_path / "b", "seed"))
+    paths = [tmp_path / "out" / name for name in ("tiny.html", "tiny.ipynb")]
+    page.run(chapter, {}, *paths)
+    before = [path.read_bytes() for path in paths]
+    origin = before[0].decode().partition('id="provenance"')[2]
+    assert "seed = 1" in origin  # a default
+    assert f"version {version('lifelib-compendium')}" in origin
+    assert f"numpy {version('numpy')}" in origin
+    write_bytes = Path.write_bytes
+
+    def no_room_for_a_page(path, content):
+        if content.startswith(b"<!DOCTYPE"):
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return write_bytes(path, content)
+
+    monkeypatch.setattr(Path, "write_bytes", no_room_for_a_page)
+    with pytest.raises(CompendiumError, match=r"write .*tiny\.html: No space left"):
+        page.run(chapter, {"seed": 2}, *paths)
+    assert [path.read_bytes() for path in sorted(paths[0].parent.iterdir())] == before
 
 
 def test_someone_elses_folder_is_not_replaced(tmp_path, output):
