@@ -30,7 +30,7 @@ thorough: $(READY)  ## the tests that `make test` has no time for
 	$(ALONE) $(BIN)/$(PYTEST) --dist load -m thorough $(TESTS)
 
 quick: $(READY)  ## the tests to run before a commit: all but the slow ones
-	$(ALONE) $(BIN)/$(PYTEST) -m "not slow" $(TESTS)
+	$(ALONE) $(BIN)/$(PYTEST) -m "not slow and not thorough" $(TESTS)
 
 # The wheel's test is left out, since it installs the newest versions.
 lowest: $(READY)  ## test with the oldest versions that pyproject.toml allows

@@ -1,6 +1,5 @@
 import ast
 import inspect
-import re
 
 import matplotlib as mpl
 import pytest
@@ -13,19 +12,6 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 collect_ignore = ["import_contracts.py"]  # `make lint` runs it
-
-# What `make quick` leaves out, by a part of the file's or the test's name.
-SLOW = [
-    # These start kernels, browsers, clusters or installers.
-    r"test_(building|cli|cluster_faults|parallel|site|surroundings|wheel)\.py",
-    r"live_notebook|released_notebook_runs|with_other_parameters",
-    # These simulate error rates.
-    r"::test.*(_level|_holds?_|_cover|_tails|are_uniform|how_often|is_calibrated)",
-    # These run a generic optimiser, or on many rows.
-    r"::test.*(the_optimisers|many_failures|chi_square_contour|forms_read_back)",
-    # These search for sample sizes by simulation, or analyse many files.
-    r"test_(planning|cautions)\.py",
-]
 
 LONGEST = ["test_notebooks.py", "test_released.py", "test_site.py", "test_wheel.py"]
 
@@ -80,10 +66,6 @@ def missing_names():
     return find
 
 
-@pytest.hookimpl(tryfirst=True)  # before -m picks by the marks
 def pytest_collection_modifyitems(items):
-    for item in items:
-        if re.search("|".join(SLOW), item.nodeid.partition("[")[0]):
-            item.add_marker(pytest.mark.slow)
     # The longest files go first, so that no worker is left with one at the end.
     items.sort(key=lambda item: item.path.name not in LONGEST)

@@ -6,7 +6,9 @@ import sys
 import pytest
 
 import lifelib
+from lifelib import families, public
 from lifelib.compendium.chapters import ROOT
+from lifelib.families.registry import FAMILIES
 
 
 def test_the_library_loads_no_slow_package_before_it_is_needed():
@@ -43,6 +45,12 @@ def test_importing_reads_no_source_file_and_makes_no_large_array():
 def test_a_benchmark_finds_the_names_that_it_uses(script, missing_names):
     """The benchmarks take too long for CI, and reach inside the module."""
     assert missing_names(script.read_text("utf-8"), of="lifelib") == set()
+
+
+def test_each_family_has_its_definition_and_its_public_module():
+    assert tuple(FAMILIES) == families.NAMES
+    for name, family in FAMILIES.items():
+        assert public.module(name).fit([12, 31, 45]).family is family
 
 
 def public_objects():

@@ -13,6 +13,8 @@ from lifelib.cli import main
 from lifelib.compendium.chapters import ROOT, chapters
 from lifelib.ledger import collect
 
+pytestmark = pytest.mark.slow
+
 LABELS = ["<b>A</b>", "$x_$", "=1+1"]
 
 

@@ -241,6 +241,7 @@ def test_a_chapter_keeps_its_parameters(name, was):
     assert was.items() - notebook_parameters(find(name)).items() == set()
 
 
+@pytest.mark.slow
 @released("json")
 def test_the_json_keeps_its_keys(name, was):
     assert set(was) - set(json_keys(name)) == set()

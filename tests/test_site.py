@@ -17,6 +17,8 @@ from lifelib.compendium.chapters import ROOT
 from lifelib.compendium.site import PICTURES, first_figure, typeset
 from lifelib.ledger import audit, errata, printed, views
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):

@@ -10,6 +10,8 @@ import pytest
 
 from lifelib.compendium.chapters import ROOT, notebook_paths
 
+pytestmark = pytest.mark.slow
+
 
 def run(*command, cwd=None):
     done = subprocess.run(

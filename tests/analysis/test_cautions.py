@@ -13,6 +13,8 @@ from lifelib import LifeData, families
 from lifelib.analysis import MODELS, figures, sentences
 from lifelib.cli import main
 
+pytestmark = pytest.mark.slow
+
 FOLDER = Path(__file__).parents[1] / "cases"
 CASES = json.loads((FOLDER / "expected.json").read_text("utf-8"))["cases"]
 QUICK = {"replications": 499}

@@ -20,6 +20,8 @@ from lifelib.compendium import CompendiumError, cache, outputs, page, provenance
 from lifelib.compendium.chapters import NOTEBOOKS, chapters, find
 from lifelib.compendium.execution import execute
 
+pytestmark = pytest.mark.slow
+
 
 def tiny_book(root, code):
     for folder in ("book", "notebooks"):

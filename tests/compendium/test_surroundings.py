@@ -12,6 +12,8 @@ from lifelib.compendium import outputs, pdf
 from lifelib.compendium.chapters import Chapter
 from lifelib.compendium.execution import execute
 
+pytestmark = pytest.mark.slow
+
 
 def put(path, text):
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -8,7 +8,6 @@ from scipy import stats
 
 from lifelib import DataError, LifeData, datasets
 from lifelib.data.nonparametric import kaplan_meier, plotting_positions
-from lifelib.samples import as_lifedata, one_sample, several_samples
 
 
 @pytest.mark.parametrize(
@@ -105,30 +104,11 @@ def test_labels_stay_text_in_html():
     assert "<b>" not in html
 
 
-def test_scipy_censored_data_of_any_kind_are_samples():
-    data = as_lifedata(stats.CensoredData([1], left=[3], right=[4], interval=[[5, 6]]))
-    bounds = sorted(zip(data.low, data.high, strict=True))
-    assert bounds == [(0, 3), (1, 1), (4, np.inf), (5, 6)]
-
-
-def test_a_table_is_a_sample():
-    assert as_lifedata(pd.DataFrame({"Hours": [3, 5], "Failed": [1, 0]})).r == 1
-
-
 def test_one_group_is_selected_by_its_bare_label():
     data = LifeData([5, 8, 3], group=["Acme", "A", 7])
     assert [data.select(label).time[0] for label in ("Acme", "A", 7)] == [5, 8, 3]
     with pytest.raises(DataError, match="Bolt"):
         data.select("Bolt")
-
-
-def test_a_fit_refuses_groups_and_a_test_needs_them():
-    with pytest.raises(DataError, match=r"split\(\).*pooled\(\)"):
-        one_sample(datasets.load("tyres"))
-    with pytest.raises(DataError, match="two or more samples"):
-        several_samples([[1, 2, 3]])
-    with pytest.raises(DataError, match="sample 2: the time in row 1"):
-        several_samples([[1, 2], [-1, 2]])
 
 
 @pytest.mark.parametrize("name", datasets.names())

@@ -100,6 +100,7 @@ def test_a_fit_is_the_optimisers(name, kind):
     assert fit.mean() == pytest.approx(law.mean())
 
 
+@pytest.mark.slow
 @each_family
 @pytest.mark.parametrize("kind", ["right", "mixed"])
 def test_a_regression_and_its_covariance_are_the_optimisers(name, kind):
@@ -124,6 +125,7 @@ def test_a_regression_and_its_covariance_are_the_optimisers(name, kind):
         assert 2 * (fit.loglik - top) == pytest.approx(CUT, abs=1e-4)
 
 
+@pytest.mark.slow
 @each_family
 @pytest.mark.parametrize("kind", ["right", "mixed"])
 def test_likelihood_limits_lie_on_the_chi_square_contour(name, kind):
@@ -155,6 +157,7 @@ def test_likelihood_limits_lie_on_the_chi_square_contour(name, kind):
         assert found == pytest.approx(CUT, abs=1e-3)
 
 
+@pytest.mark.slow
 @each_family
 @pytest.mark.parametrize("kind", ["right", "inspected", "one look", "late", "mixed"])
 def test_with_many_failures_the_default_is_near_the_likelihood_interval(name, kind):
@@ -217,6 +220,7 @@ def test_a_known_shape_gives_exact_bounds_without_failures(name):
         public.module(name).fit(data)
 
 
+@pytest.mark.slow
 @each_family
 @pytest.mark.parametrize("kind", ["right", "mixed"])
 def test_comparisons_are_the_optimisers(name, kind):

@@ -1,10 +1,12 @@
+"""Intervals in the two families without a pivot, on tight or heavily censored data."""
+
 from functools import partial
 
 import numpy as np
 import pytest
 from scipy import optimize, special, stats
 
-from lifelib import LifeData, gamma, genexp, lognormal, weibull
+from lifelib import LifeData, gamma, genexp, weibull
 from lifelib.families.gamma.family import FAMILY as GAMMA
 from lifelib.families.genexp.family import FAMILY as GENEXP
 from lifelib.likelihood.model import Model, Parameters, Quantity
@@ -140,14 +142,6 @@ def test_bad_arguments_are_refused():
         fit.quantile_interval(10)
 
 
-def test_lognormal_limits_are_the_exact_normal_ones():
-    logs, fit = np.log(TIMES), lognormal.fit(TIMES)
-    deviation = np.sqrt(5 * logs.var() / stats.chi2(4).ppf([0.975, 0.025]))
-    assert list(fit.interval("shape")) == pytest.approx(deviation, rel=0.03)
-    median = stats.t(4, logs.mean(), stats.sem(logs)).interval(0.95)
-    assert np.log(list(fit.interval("scale"))) == pytest.approx(median, abs=0.05)
-
-
 def tight_loglik(t, scale, quantile=None):
     """The generalized exponential likelihood where it is Gumbel's, to within e^-30."""
     location = -scale * (special.logsumexp(-t / scale) - np.log(len(t)))
@@ -220,6 +214,7 @@ def test_the_null_law_of_equal_scales_has_no_stray_values_under_heavy_censoring(
     assert ratio.max() < stats.chi2(1).isf(1e-8)
 
 
+@pytest.mark.slow
 def test_late_entry_reruns_reach_the_supremum_at_a_gamma_shape_of_zero():
     rng, entry = np.random.default_rng(1), np.linspace(0.05, 1, 20)
     law, truth = stats.gamma(0.03), Parameters(GAMMA.slope(0.03), np.log([0.03]))

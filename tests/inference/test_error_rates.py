@@ -61,6 +61,7 @@ def exponential_scale(rng):
     return exponential.fit(stopped(5 + rng.exponential(size=4), 8)).interval, 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "study",
     [
@@ -95,6 +96,7 @@ def test_both_tails_of_a_public_interval(study):
     assert not holds(misses["LI"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", [weibull, lognormal])
 def test_the_level_of_a_public_test_with_a_group_that_seldom_fails(family):
     rng, pvalues = np.random.default_rng(1), []

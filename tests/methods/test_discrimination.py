@@ -45,6 +45,7 @@ def test_censored_statistics_agree_with_scipy():
         )
 
 
+@pytest.mark.slow
 @settings(max_examples=40, deadline=None, derandomize=True)
 @given(
     rows=st.lists(st.tuples(st.integers(1, 60), st.booleans()), min_size=1, max_size=8),

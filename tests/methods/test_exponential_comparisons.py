@@ -74,6 +74,7 @@ def test_exact_pvalues_equal_simulated_ones(method, samples):
     assert auto.pvalue == pytest.approx(simulated.pvalue, abs=6 * simulated.pvalue_se)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("failures", [(2, 2), (2, 2, 2, 2), (2, 3, 9)])
 def test_default_pvalues_are_uniform_down_to_two_failures(failures):
     rng, pvalues = np.random.default_rng(3), []

@@ -162,6 +162,7 @@ def test_a_padded_batch_agrees_with_its_samples_one_by_one(statistics):
         assert alone[0] == pytest.approx(values[i], abs=1e-6, nan_ok=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statistics", "null", "laws"),
     [

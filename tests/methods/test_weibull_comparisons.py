@@ -163,6 +163,7 @@ def test_aclu_says_where_its_moments_come_from(groups, n, r, origin):
     assert adjusted.pvalue == pytest.approx(calibrated.pvalue, abs=0.06)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", TESTS)
 @given(st.integers(0, 10**6), st.floats(-20, 20), st.floats(-7, 2))
 def test_statistics_ignore_units_powers_order_and_counts(method, seed, shift, power):
@@ -213,6 +214,7 @@ def test_default_pvalues_are_exact_at_three_failures(method, statistics, laws):
         assert tail.near(result.pvalue)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "statistics", "laws"),
     [

@@ -98,6 +98,7 @@ def test_the_default_is_exact_when_the_failures_are_fixed(plan, quantity):
         assert Estimate.of_proportion(missed.mean(), 10_000).near(0.025)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("quantity", ["shape", "scale", 0.1])
 @pytest.mark.parametrize(("n", "censored"), [(20, 0.5), (10, 0.7)])
 def test_calibrating_at_the_limit_holds_under_time_censoring(quantity, n, censored):
@@ -202,6 +203,7 @@ def regression(censoring, continuous, n=24):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("censoring", "continuous"),
     [("each level", False)]

@@ -159,6 +159,7 @@ def test_censored_statistics_tend_to_chi_square(plan):
     assert all(rate.near(alpha) for (_, alpha), rate in rates.items())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "plan", [FailureCensored(5), FailureCensored(10, 5), TimeCensored(10, 0.83)]
 )

@@ -20,6 +20,8 @@ from lifelib.simulation import (
     calibrated_rejection_rate,
 )
 
+pytestmark = pytest.mark.slow
+
 PAIR = [Weibull(2, 1000), Weibull(2, 2000)]
 
 

@@ -169,6 +169,7 @@ STATUS = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(UNITS, st.data())
 def test_random_data_in_random_forms_read_back(tmp_path_factory, units, data):

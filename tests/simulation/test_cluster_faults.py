@@ -23,6 +23,8 @@ from lifelib.simulation import (
     workers,
 )
 
+pytestmark = pytest.mark.slow
+
 DESIGN = Design(Exponential(), FailureCensored(3))
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 

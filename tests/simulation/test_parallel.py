@@ -21,6 +21,8 @@ from lifelib.simulation import (
     workers,
 )
 
+pytestmark = pytest.mark.slow
+
 DESIGN = Design([Exponential(1), Exponential(2)], FailureCensored(6, 4))
 RUN = {"replications": 150_000, "seed": 5}
 TLS = dask.config.get("distributed.comm.tls")

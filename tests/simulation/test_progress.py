@@ -102,6 +102,7 @@ def test_an_error_leaves_nothing_behind(screen):
     assert not [t for t in threading.enumerate() if t.name.startswith("progress")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("live", [True, False])
 def test_progress_shows_in_a_live_notebook_only_and_is_wiped(live):
     from jupyter_client.manager import run_kernel

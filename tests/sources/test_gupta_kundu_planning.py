@@ -32,6 +32,7 @@ def test_the_papers_example_is_solved_at_the_tolerance_itself():
         assert apart.correct_selection(n - 1) < 0.7 <= apart.correct_selection(n)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("families", list(combinations(FAMILIES, 2)))
 @pytest.mark.parametrize("tolerance", [0.002, 0.02])
 def test_no_law_beyond_the_tolerance_needs_more(families, tolerance):
@@ -71,6 +72,7 @@ def test_a_law_of_both_families_needs_an_infinite_sample():
         assert sample_size(0.7, law=GenExp(1), fraction=0.5).n == np.inf
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("protection", [0.6, 0.7])
 def test_the_default_reaches_the_protection(protection):
     found = sample_size(protection, 0.036)

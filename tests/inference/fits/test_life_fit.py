@@ -84,6 +84,7 @@ def test_estimates_are_those_of_the_scipy_laws(name, kind):
     )
 
 
+@pytest.mark.slow
 @each_family
 @pytest.mark.parametrize("kind", ["survivor", "modes"])
 def test_limits_lie_on_the_chi_square_contour(name, kind):
@@ -158,6 +159,7 @@ def test_an_infinite_mean_of_survivors_has_a_lower_limit():
     assert barely_used.low == pytest.approx(new.low, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_longer_horizon_never_lowers_a_forecast():
     fit = weibull.fit(LifeData.time_censored([31, 64, 80, 102, 115], 20, 120))
     for method in "LI", "auto":

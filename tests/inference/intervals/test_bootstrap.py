@@ -71,6 +71,7 @@ def test_a_complete_lognormal_sample_has_the_noncentral_t_limits(n):
     assert found.simulation_error == (0, 0)
 
 
+@pytest.mark.slow
 def test_conditional_limits_of_a_censored_log_logistic_sample_by_a_plain_sum():
     logs = np.log(FIVE)
     b, mu = np.linspace(-4, 3, 500)[:, None], np.linspace(-5, 25, 6000)
@@ -137,6 +138,7 @@ def test_an_interval_prints_its_error():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("failure", [20, 300, 900])
 @pytest.mark.parametrize("confidence", [0.9, 0.95])
 def test_one_failure_bounds_reliability_at_the_end_as_its_count_does(
@@ -176,6 +178,7 @@ def test_thousands_of_failures_at_one_level_do_not_stand_in_for_two_at_another()
     assert fit.quantile_interval(0.1, at={"x": 1}, **run).method == "LI"
 
 
+@pytest.mark.slow
 def test_a_ratio_with_own_shapes_is_calibrated_at_each_limit():
     # Lognormal medians: the Behrens-Fisher problem, simulated here by plain formulas.
     # The two close lives look precise at the estimate, but not at either limit.

@@ -61,6 +61,7 @@ def test_early_failures_of_another_mode_are_found(name, kind):
     assert fit.goodness_of_fit(replications=300).pvalue < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["right", "inspected", "late"])
 def test_p_values_are_uniform_under_the_model(kind):
     rng = np.random.default_rng(1)
