@@ -44,7 +44,9 @@ parts:
       - file: book/files
       - file: notebooks/plan_a_test
       - file: book/commands
+      - file: notebooks/claims
       - file: book/sources
+      - file: book/tables
       - file: notebooks/ledger
       - file: book/verification
       - file: book/error_rates
@@ -59,6 +61,7 @@ parts:
           - file: book/api/families
           - file: book/api/choosing
           - file: book/api/simulation
+          - file: book/api/tables
           - file: book/api/chapters
       - file: book/maintaining
       - file: book/references

@@ -1,3 +1,4 @@
+import io
 from dataclasses import replace
 
 import numpy as np
@@ -6,7 +7,7 @@ from scipy import stats
 
 from lifelib.compendium.chapters import NOTEBOOKS
 from lifelib.exponential import scale_statistics
-from lifelib.ledger import Ledger, check, collect, errata, views
+from lifelib.ledger import Ledger, audit, check, collect, errata, printed, views
 from lifelib.ledger.verdicts import compare
 from lifelib.simulation import (
     Design,
@@ -23,7 +24,8 @@ def rows():
 
 
 def test_the_stored_ledger_has_every_printed_number_and_is_sound(rows):
-    assert len(rows) == 13_164
+    files = printed.FOLDER.glob("*/*.csv")
+    assert len(rows) == sum(len(f.read_text("utf-8").splitlines()) - 1 for f in files)
     assert check(rows) == []
 
 
@@ -42,6 +44,22 @@ def test_a_wrong_statistic_fails_the_ledger(statistic, sound):
     ledger.rebuild("1", rebuilt)
     problems = check(ledger.frame(), ["odongo_samanta"])
     assert any("with no erratum" in problem for problem in problems) != sound
+
+
+def test_a_row_of_the_csv_names_its_design_and_its_simulation(rows):
+    text = audit.to_csv(rows)
+    assert text.startswith(
+        "source,table,row,printed,rebuilt,se,verdict,erratum,z,reading,alternative,"
+        "cell,replications,seed\n"
+    )
+    assert audit.to_csv(audit.from_csv(io.StringIO(text))) == text
+    assert not rows.duplicated(["source", "table", "cell"]).any()
+    cell = rows.query("table == '4.1' and row == 7").squeeze()
+    assert "n=5 5; r=5 5;" in cell["cell"]
+    assert "alpha=0.05; method=MB; measure=level" in cell["cell"]
+    assert (cell["replications"], cell["seed"]) == (20_000, 1)
+    assert rows.loc[rows["se"] > 0, "seed"].notna().all()
+    assert rows.query("table == '7.1'")["seed"].isna().all()  # these are exact
 
 
 def test_a_missing_or_repeated_row_fails(rows):
