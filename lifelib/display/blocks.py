@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from lifelib.display import stored
-from lifelib.results import Record, number
+from lifelib.results import Interval, Record, TestResult, number
 from lifelib.simulation.estimates import Estimate
 
 NO_MATH = "tex2jax_ignore mathjax_ignore"
@@ -170,8 +170,32 @@ def rates(
     return replace(shown, frames=((title, estimates),))
 
 
+def _numbers(record: Record) -> list[tuple[str, pd.DataFrame]]:
+    """Return an interval or a test as a table of one row; other records give none."""
+
+    def with_error(value: float, se: float) -> float | Estimate:
+        return Estimate(value, sd=se, replications=1) if se else value
+
+    if isinstance(record, Interval):
+        label = record.quantity
+        low, high = map(with_error, record, record.simulation_error)
+        row = {"estimate": record.estimate, "low": low, "high": high}
+    elif isinstance(record, TestResult):
+        label = record.method
+        pvalue = with_error(record.pvalue, record.pvalue_se)
+        row = {"statistic": record.statistic, "p-value": pvalue}
+    else:
+        return []
+    title, _ = record._describe()
+    return [(title, pd.DataFrame([row], index=[label]))]
+
+
 def together(parts: Iterable[Output | Record], gap: str = "\n") -> Output:
-    """Show several outputs or results, one below another."""
+    """Show several outputs or results, one below another.
+
+    The numbers of each `Interval` and `TestResult` are stored as a table of one row, which
+    ``to_frame`` and `lifelib.tables.collect` return with the other tables.
+    """
     parts = list(parts)
     html = [p.html if isinstance(p, Output) else p._repr_html_() for p in parts]
     text = [p.text if isinstance(p, Output) else repr(p) for p in parts]
@@ -181,4 +205,6 @@ def together(parts: Iterable[Output | Record], gap: str = "\n") -> Output:
         if isinstance(part, Output):
             frames += part.frames
             extra = stored.joined(extra, part.extra)
+        else:
+            frames += _numbers(part)
     return Output(gap.join(text), "".join(html), extra, tuple(frames))
