@@ -1,7 +1,8 @@
 """Measure speed and coverage beside the peers, and write the tables of book/speed.md.
 
 Run it with ``make benchmark`` on a Linux machine, and allow half an hour. The argument
-``fits``, ``intervals``, ``commands``, ``builds`` or ``coverage`` renews that table alone.
+``fits``, ``intervals``, ``commands``, ``builds``, ``tables`` or ``coverage`` renews that
+table alone.
 """
 
 import os
@@ -24,7 +25,7 @@ import peers
 import psutil
 from scipy import stats
 
-from lifelib import LifeData, families, public, weibull
+from lifelib import LifeData, families, public, tables, weibull
 from lifelib.compendium import outputs
 from lifelib.families.registry import FAMILIES
 from lifelib.families.weibull.profile import profile_fit
@@ -33,7 +34,7 @@ from lifelib.likelihood.observations import Observations, Rows
 from lifelib.simulation import Batch, FailureCensored, Weibull
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "e0278d5"  # which today's times are held against
+RELEASE = "d443752"  # which today's times are held against
 SEEDS = 12  # over which a limit's spread is measured
 LAW, BLOCK, COVERAGE_SAMPLES = Weibull(2, 100), 2048, 1000
 
@@ -321,6 +322,26 @@ def builds() -> Iterator[Row]:
     yield "The same again", span(second), f"{second / first:.2f} times that"
 
 
+def printed_tables() -> Iterator[tuple[str, ...]]:
+    """Time ``lifelib table`` for every table, beside a run of the table's whole chapter."""
+    fractions = []
+    with tempfile.TemporaryDirectory() as folder:
+        for chapter, listed in tables.index().groupby("chapter", sort=False):
+            whole, _ = command("run", chapter, "--jobs", 1, "--output", folder)
+            names = listed[["source", "table"]].to_numpy()
+            times = [command("table", *name, "--jobs", 1)[0] for name in names]
+            fractions += [time / whole for time in times]
+            median = float(np.median(times))
+            yield (
+                f"`{chapter}`",
+                str(len(times)),
+                span(whole),
+                span(median),
+                f"{median / whole:.2f}",
+            )
+    yield "All", str(len(fractions)), "", "", f"{np.median(fractions):.2f}"
+
+
 def coverages() -> Iterator[tuple[str, ...]]:
     """Count how often each 95% interval covers, on the same samples of n = 10, r = 5."""
     times = censored(10, 5, COVERAGE_SAMPLES)
@@ -399,15 +420,19 @@ def main(*parts: str) -> None:
         "Time over the release's",
         "Over surpyval's",
     )
-    tables = {
+    measured = {
         "fits": (timed, fits),
         "intervals": (("Interval for B10", *beside), intervals),
         "commands": (timed, commands),
         "builds": (timed, builds),
+        "tables": (
+            ("Chapter", "Tables", "Whole chapter", "Median table", "Ratio"),
+            printed_tables,
+        ),
         "coverage": (("Interval", "Shape (%)", "B10 (%)"), coverages),
     }
-    for part in parts or tables:
-        header, rows = tables[part]
+    for part in parts or measured:
+        header, rows = measured[part]
         text = f"{hardware()}\n\n{markdown(header, rows())}\n"
         outputs.write(ROOT / "book" / "measured" / f"{part}.txt", text.encode())
 

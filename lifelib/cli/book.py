@@ -6,12 +6,11 @@ from lifelib import parameters
 from lifelib.cli import flags, reading
 from lifelib.cli.table import stored_ledger
 from lifelib.compendium import CompendiumError, chapters, page, site
+from lifelib.ledger import audit
 
 
 def build(arguments: argparse.Namespace) -> int:
     """Run the notebooks, and build the site."""
-    from lifelib.ledger import audit  # which loads matplotlib
-
     built = site.build(
         arguments.output,
         list(flags.given(arguments, flags.SIMULATION).items()),

@@ -104,7 +104,10 @@ def stored_ledger(file: Path | None) -> "pd.DataFrame":
     """Read a ledger, or else the notebooks' stored outputs, and print its counts."""
     from lifelib.ledger import audit, verdicts
 
-    rows = audit.from_csv(file) if file else audit.collect(chapters.NOTEBOOKS)
+    if file:
+        rows = audit.from_csv(file)
+    else:
+        rows = audit.collect(chapters.NOTEBOOKS, all_columns=True)
     print(
         f"Ledger of {len(rows):,} printed numbers: {verdicts.tally(rows['verdict'])}."
     )

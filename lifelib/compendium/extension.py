@@ -130,7 +130,7 @@ def _publish(app: Any, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
     site = Path(app.outdir)
-    rows = audit.collect(Path(app.srcdir) / "notebooks")
+    rows = audit.collect(Path(app.srcdir) / "notebooks", all_columns=True)
     outputs.write(site / "ledger.csv", audit.to_csv(rows).encode())
     ours = sorted(outputs.site_files(site) - app.foreign_files)
     outputs.write(site / outputs.MANIFEST, "\n".join(ours).encode())

@@ -67,8 +67,12 @@ def stored(notebook: Path, mime: str) -> list[str]:
     return ["".join(data[mime]) for data in shown if mime in data]
 
 
-def collect(folder: Path) -> pd.DataFrame:
-    """Return the rows that the notebooks in `folder` have stored."""
+def collect(folder: Path, *, all_columns: bool = False) -> pd.DataFrame:
+    """Return the rows that the notebooks in `folder` have stored.
+
+    The columns `cell`, `replications` and `seed` come only with `all_columns`. Released
+    notebooks join these rows to the transcriptions, which have their own `replications`.
+    """
     parts = [
         from_csv(io.StringIO(text))
         for source in printed.SOURCES.values()
@@ -84,7 +88,7 @@ def collect(folder: Path) -> pd.DataFrame:
         order.index(key) for key in zip(rows["source"], rows["table"], strict=True)
     ]
     rows = rows.iloc[np.argsort(places, kind="stable")].reset_index(drop=True)
-    return errata.attach(rows)
+    return errata.attach(rows)[COLUMNS if all_columns else RELEASED_COLUMNS]
 
 
 def missing_rows(rows: pd.DataFrame, sources: Iterable[str]) -> list[str]:

@@ -94,7 +94,7 @@ class Ledger:
             if (cell.table, cell.row) in self._rows
         ]
         frame = errata.attach(pd.DataFrame(rows).assign(source=self.source))
-        return frame if designs else audit.completed(frame[audit.RELEASED_COLUMNS])
+        return frame if designs else frame[audit.RELEASED_COLUMNS]
 
     def table(
         self,

@@ -1,12 +1,15 @@
 """One picture of the whole ledger."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
-from lifelib import plots
 from lifelib.ledger import views
 from lifelib.ledger.printed import SOURCES
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 ALT = (
     "A bar for each printed table, divided by the verdicts on its cells. Most bars agree "
@@ -23,8 +26,10 @@ _FILLS = {
 }
 
 
-def figure(rows: pd.DataFrame) -> Figure:
+def figure(rows: pd.DataFrame) -> "Figure":
     """Draw a row of bars for each source, with one bar for each of its tables."""
+    from lifelib import plots  # matplotlib is slow to load, and a table needs none
+
     counts = views.counts(rows, ["source", "table"])
     sources = list(counts.index.unique("source"))
     fig, ax = plots.figure(height=4.6)

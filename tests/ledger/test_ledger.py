@@ -20,7 +20,7 @@ from lifelib.simulation import (
 
 @pytest.fixture
 def rows():
-    return collect(NOTEBOOKS)
+    return collect(NOTEBOOKS, all_columns=True)
 
 
 def test_the_stored_ledger_has_every_printed_number_and_is_sound(rows):

@@ -16,7 +16,7 @@ each_source = pytest.mark.parametrize("source", page.sources())
 
 @pytest.fixture(scope="module")
 def stored():
-    return ledger.collect(NOTEBOOKS)
+    return ledger.collect(NOTEBOOKS, all_columns=True)
 
 
 def unconfirmed(source, rows, **settings):

@@ -88,7 +88,7 @@ def test_a_rerun_passes_with_the_stored_settings(command, tmp_path):
     assert status == 0
     assert re.search(r"exponential_bayes: 0 of \d+ cells have moved", out)
 
-    rows = ledger.collect(NOTEBOOKS)
+    rows = ledger.collect(NOTEBOOKS, all_columns=True)
     rows.loc[rows["seed"].notna(), "seed"] = 2
     (tmp_path / "ledger.csv").write_text(audit.to_csv(rows), "utf-8")
     status, out, _ = command(f"check '{tmp_path}/ledger.csv' --rerun exponential_bayes")
@@ -109,7 +109,11 @@ def test_a_rerun_finds_a_wrong_constant_in_bartletts_factor(command, monkeypatch
     assert command("check")[0] == 0
     status, out, _ = command("check --rerun exponential_scales --jobs 1")
     assert status == 1
-    stored = ledger.collect(NOTEBOOKS).query("table == '4.1'").set_index("cell")
+    stored = (
+        ledger.collect(NOTEBOOKS, all_columns=True)
+        .query("table == '4.1'")
+        .set_index("cell")
+    )
     cell, was, now = re.search(r"\n  (.*): stored ([\d.]+), now ([\d.]+)", out).groups()
     assert "method=MB" in cell
     assert float(was) == stored.loc[cell, "rebuilt"] > float(now)

@@ -46,7 +46,7 @@ def test_the_index_has_every_printed_table_and_simulates_nothing(simulations):
     assert list(zip(index["source"], index["table"], strict=True)) == NAMES
     assert index["title"].str.endswith(".").all()
     cells = sum(len(tables.load(*name).printed) for name in NAMES)
-    assert cells == len(ledger.collect(NOTEBOOKS))
+    assert cells == len(ledger.collect(NOTEBOOKS, all_columns=True))
     assert simulations == []
 
 
@@ -68,7 +68,7 @@ def test_a_wrong_name_is_refused_with_the_right_ones(source, name, message):
 def test_a_table_alone_has_its_chapters_numbers_and_simulates_only_its_own(simulations):
     result = tables.load("thiagarajah", "4.2").rebuild()
     frame = result.to_frame()
-    stored = ledger.collect(NOTEBOOKS).query("table == '4.2'")
+    stored = ledger.collect(NOTEBOOKS, all_columns=True).query("table == '4.2'")
     for column in "printed", "rebuilt", "se", "z", "verdict", "replications", "seed":
         assert frame[column].tolist() == stored[column].tolist()
     assert len(simulations) == frame["r"].nunique()
@@ -195,7 +195,9 @@ def test_a_table_links_its_errata_and_says_what_is_probably_chance():
     assert "ledger.html#erratum-ch5-caption" in table
     assert "lifelib table thiagarajah 5.3 --replications 20000 --seed 1" in table
 
-    rows = ledger.collect(NOTEBOOKS).query("verdict == 'differs' and erratum == ''")
+    rows = ledger.collect(NOTEBOOKS, all_columns=True).query(
+        "verdict == 'differs' and erratum == ''"
+    )
     assert len(rows)
     for source, name in set(zip(rows["source"], rows["table"], strict=True)):
         notebook = NOTEBOOKS / f"{printed.SOURCES[source].chapter}.ipynb"

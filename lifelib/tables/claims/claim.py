@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, get_args
 import pandas as pd
 
 from lifelib.ledger import printed
+from lifelib.ledger.audit import RELEASED_COLUMNS
 from lifelib.tables.recipe import Studies
 from lifelib.tables.result import designs
 from lifelib.tables.rows import Row
@@ -71,7 +72,9 @@ class Tables:
         frames = []
         for table in tables:
             rows = self._ledger[self._ledger["table"] == table]
-            rows = rows.drop(columns=["source", "cell"]).astype({"row": "Int64"})
+            rows = (
+                rows[RELEASED_COLUMNS].drop(columns="source").astype({"row": "Int64"})
+            )
             cells = designs(printed.cells(self._source, table))
             frames.append(cells.merge(rows, on="row", validate="one_to_one"))
         return _selected(pd.concat(frames, ignore_index=True), where)
