@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from lifelib.errors import several
+from lifelib.ledger.printed import Cell
 from lifelib.simulation import Design, Estimate, FailureCensored, Law
 from lifelib.tables.rows import Row, require
 
@@ -32,6 +33,22 @@ def check_failures(row: Row, least: int = 2) -> None:
     pairs = list(zip(several(row["n"]), several(row["r"]), strict=True))
     require(all(r >= least for _, r in pairs), f"r must be at least {least}")
     require(all(r <= n for n, r in pairs), "r cannot exceed n")
+
+
+def check_censoring(row: Row) -> None:
+    """Refuse a test with a time limit in which hardly any unit would fail."""
+    check_units(row)
+    require(0 <= row["censoring"] < 1, "censoring must be at least 0 and less than 1")
+    expected_failures = round(row["n"] * (1 - row["censoring"]), 9)
+    require(
+        expected_failures >= 1, "at least 1 of the n units must be expected to fail"
+    )
+
+
+def if_defined(cell: Cell, estimate: Estimate) -> Estimate | None:
+    """Leave a cell of a new row empty, if its quantity exists in none of the samples."""
+    is_printed = cell.row is not None
+    return estimate if is_printed or estimate.replications else None
 
 
 def two_standard_errors(alpha: float) -> float:

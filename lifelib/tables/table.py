@@ -169,6 +169,8 @@ class Table:
                 describe(f"{label}, cell {position + 1} of {len(cells)}")
                 if result := self._judged(studies, cell):
                     found.append((cell, result))
+        if not found:
+            raise ValueError("no simulated sample had a result; use more replications")
         if rows is None:
             studies.tables_done.add(self.name)
         origin = Origin(self.source, self.name, _short_name(self), checked)
