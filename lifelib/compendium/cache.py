@@ -9,7 +9,7 @@ import json
 import shutil
 import sqlite3
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from importlib.metadata import distributions
 from pathlib import Path
@@ -29,12 +29,12 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
-def digest_of_files(folder: Path, paths: Iterable[Path]) -> str:
-    """Digest the names and the contents of the files among some `paths` in `folder`."""
+def digest_of_folder(folder: Path, counts: Callable[[Path], bool] = bool) -> str:
+    """Digest the names and contents of a folder's files, or of each that `counts`."""
     contents = {
         path.relative_to(folder).as_posix(): hashlib.sha256(path.read_bytes()).digest()
-        for path in paths
-        if path.is_file()
+        for path in folder.rglob("*")
+        if path.is_file() and counts(path)
     }
     return digest(sorted(contents.items()))
 
@@ -113,7 +113,7 @@ def package_digest() -> str:
         is_temporary = path.name.startswith((".", "#")) or path.name.endswith("~")
         return not (is_temporary or folders & {"__pycache__", "_book"})
 
-    return digest_of_files(PACKAGE, filter(is_source, PACKAGE.rglob("*")))
+    return digest_of_folder(PACKAGE, is_source)
 
 
 def _environment() -> str:

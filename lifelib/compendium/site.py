@@ -21,8 +21,8 @@ REPOSITORY_VARIABLE = "LIFELIB_REPOSITORY"
 
 _TYPESETTER = Path(__file__).with_name("typesetter.py")
 
-# In the cache: the folder in which Sphinx works, and the record of what it holds.
-_TYPESETTING, _TYPESET = "site", "site.digest"
+# In the cache: the last site that was typeset, and its digest.
+_SITE, _SITE_DIGEST = "site", "site.digest"
 
 #: The first figure of each of these chapters is also a file, for the opening page.
 PICTURES = {
@@ -73,47 +73,27 @@ def typeset(root: Path, output: Path, builder: str = "html") -> Path:
 
 
 def _put(files: Mapping[str, bytes], folder: Path) -> None:
-    """Write those `files` that differ, since Sphinx goes by the time of a change."""
     for name, content in files.items():
-        path = folder / name
-        if not path.exists() or path.read_bytes() != content:
-            with outputs.writing(path):
-                path.parent.mkdir(parents=True, exist_ok=True)
-                path.write_bytes(content)
+        with outputs.writing(path := folder / name):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
 
 
-def _typeset_again(
-    files: Mapping[str, bytes], keys: Mapping[str, str], kept: Path, package: str
-) -> Path:
-    """Typeset the book that has these `files`, in the cache's folder `kept`.
-
-    After a change of prose or of the commit, Sphinx parses only the changed files, but
-    writes every page, since each shows the titles of others. After any other change, a
-    failure or damage to its folder, it starts afresh.
-    """
-    stage, record = kept / _TYPESETTING, kept / _TYPESET
-    html = stage / "_build" / "html"
-    prose = (".md", ".ipynb", provenance.RECORD)
-    frame = {name: b"" if name.endswith(prose) else x for name, x in files.items()}
-    setting = cache.digest(keys, frame, kept, os.environ.get(REPOSITORY_VARIABLE))
-    wanted = cache.digest(files).encode()
-
-    def key() -> str:
-        return cache.digest(setting, cache.digest_of_files(stage, stage.rglob("*")))
-
+def _has_site(kept: Path, key: str) -> bool:
+    """Tell whether the cache holds an intact site with this `key`."""
     try:
-        earlier = cache.load(record, key())
+        found = cache.digest_of_folder(kept / _SITE)
     except OSError:
-        earlier = None
-    if earlier == wanted:
-        return html
-    cache.discard(record)
-    cache.discard(html if earlier else stage)
-    _put(files, stage / "source")
-    typeset(stage / "source", stage)
-    _require_unchanged(package)
-    cache.store(record, key(), wanted)
-    return html
+        return False
+    return cache.load(kept / _SITE_DIGEST, key) == found.encode()
+
+
+def _keep_site(built: Path, kept: Path, key: str) -> None:
+    """Move a finished site into the cache; it counts once its digest is stored."""
+    content = cache.digest_of_folder(built)
+    cache.discard(kept / _SITE)
+    built.rename(kept / _SITE)
+    cache.store(kept / _SITE_DIGEST, key, content.encode())
 
 
 def _snapshot(root: Path, book: Sequence[Chapter]) -> dict[str, bytes]:
@@ -175,7 +155,7 @@ def build(
     files = _snapshot(root, book) | {provenance.RECORD: provenance.record(root, values)}
     package = cache.package_digest()
     with cache.locked(site.parent / cache.FOLDER) as kept, ExitStack() as stack:
-        reusable = [_TYPESETTING, _TYPESET, *(_result(c, kept).name for c in book)]
+        reusable = [_SITE, _SITE_DIGEST, *(_result(c, kept).name for c in book)]
         cache.clear(kept, keep=[] if force else reusable)
         # Each build has its own folder, so nothing left by an earlier one is read.
         stage = stack.enter_context(outputs.scratch(kept))
@@ -198,7 +178,13 @@ def build(
         for name, picture in PICTURES.items():
             if picture.as_posix() in files:
                 files[picture.as_posix()] = first_figure(ran, name)
-        built = _typeset_again(files, keys, kept, package)
+        # Pages show each other's titles and the commit, so any change renews them all.
+        key = cache.digest(files, keys, os.environ.get(REPOSITORY_VARIABLE))
+        if not _has_site(kept, key):
+            _put(files, stage / "source")
+            built = typeset(stage / "source", stage)
+            _require_unchanged(package)
+            _keep_site(built, kept, key)
         with outputs.scratch(site.parent) as beside:
-            outputs.replace_site(outputs.copy_site(built, beside / "html"), site)
+            outputs.replace_site(outputs.copy_site(kept / _SITE, beside / "html"), site)
     return site

@@ -89,7 +89,7 @@ def test_a_chapter_runs_again_only_if_its_outputs_could_change(tmp_path, monkeyp
     package.mkdir()
     monkeypatch.setattr(cache, "PACKAGE", package)
     monkeypatch.setattr(cache, "distributions", list)
-    monkeypatch.setattr(site, "typeset", lambda *_: None)
+    monkeypatch.setattr(site, "typeset", lambda source, _: source)
     monkeypatch.setattr(outputs, "replace_site", lambda *_: None)
 
     def copy(stale, folder, *_, on_finish, **__):
@@ -174,7 +174,7 @@ def test_a_failure_names_chapter_and_cell_and_leaves_the_site(tmp_path, output):
 def test_a_warning_of_the_typesetter_fails_the_build(tmp_path, output):
     root = tiny_book(tmp_path / "b", "1")
     (root / "book/intro.md").write_text("# Opening\n[gone](nowhere.md)\n")
-    for _ in range(2):  # Sphinx itself would not say so twice
+    for _ in range(2):  # a failed typesetting must not be reused
         with pytest.raises(CompendiumError, match="nowhere"):
             site.build(output, root=root)
     assert_untouched(output)
@@ -291,6 +291,7 @@ def quick_build(tmp_path, monkeypatch):
         done.append("typeset")
         html = shutil.copytree(source, stage / "_build/html")
         (html / outputs.MANIFEST).write_text("\n".join(outputs.site_files(html)))
+        return html
 
     def build(*options, **flags):
         done.clear()
@@ -319,8 +320,7 @@ DAMAGES = {
         ("lock", []),
         ("tiny.result", ["run"]),
         ("site.digest", ["typeset"]),
-        ("site/_build/html/notebooks/tiny.ipynb", ["typeset"]),
-        ("site/source/book/intro.md", ["typeset"]),
+        ("site/notebooks/tiny.ipynb", ["typeset"]),
     ],
 )
 def test_what_is_damaged_is_made_again(name, redone, damage, quick_build, tmp_path):
