@@ -4,7 +4,7 @@ Each simulated sample needs a simulation of its own, at its own fit. That stops 
 as its verdict is settled, which saves four fifths of the work (Besag and Clifford).
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from lifelib.numerics import Array, at_least
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.estimates import Estimates, Summary, combine, summarise
 from lifelib.simulation.laws import Law
+from lifelib.simulation.rates import JointCounts, Rates
 from lifelib.simulation.streams import (
     REPLICATIONS,
     SEED,
@@ -86,7 +87,7 @@ def calibrated_rejection_rate(
     exceedances: int | None = None,
     replications: int = REPLICATIONS,
     seed: int = SEED,
-) -> Estimates:
+) -> Rates:
     """Estimate the level or power of a test calibrated by the parametric bootstrap.
 
     Each sample's p-value rests on about 200 samples of its own (more if `alpha` is
@@ -113,7 +114,7 @@ def calibrated_rejection_rate(
     Returns
     -------
     Estimates
-        By ``(name, alpha)``.
+        By ``(name, alpha)``, with the method ``difference`` of `rejection_rate`.
 
     References
     ----------
@@ -137,11 +138,23 @@ def calibrated_rejection_rate(
     def root(drawn: list[Batch], _: Sequence[Law]) -> Values:
         return statistic(drawn)
 
-    def work(groups: list[Batch], rng: np.random.Generator) -> dict[Any, Summary]:
+    def work(
+        groups: list[Batch], rng: np.random.Generator
+    ) -> tuple[dict[Any, Summary], JointCounts]:
         found = _rejections(root, groups, design, null, rng, alpha, (1,), exceedances)
-        return summarise({(name, alpha): v[0] for name, v in found.items()})
+        verdicts = {(name, alpha): v[0] for name, v in found.items()}
+        stacked = np.array(list(verdicts.values()))
+        return summarise(verdicts), JointCounts.of(stacked == 1, ~np.isnan(stacked))
 
-    return combine(blocks(work, design, replications, seed), lambda _: True)
+    result = Rates()
+
+    def summaries() -> Iterator[dict[Any, Summary]]:
+        for summary, counts in blocks(work, design, replications, seed):
+            result.count(counts)
+            yield summary
+
+    result.update(combine(summaries(), lambda _: True))
+    return result
 
 
 def calibrated_coverage(

@@ -8,6 +8,7 @@ from lifelib.simulation import (
     Design,
     Exponential,
     FailureCensored,
+    calibrated_rejection_rate,
     rejection_rate,
     simulate,
 )
@@ -60,3 +61,21 @@ def test_a_test_does_not_differ_from_a_multiple_of_itself():
 
     found = rejection_rate(twice, TRUTH, NULL, replications=2000).difference(*KEYS)
     assert (found.value, found.se) == pytest.approx((0, 0), abs=1e-9)
+
+
+def test_calibrated_rates_have_paired_differences():
+    def with_a_blind_test(groups):
+        total = two_tests(groups)["all"]
+        return {"all": total, "copy": total, "blind": np.zeros_like(total)}
+
+    def null(groups):
+        return [Exponential(np.ones(groups[0].replications))]
+
+    rates = calibrated_rejection_rate(with_a_blind_test, TRUTH, null, replications=300)
+    power = rates["all", 0.05]
+    to_copy, to_blind = (
+        rates.difference(("all", 0.05), (name, 0.05)) for name in ("copy", "blind")
+    )
+    assert 0 < power.value < 1
+    assert (to_copy.value, to_copy.se) == pytest.approx((0, 0), abs=1e-9)
+    assert (to_blind.value, to_blind.se) == pytest.approx((power.value, power.se))
