@@ -1,0 +1,316 @@
+"""The conclusions of Thiagarajah (1992), chapter 5, on Weibull groups."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from lifelib.tables.claims.claim import Claim, Evidence, Finding, Tables
+from lifelib.tables.claims.criteria import (
+    ALLOWANCE,
+    holds_its_rate,
+    is_ahead,
+    is_behind,
+    is_conservative,
+    is_liberal,
+    lead,
+    span,
+    with_rates,
+)
+from lifelib.tables.rows import Row
+from lifelib.tables.thiagarajah_ch5 import SCALE_TESTS, SHAPE_TESTS
+
+SUMMARY = (
+    "The thesis's warnings against the plain likelihood ratios hold, and its adjusted "
+    "score test ACLu keeps its level on the thesis's designs. The test that it recommends "
+    "for equal shapes, ML, is sound unless a group has very few failures. Its rankings by "
+    "power hold when the smaller group has the longer or the more variable lives, as in "
+    "its tables, and are reversed in the opposite case."
+)
+
+_SCALE_POWERS = "5.3", "5.6", "5.9"  # those at the 5% level
+
+#: A printed design with its groups interchanged, so that the larger group is changed.
+_REVERSED: list[Row] = [{"n": (10, 20), "r": (5, 10)}]
+
+
+def _is_balanced(cells: pd.DataFrame) -> pd.Series:
+    return cells["r"].map(lambda r: len(set(r)) == 1)
+
+
+def _failed_fraction(cells: pd.DataFrame) -> pd.Series:
+    return cells["r"].map(sum) / cells["n"].map(sum)
+
+
+def _against_the_rest(
+    cells: pd.DataFrame, method: str, methods: Sequence[str]
+) -> pd.DataFrame:
+    return lead(cells, method, [name for name in methods if name != method])
+
+
+def _all_leads(cells: pd.DataFrame, methods: Sequence[str]) -> pd.DataFrame:
+    return pd.concat(_against_the_rest(cells, name, methods) for name in methods)
+
+
+def _lru_is_liberal(tables: Tables) -> Evidence:
+    every = tables.cells("5.1", method="LRu")
+    is_below = every["rebuilt"] + ALLOWANCE * every["se"] < 100 * every["alpha"]
+    cells = every[every["alpha"] == 0.05]
+    by_groups = cells.groupby("groups")["rebuilt"].mean()
+    by_censoring = cells["rebuilt"].groupby(_failed_fraction(cells) < 1).mean()
+    return Evidence(
+        f"At a nominal 5%, its true level runs from {span(cells)}. It averages "
+        f"{by_groups[2]:.1f}% for two groups and {by_groups[5]:.1f}% for five, and "
+        f"{by_censoring[False]:.1f}% for complete samples and {by_censoring[True]:.1f}% "
+        "for censored ones.",
+        [
+            is_liberal(every).mean() > 0.5 and not is_below.any(),
+            by_groups.is_monotonic_increasing,
+            by_censoring.is_monotonic_increasing,
+        ],
+    )
+
+
+def _clu_is_conservative(tables: Tables) -> Evidence:
+    at_ten, at_five, at_one = (
+        tables.cells("5.1", method="CMLu", alpha=alpha) for alpha in (0.10, 0.05, 0.01)
+    )
+    mild = at_ten[_failed_fraction(at_ten) >= 0.5]
+    heavy = at_five[_failed_fraction(at_five) < 0.5]
+    return Evidence(
+        f"At a nominal 10%, its level is {span(mild)} if at least half of the units fail. "
+        f"It is {span(at_one)} at a nominal 1%, and {span(heavy)} at a nominal 5% if "
+        "fewer than half fail.",
+        [
+            holds_its_rate(mild),
+            *(is_conservative(x).mean() > 0.5 for x in (at_one, heavy)),
+        ],
+    )
+
+
+def _similar_scale_powers(tables: Tables) -> Evidence:
+    cells = tables.cells(*_SCALE_POWERS)
+    cells = cells[_is_balanced(cells)]
+    two = _all_leads(cells[cells["groups"] == 2], SCALE_TESTS)
+    more = _all_leads(cells[cells["groups"] > 2], SCALE_TESTS)
+    of_twenty = cells[cells["n"].map(min) == 20]
+    by_failures = of_twenty["rebuilt"].groupby(of_twenty["r"].map(min)).mean()
+    return Evidence(
+        "Power rises with the failures, and for two groups the tests differ by at most "
+        f"{-two['lead'].min():.0f} points at the 5% level. For three or five groups with "
+        f"few failures, CLu falls up to {-more['lead'].min():.0f} points behind.",
+        [
+            by_failures.is_monotonic_increasing,
+            not is_behind(two).any(),
+            not is_behind(more).any(),
+        ],
+    )
+
+
+def _clu_is_most_powerful(tables: Tables) -> Evidence:
+    leads = _against_the_rest(tables.cells(*_SCALE_POWERS), "CLu", SCALE_TESTS)
+    equal, unequal = leads[_is_balanced(leads)], leads[~_is_balanced(leads)]
+    return Evidence(
+        f"At the 5% level, CLu leads by up to {unequal['lead'].max():.0f} points in the "
+        "unequal designs, in which the smaller groups always last longer. In the equal "
+        f"designs it trails by up to {-equal['lead'].min():.0f}.",
+        [
+            is_ahead(unequal).any() and not is_behind(unequal).any(),
+            not is_behind(equal).any(),
+        ],
+    )
+
+
+def _clu_in_the_other_direction(tables: Tables) -> Evidence:
+    leads = lead(tables.rows("5.3", _REVERSED), "CLu", ["LRu"])
+    return Evidence(
+        f"If the larger of two groups lasts longer, CLu trails LRu by up to "
+        f"{-leads['lead'].min():.0f} points. The thesis concedes such a loss in the "
+        "paragraph before its summary.",
+        [not is_behind(leads).any()],
+    )
+
+
+def _aclu_holds_its_level(tables: Tables) -> Evidence:
+    at_one, at_five, at_ten = (
+        tables.cells("5.12", alpha=alpha) for alpha in (0.01, 0.05, 0.10)
+    )
+    many = at_ten[at_ten["groups"] > 3]
+    return Evidence(
+        f"At a nominal 5%, its true level runs from {span(at_five)}. The exceptions are "
+        f"those that the thesis names: it is {span(at_one)} at 1%, and {span(at_ten)} at "
+        f"10%, which narrows to {span(many)} for five or ten groups.",
+        [holds_its_rate(at_five), holds_its_rate(many), not is_liberal(at_one).any()],
+    )
+
+
+def _aclu_on_other_designs(tables: Tables) -> Evidence:
+    rows: list[Row] = [{"n": 20, "r": (8, 16)}, {"n": 25, "r": (2, 2, 2, 2, 25)}]
+    cells = tables.rows("5.12", rows, alpha=0.05)
+    moderate, extreme = (cells[cells["groups"] == groups] for groups in (2, 5))
+    a = tables.cells("5.11", groups=8).set_index("term")["printed"]
+    size = 20  # both N and R
+    variance = a["1"] + size * (a["R"] + a["N"]) + size**3 * a["R^3"]
+    variance += size**2 * (a["R^2"] + a["N^2"] + a["N*R"])
+    return Evidence(
+        f"With unequal censoring, the level at a nominal 5% is {span(moderate)} for 8 and "
+        f"16 failures, and {span(extreme)} for 2, 2, 2, 2 and 25. For eight complete "
+        f"samples of {size}, ACLu cannot be computed, since the printed polynomial gives a "
+        f"variance of {variance:.1f}.",
+        [holds_its_rate(moderate), holds_its_rate(extreme), variance > 0],
+    )
+
+
+def _shape_levels(tables: Tables, method: str) -> pd.DataFrame:
+    return tables.cells("5.14", method=method, measure="level")
+
+
+def _lrb_and_clb(tables: Tables) -> Evidence:
+    lrb, clb = _shape_levels(tables, "LRb"), _shape_levels(tables, "CLb")
+    is_censored = _failed_fraction(clb) < 1
+    has_few_failures = clb["r"].map(min) <= 3
+    complete, few = clb[~is_censored], clb[has_few_failures]
+    many = clb[is_censored & (clb["r"].map(min) >= 10)]
+    # The thesis calls a level conservative if it is below 4% at a nominal 5%.
+    is_near_nominal = many["rebuilt"] - ALLOWANCE * many["se"] > 4
+    return Evidence(
+        f"At a nominal 5%, LRb has a level of {span(lrb)}. CLb has {span(complete)} for "
+        f"complete samples and {span(few)} with three failures in a group, but censored "
+        f"groups with ten or more failures give {span(many)}.",
+        [
+            is_liberal(lrb).mean() > 0.5,
+            holds_its_rate(complete[complete["n"].map(min) >= 10]),
+            is_conservative(few).all(),
+            not is_near_nominal.any(),
+        ],
+    )
+
+
+def _shape_powers(tables: Tables) -> Evidence:
+    cells = tables.cells("5.14", measure="power")
+    equal = _all_leads(cells[_is_balanced(cells)], SHAPE_TESTS)
+    unequal = cells[~_is_balanced(cells)]
+    clb = _against_the_rest(unequal, "CLb", SHAPE_TESTS)
+    over_ep = pd.concat(lead(unequal, m, ["EP"]) for m in SHAPE_TESTS if m != "EP")
+    return Evidence(
+        f"At the 5% level, the tests differ by at most {-equal['lead'].min():.1f} points "
+        f"for equal groups. For unequal ones, CLb leads all others by up to "
+        f"{clb['lead'].max():.0f} points, and EP trails by up to "
+        f"{over_ep['lead'].max():.0f}.",
+        [
+            not is_behind(equal).any(),
+            not is_behind(_all_leads(unequal, ["MB", "ML"])).any(),
+            is_ahead(clb).any(),
+            is_ahead(over_ep).any() and not is_behind(over_ep).any(),
+        ],
+    )
+
+
+def _shape_powers_in_the_other_direction(tables: Tables) -> Evidence:
+    cells = tables.rows("5.14", _REVERSED, measure="power")
+    clb, over_ep = lead(cells, "CLb", ["ML"]), lead(cells, "ML", ["EP"])
+    return Evidence(
+        "The tables always give the smaller group the lower shape. If the larger group "
+        f"has it, CLb trails ML by up to {-clb['lead'].min():.0f} points, and EP leads ML "
+        f"by up to {-over_ep['lead'].min():.0f}.",
+        [not is_behind(leads, 0).any() for leads in (clb, over_ep)],
+    )
+
+
+def _use_ml(tables: Tables) -> Evidence:
+    ml, mb = _shape_levels(tables, "ML"), _shape_levels(tables, "MB")
+    has_few_failures = ml["r"].map(min) <= 3
+    few, others = ml[has_few_failures], ml[~has_few_failures]
+    return Evidence(
+        f"At a nominal 5%, MB has a level of {span(mb)}, and ML has {span(others)} with "
+        f"five or more failures in each group. With three, ML has {span(few)}, where the "
+        f"thesis prints {span(few, 'printed')}.",
+        [holds_its_rate(mb), holds_its_rate(others), holds_its_rate(few)],
+    )
+
+
+def _ml_and_mb_with_five_groups(tables: Tables) -> Evidence:
+    def with_five_groups(method: str) -> pd.DataFrame:
+        cells = _shape_levels(tables, method)
+        cells = cells[cells["n"].isin([(10, 10)]) & (cells["r"].map(min) <= 5)]
+        rates = [
+            tables.studies.levels((10,) * 5, r[:1] * 5, (method,))[method, 0.05]
+            for r in cells["r"]
+        ]
+        return with_rates(cells, rates)
+
+    ml, mb = with_five_groups("ML"), with_five_groups("MB")
+    return Evidence(
+        "The thesis tries two groups, and expects the same for more. For five groups of "
+        f"ten with three or five failures each, ML has {span(ml)} and MB has {span(mb)}.",
+        [holds_its_rate(ml), holds_its_rate(mb)],
+    )
+
+
+CLAIMS = [
+    Claim(
+        "ch5-lru-liberal",
+        "The likelihood-ratio test of equal Weibull scales, LRu, rejects too often, and "
+        "does worse with more groups and more censoring.",
+        "section 5.4",
+        Finding("holds", _lru_is_liberal),
+    ),
+    Claim(
+        "ch5-clu-level",
+        "The score test CLu holds a level of 10% reasonably well, but rejects too seldom "
+        "at lower levels and with heavier censoring.",
+        "section 5.4",
+        Finding("holds", _clu_is_conservative),
+    ),
+    Claim(
+        "ch5-similar-power",
+        "Censoring lowers the power of the three tests of equal scales, and they have "
+        "similar power if all groups are tested alike.",
+        "section 5.4",
+        Finding("holds in part", _similar_scale_powers),
+    ),
+    Claim(
+        "ch5-clu-most-powerful",
+        "At equal true levels, CLu is generally the most powerful test of equal scales, "
+        "and is never less powerful than the others.",
+        "section 5.4",
+        Finding("holds in part", _clu_is_most_powerful),
+        harder=Finding("fails", _clu_in_the_other_direction),
+        errata=["ch5-clu-power"],
+    ),
+    Claim(
+        "ch5-use-aclu",
+        "The adjusted score test ACLu is the test of equal scales to use. It holds its "
+        "level, except that for few groups it can be conservative at 1% and liberal "
+        "at 10%.",
+        "section 5.5 and chapter 9",
+        Finding("holds", _aclu_holds_its_level),
+        harder=Finding("holds in part", _aclu_on_other_designs),
+        errata=["ch5-eight-groups"],
+    ),
+    Claim(
+        "ch5-shape-levels",
+        "Of the tests of equal shapes, the likelihood ratio LRb rejects too often. The "
+        "score test CLb holds its level for complete samples that are not small, and is "
+        "always conservative for censored ones.",
+        "section 5.7",
+        Finding("holds in part", _lrb_and_clb),
+        errata=["ch5-clb-levels"],
+    ),
+    Claim(
+        "ch5-shape-power",
+        "The five tests of equal shapes have similar power for equal groups. For unequal "
+        "groups ML and MB are alike, CLb is sometimes better, and EP is the weakest.",
+        "section 5.7",
+        Finding("holds", _shape_powers),
+        harder=Finding("fails", _shape_powers_in_the_other_direction),
+    ),
+    Claim(
+        "ch5-use-ml",
+        "The marginal likelihood ratio ML is the test of equal shapes to use. It holds its "
+        "level, and so does MB, which is slightly liberal in very small samples.",
+        "section 5.7 and chapter 9",
+        Finding("holds in part", _use_ml),
+        harder=Finding("holds in part", _ml_and_mb_with_five_groups),
+        errata=["ch5-three-failures"],
+    ),
+]
