@@ -17,19 +17,18 @@ from lifelib.families.gamma.family import FAMILY, shape_from
 from lifelib.inference.comparisons import Comparisons
 from lifelib.inference.significance.calibration import GroupCalibration, Reference
 from lifelib.inference.significance.extremal import extremal_tail
-from lifelib.inference.significance.hypotheses import Hypothesis, Shared, Statistics
+from lifelib.inference.significance.hypotheses import BatchTest, Hypothesis, Shared
 from lifelib.results import TestResult
 from lifelib.samples import Sample
 from lifelib.simulation.batch import Batch
-from lifelib.simulation.nested import Fitter
 from lifelib.simulation.streams import REPLICATIONS, SEED
 from lifelib.sources.thiagarajah_ch3 import restricted, statistics
 from lifelib.sources.thiagarajah_ch3.statistics import SCALE_METHODS, SHAPE_METHODS
 
-_CLOSED_FORMS: dict[Shared, tuple[Statistics, Fitter]] = {
-    "scale": (statistics.scale_statistics, restricted.equal_scale_laws),
-    "shape": (statistics.shape_statistics, restricted.equal_shape_laws),
-    "mean": (statistics.mean_statistics, restricted.equal_mean_laws),
+DEFAULT_TESTS: dict[Shared, BatchTest] = {
+    "scale": BatchTest("LR", statistics.scale_statistics, restricted.equal_scale_laws),
+    "shape": BatchTest("LRk", statistics.shape_statistics, restricted.equal_shape_laws),
+    "mean": BatchTest("LR", statistics.mean_statistics, restricted.equal_mean_laws),
 }
 
 
@@ -51,14 +50,15 @@ def _extremal_ratio(batches: list[Batch]) -> tuple[float, Reference]:
 
 def _test(null: Hypothesis) -> TestResult:
     """Test complete samples by the thesis's statistics, and others by the general ratio."""
-    groups, method = null.groups, null.method or null.general
+    groups = null.groups
     plain = null.shared != "scale alone" and null.suits_sources()
-    if method != null.general:
-        require_scheme(groups, ["complete"], method, [null.general])
+    if null.method and null.method != null.general:
+        require_scheme(groups, ["complete"], null.method, [null.general])
     if not plain or scheme_of(groups) != "complete":
         return null.by_likelihood_ratio()
     (require_common_shape if null.shared == "scale" else require_spread)(groups)
-    formulas, fit = _CLOSED_FORMS[null.shared]
+    default, formulas, fit = DEFAULT_TESTS[null.shared]
+    method = null.method or default
     words = f"equal gamma {null.shared}s"
     test = partial(null.by_statistic, formulas, method, fit, hypothesis=words)
     if method != "EP":

@@ -8,14 +8,19 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
-from lifelib import exponential, gamma, weibull
 from lifelib.errors import check_probability, choose
-from lifelib.inference.intervals.request import too_few_samples
-from lifelib.inference.significance.hypotheses import Statistics
+from lifelib.families.registry import FAMILIES
+from lifelib.inference.intervals.request import root_targets, too_few_samples
+from lifelib.inference.significance.hypotheses import BatchTest, Shared
+from lifelib.likelihood.family import Family
+from lifelib.likelihood.model import Quantity
+from lifelib.methods import gamma
+from lifelib.methods.exponential import comparisons as exponential
+from lifelib.methods.weibull import comparisons as weibull
 from lifelib.numerics import Array
 from lifelib.planning.records import Duration, Power, Precision
 from lifelib.simulation.batch import Batch, total
-from lifelib.simulation.laws import Exponential, Gamma, Law, Weibull
+from lifelib.simulation.laws import Exponential, Gamma, Law, ShapeScaleLaw, Weibull
 from lifelib.simulation.nested import Fitter
 from lifelib.simulation.plans import Plan
 from lifelib.simulation.streams import (
@@ -26,13 +31,21 @@ from lifelib.simulation.streams import (
     simulate,
 )
 from lifelib.simulation.studies import NullDistribution, rejection_rate
-from lifelib.sources.thiagarajah_ch7_8.studies import signed_roots
+from lifelib.sources.thiagarajah_ch7_8 import large_sample
 
 Compared = Literal["scale", "shape", "mean"]
 Estimated = Literal["shape", "scale"] | float
 
 _NULL_FITS = 256  # samples whose median fit stands for the bootstrap's null laws
 _LIMITS_SHARE = 10  # limits are costly, and a median needs fewer samples than a tail
+_LIMITS_TOLERANCE = 1e-4
+
+#: By distribution, its name in a sentence and the default tests of its comparisons.
+_TESTS: dict[type[Law], tuple[str, dict[Shared, BatchTest]]] = {
+    Weibull: ("Weibull", weibull.DEFAULT_TESTS),
+    Exponential: ("exponential", exponential.DEFAULT_TESTS),
+    Gamma: ("gamma", gamma.DEFAULT_TESTS),
+}
 
 
 def _design(
@@ -52,40 +65,24 @@ def _design(
     return Design(laws, plans)
 
 
-def _default_test(
-    laws: Sequence[Law], parameter: str
-) -> tuple[str, str, Statistics, Fitter]:
-    """Return the hypothesis, and its default method, statistics and restricted fit."""
-    one_shape = len({getattr(law, "shape", 1) for law in laws}) == 1
-    tests: dict[type, dict[str, tuple[str, Statistics, Fitter]]] = {
-        Weibull: {
-            "scale": (
-                "LRu" if one_shape else "LR",
-                weibull.scale_statistics,
-                partial(weibull.equal_scale_laws, common_shape=one_shape),
-            ),
-            "shape": ("ML", weibull.shape_statistics, weibull.equal_shape_laws),
-        },
-        Exponential: {
-            "scale": ("MB", exponential.scale_statistics, exponential.equal_scale_laws)
-        },
-        Gamma: {
-            "scale": ("LR", gamma.scale_statistics, gamma.equal_scale_laws),
-            "shape": ("LRk", gamma.shape_statistics, gamma.equal_shape_laws),
-            "mean": ("LR", gamma.mean_statistics, gamma.equal_mean_laws),
-        },
-    }
-    family, *others = {type(law) for law in laws}
-    if len(laws) < 2 or others or family not in tests:
+def _default_test(laws: Sequence[Law], parameter: str) -> tuple[str, BatchTest]:
+    """Return the hypothesis in words, and its default test."""
+    kind, *others = {type(law) for law in laws}
+    if len(laws) < 2 or others or kind not in _TESTS:
         raise ValueError(
             "a comparison needs two or more laws, all Weibull, Exponential or Gamma"
         )
-    parameter = choose("parameter", parameter, tests[family])
-    if family is Gamma and parameter == "scale" and not one_shape:
-        raise ValueError("gamma scales are compared at one shape; use parameter='mean'")
-    name = "Weibull" if family is Weibull else family.__name__.lower()
-    method, statistics, fit = tests[family][parameter]
-    return f"equal {name} {parameter}s", method, statistics, fit
+    name, tests = _TESTS[kind]
+    parameters: list[Shared] = [key for key in tests if key != "scale alone"]
+    shared = choose("parameter", parameter, parameters)
+    hypothesis = f"equal {name} {shared}s"
+    if shared == "scale" and len({getattr(law, "shape", 1) for law in laws}) > 1:
+        shared = "scale alone"
+    if shared not in tests:
+        raise ValueError(
+            f"{name} scales are compared at one shape; use parameter='mean'"
+        )
+    return hypothesis, tests[shared]
 
 
 def _typical_null(design: Design, fit: Fitter, seed: int) -> Design | None:
@@ -163,7 +160,7 @@ def power(
     0.6
     """
     design = _design(laws, plans, replications, seed)
-    hypothesis, method, statistics, fit = _default_test(design.laws, parameter)
+    hypothesis, (method, statistics, fit) = _default_test(design.laws, parameter)
     _require_tail(check_probability("alpha", alpha), replications)
     null = _typical_null(design, fit, seed)
     value = se = usable = 0.0
@@ -183,15 +180,34 @@ def power(
     return Power(value, se, hypothesis, method, alpha, 1 - usable, design)
 
 
-def quantity_name(quantity: Estimated) -> str:
-    """Check what an interval is for, and put it in words."""
-    if isinstance(quantity, str):
-        return f"the Weibull {choose('quantity', quantity, ['shape', 'scale'])}"
-    return f"the B{100 * check_probability('quantity', quantity):g} life"
+def _family_of(law: object) -> Family:
+    for family in FAMILIES.values():
+        if isinstance(law, family.law):
+            return family
+    names = ", ".join(family.law.__name__ for family in FAMILIES.values())
+    raise ValueError(
+        f"precision takes one law with a shape and a scale ({names}), "
+        f"not {type(law).__name__}"
+    )
+
+
+def estimated(law: ShapeScaleLaw, quantity: Estimated) -> tuple[str, Quantity]:
+    """Check what an interval is for, and return it in words and in the engine's terms."""
+    family = _family_of(law)
+    if not isinstance(quantity, str):
+        p = check_probability("quantity", quantity)
+        life = Quantity(np.ones(1), family.offset(-np.log1p(-p)))
+        return f"the B{100 * p:g} life", life
+    parameters = {
+        "shape": Quantity(np.zeros(1)),
+        "scale": Quantity(np.ones(1), family.offset("scale")),
+    }
+    name = choose("quantity", quantity, parameters)
+    return f"the {family.name} {name}", parameters[name]
 
 
 def precision(
-    law: Weibull,
+    law: ShapeScaleLaw,
     plan: Plan,
     quantity: Estimated,
     *,
@@ -204,7 +220,7 @@ def precision(
 
     Parameters
     ----------
-    law : Weibull
+    law : Weibull, Lognormal, Loglogistic, Gamma or GenExp
         The guessed law.
     plan : Plan
         How it is tested.
@@ -225,8 +241,9 @@ def precision(
 
     Notes
     -----
-    Under a time limit the intervals are calibrated at `law`, which approximates the
-    default. With under ten failures expected, its real intervals are a little wider.
+    The intervals are calibrated at `law`. Under a time limit, and for the gamma and the
+    generalized exponential, that only approximates the default, which calibrates at each
+    limit. With under ten failures expected, the real intervals can be wider.
 
     References
     ----------
@@ -234,26 +251,35 @@ def precision(
 
     Examples
     --------
-    >>> from lifelib.simulation import FailureCensored
+    >>> from lifelib.planning import precision
+    >>> from lifelib.simulation import FailureCensored, Weibull
     >>> round(precision(Weibull(2, 1000), FailureCensored(20, 10), "shape").ratio, 1)
     3.5
     """
     design = _design(law, plan, replications, seed)
-    if not isinstance(law, Weibull) or not isinstance(plan, Plan):
-        raise ValueError("precision takes one Weibull law and one plan")
+    family = _family_of(law)
+    if not isinstance(plan, Plan):
+        raise ValueError("precision takes one plan, not several")
     tail = (1 - check_probability("confidence", confidence)) / 2
     _require_tail(tail, replications)
     check_probability("assurance", assurance)
-    name = quantity_name(quantity)
+    name, target = estimated(law, quantity)
+    slope = np.array([family.slope(law.shape)], float)
+    location = np.log(law.scale) - family.log_scale(slope)
+    truth = target.at(slope, location[None])
 
+    @np.errstate(all="ignore")
     def root(groups: list[Batch]) -> Array:
-        return signed_roots(groups, [law], [quantity])[quantity]
+        (model,) = family.models(groups)
+        return large_sample.Trial(model, target, truth).root
 
+    @np.errstate(all="ignore")
     def ratio(groups: list[Batch]) -> Array:
-        low, high = weibull.interval_limits(
-            groups, quantity, [], confidence=confidence, roots=roots
-        )["calibrated"]
-        return high / low
+        (model,), ends = family.models(groups), root_targets(roots, tail)
+        logs = large_sample.limits(model, target, "LI", ends, None, _LIMITS_TOLERANCE)
+        limits = family.shape(np.exp(logs)) if target.is_slope else np.exp(logs)
+        # The lognormal shape falls as the slope rises, so its limits come reversed.
+        return limits.max(axis=0) / limits.min(axis=0)
 
     null = NullDistribution(root, design, replications=replications, seed=seed)
     roots, ratios = null.values["statistic"], np.array([np.inf])

@@ -11,7 +11,7 @@ from lifelib.errors import check_positive, check_probability
 from lifelib.numerics import first_size
 from lifelib.planning import measures
 from lifelib.planning.records import Power, Precision, SampleSize, plan_words
-from lifelib.simulation.laws import Law, Weibull
+from lifelib.simulation.laws import Law, ShapeScaleLaw
 from lifelib.simulation.plans import FailureCensored, TimeCensored
 from lifelib.simulation.progress import working
 from lifelib.simulation.streams import REPLICATIONS, SEED, check_simulation
@@ -131,6 +131,8 @@ def units_for_power(
 
     Examples
     --------
+    >>> from lifelib.planning import units_for_power
+    >>> from lifelib.simulation import Weibull
     >>> units_for_power([Weibull(2, 1000), Weibull(2, 2000)], fraction=0.5)
     Smallest test for 80% power
       units    22 in each group (simulation error 0...)
@@ -154,7 +156,7 @@ def units_for_power(
 
 @working("searching for the size")
 def units_for_precision(
-    law: Weibull,
+    law: ShapeScaleLaw,
     ratio: float,
     quantity: measures.Estimated,
     *,
@@ -193,6 +195,8 @@ def units_for_precision(
 
     Examples
     --------
+    >>> from lifelib.planning import units_for_precision
+    >>> from lifelib.simulation import Weibull
     >>> units_for_precision(Weibull(3, 1000), ratio=2, quantity=0.5).n
     7
     """
@@ -200,11 +204,11 @@ def units_for_precision(
         raise ValueError(f"the ratio of the limits must exceed 1, not {ratio!r}")
     tail = (1 - check_probability("confidence", confidence)) / 2
     measure = partial(measures.precision, law, quantity=quantity, seed=seed)
+    name, _ = measures.estimated(law, quantity)
     return _smallest(
         partial(measure, confidence=confidence, assurance=assurance),
         lambda found: found.ratio <= ratio,
-        f"a ratio of {ratio:g} between the {100 * confidence:g}% limits for "
-        + measures.quantity_name(quantity),
+        f"a ratio of {ratio:g} between the {100 * confidence:g}% limits for {name}",
         fraction,
         limit,
         tail,

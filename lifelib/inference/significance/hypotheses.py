@@ -7,7 +7,7 @@ samples, and its family says when it applies.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -38,6 +38,14 @@ Shared = Literal["shape", "scale", "scale alone", "mean"]
 
 #: From batches and the labels of some statistics, to their values by label.
 Statistics = Callable[..., dict[str, Array]]
+
+
+class BatchTest(NamedTuple):
+    """A family's default test of one hypothesis, which comparisons and plans both use."""
+
+    method: str  #: the label of the default among the `statistics`
+    statistics: Statistics
+    fit: Fitter  #: the distributions that are fitted under the hypothesis
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from lifelib.inference.significance.calibration import (
     chi_square,
 )
 from lifelib.inference.significance.extremal import extremal_tail
+from lifelib.inference.significance.hypotheses import BatchTest, Shared
 from lifelib.numerics import Array, invert
 from lifelib.results import TestResult
 from lifelib.samples import Sample, several_samples
@@ -30,6 +31,11 @@ from lifelib.sources.thiagarajah_ch4 import (
     statistic,
     sufficient,
 )
+
+_DEFAULT_METHOD: Method = "MB"
+DEFAULT_TESTS: dict[Shared, BatchTest] = {
+    "scale": BatchTest(_DEFAULT_METHOD, scale_statistics, equal_scale_laws)
+}
 
 
 def _two_group_pvalue(method: str, observed: float, r: Array) -> float:
@@ -70,7 +76,7 @@ def _exact_reference(method: str, r: Array) -> Reference | None:
 
 def equal_scales(
     *samples: Sample,
-    method: Method = "MB",
+    method: Method = _DEFAULT_METHOD,
     calibration: GroupCalibration = "auto",
     replications: int = REPLICATIONS,
     seed: int = SEED,

@@ -25,7 +25,7 @@ from lifelib.inference.significance.calibration import (
     is_large,
     simulated_values,
 )
-from lifelib.inference.significance.hypotheses import Hypothesis, Shared
+from lifelib.inference.significance.hypotheses import BatchTest, Hypothesis, Shared
 from lifelib.methods.weibull.statistics import equal_scale_laws, scale_statistics
 from lifelib.numerics import Array
 from lifelib.results import TestResult
@@ -45,6 +45,14 @@ _METHODS_BY_HYPOTHESIS: dict[Shared, Sequence[str]] = {
     "shape": shapes.SHAPE_METHODS,
     "scale": (*scales.COMMON_SHAPE_METHODS, "ACLu"),
     "scale alone": paul_alam.UNEQUAL_SHAPE_METHODS,
+}
+
+DEFAULT_TESTS: dict[Shared, BatchTest] = {
+    "scale": BatchTest("LRu", scale_statistics, equal_scale_laws),
+    "scale alone": BatchTest(
+        "LR", scale_statistics, partial(equal_scale_laws, common_shape=False)
+    ),
+    "shape": BatchTest("ML", shapes.shape_statistics, shapes.equal_shape_laws),
 }
 
 _FEWEST_FOR_MOMENTS = 2000  # samples; as many as the thesis drew for its polynomial
@@ -120,16 +128,14 @@ def _test(null: Hypothesis) -> TestResult:
     """Test by a source's statistic where one applies, or else by the likelihood ratio."""
     if not null.suits_sources():
         return null.by_likelihood_ratio()
-    groups, method = null.groups, null.method or null.general
+    default, statistics, fit = DEFAULT_TESTS[null.shared]
+    groups, method = null.groups, null.method or default
     if null.shared == "shape":
-        if not null.method and min(data.r for data in groups.values()) > 1:
-            method = "ML"
+        if not null.method and min(data.r for data in groups.values()) < 2:
+            method = null.general  # the default needs two failures in each group
         _require_shape_fits(groups, method)
-        statistics, fit = shapes.shape_statistics, shapes.equal_shape_laws
     else:
         _require_scale_fits(groups, method)
-        statistics = scale_statistics
-        fit = partial(equal_scale_laws, common_shape=null.shared == "scale")
     if method == "ACLu":
         return _adjusted_score_test(null)
     law = None if method in ("EP", "SP") else chi_square(len(groups) - 1)
