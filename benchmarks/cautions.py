@@ -19,7 +19,8 @@ from scipy import stats
 
 from lifelib import LifeData, analyze
 from lifelib.analysis import checks, estimates, remedies, sentences, thresholds
-from lifelib.analysis.findings import Findings, Query
+from lifelib.analysis.findings import Findings
+from lifelib.analysis.keys import Kind, Query
 from lifelib.families.weibull.family import FAMILY as WEIBULL
 from lifelib.inference.significance import goodness
 from lifelib.likelihood.model import Model
@@ -252,7 +253,7 @@ def one_sample(law, units, share, rng, seed):
     (group,) = found.groups
     errors = {"Model rejected": group.rejected}
     for p in 0.1, 0.01:
-        life, truth = Query("quantile", p), law.ppf(p)
+        life, truth = Query(Kind.QUANTILE, p), law.ppf(p)
         low, high = sentences.wider(group, life) or group.answer(life)
         errors[f"{life.name} too high"], errors[f"{life.name} too low"] = (
             low > truth,

@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 
 from lifelib.analysis import checks, remedies, thresholds
-from lifelib.analysis.findings import NAMES, Caution, Findings, GroupFindings
+from lifelib.analysis.findings import Caution, Findings, GroupFindings
 from lifelib.analysis.formatting import amount, listed, p_value, sentence
+from lifelib.analysis.keys import MTBF, CautionKind, Kind
+from lifelib.analysis.models import SPECS
+from lifelib.inference.fits.protocol import Role
 from lifelib.reading.headers import condition
 
-Remarks = Iterator[tuple[str, str]]  #: the kind of each caution, and its text
+Remarks = Iterator[tuple[CautionKind, str]]  #: the kind of each caution, and its text
 
 _USUAL_FLAGS = {"temperature": "--arrhenius", "voltage": "--power"}
 
@@ -20,7 +23,7 @@ def _columns(found: Findings) -> Remarks:
             f'hold for none of them. Model its effect with {flag} "{column.header}", or '
             f'part them with --group "{column.header}".'
         )
-        yield "pooled", text
+        yield CautionKind.POOLED, text
     for header in (name for name in found.stresses if name not in found.relations):
         if flag := _USUAL_FLAGS.get(str(condition(header)), ""):
             text = (
@@ -28,15 +31,15 @@ def _columns(found: Findings) -> Remarks:
                 f'over a wide range. The usual relation is {flag} "{header}"; '
                 f'--linear "{header}" keeps this one.'
             )
-            yield "pooled", text
+            yield CautionKind.POOLED, text
 
 
-def _rejection(part: GroupFindings, found: Findings) -> tuple[str, str]:
+def _rejection(part: GroupFindings, found: Findings) -> tuple[CautionKind, str]:
     """Return the kind of a rejection, and why and by how much the model fails."""
     failed = {name: p_value(part.checks[name]) for name in checks.failed(part, found)}
-    kind = "fit"
+    kind = CautionKind.FIT
     if "shapes" in failed:  # the other checks take one shape for granted
-        kind = "shape"
+        kind = CautionKind.SHAPE
         fault = (
             f"the shape differs between the levels of the test ({failed['shapes']}), so "
             "units may fail in different ways, and no life is promised from one model"
@@ -47,7 +50,7 @@ def _rejection(part: GroupFindings, found: Findings) -> tuple[str, str]:
             f"({failed['relation']}), so no life is promised from it"
         )
     else:
-        why = failed.get("fit") or f"the {NAMES[part.better[0]]} fits far better"
+        why = failed.get("fit") or f"the {SPECS[part.better[0]].words} fits far better"
         fault = (
             f"{found.model_name} does not fit ({why}), so no life is promised from it"
         )
@@ -67,14 +70,14 @@ def _extrapolations(part: GroupFindings, found: Findings) -> Remarks:
                 "with a test nearer to it."
             )
             outside = True
-            yield "extrapolation", text
+            yield CautionKind.EXTRAPOLATION, text
     longest, beyond = data.time.max(), []
     for query in filter(part.stands, part.queries):
-        life = query.kind == "quantile" and query.value in found.fractions and data.r
+        life = query.kind == Kind.QUANTILE and query.value in found.fractions and data.r
         too_early = life and query.value * data.n < 0.5
-        asked = life or query.kind in ("survival", "forecast")
+        asked = life or query.kind in (Kind.SURVIVAL, Kind.FORECAST)
         age = query.age(part.estimates[query.name])
-        if query.kind == "forecast":  # its horizon begins at each survivor's own age
+        if query.kind == Kind.FORECAST:  # its horizon begins at each survivor's own age
             age += data.time[~data.failed].max()
         if too_early or (asked and age > longest):
             beyond.append(query.name)
@@ -85,7 +88,7 @@ def _extrapolations(part: GroupFindings, found: Findings) -> Remarks:
             "on the model, and no check can find a wrong one out there. If it matters, "
             "test more units, or for longer."
         )
-        yield "extrapolation", text
+        yield CautionKind.EXTRAPOLATION, text
 
 
 def _limits_of_the_data(group: GroupFindings, found: Findings) -> Remarks:
@@ -98,7 +101,7 @@ def _limits_of_the_data(group: GroupFindings, found: Findings) -> Remarks:
             f"failures, give --inspected {step} if they were always that far apart, or "
             f"else --low and --high. If the times were rounded, give --rounded {step}."
         )
-        yield "ties", text
+        yield CautionKind.TIES, text
     if found.free_shape and data.r < thresholds.FEWEST_FOR_SHAPE:
         count = {0: "A test without failures", 1: "One failure"}.get(data.r)
         text = (
@@ -106,7 +109,7 @@ def _limits_of_the_data(group: GroupFindings, found: Findings) -> Remarks:
             "this way of failing gives one, assume it with --shape, and try values across "
             "its plausible range."
         )
-        yield "few-failures", text
+        yield CautionKind.FEW_FAILURES, text
     if group.together:
         text = (
             f"Each of the {len(data.by_mode())} failure modes has a fit of its own, and "
@@ -115,7 +118,7 @@ def _limits_of_the_data(group: GroupFindings, found: Findings) -> Remarks:
         )
         if not found.without:
             text += " To see what curing one would gain, give --without MODE."
-        yield "modes", text
+        yield CautionKind.MODES, text
     elif group.modes:
         text = (
             f"{len(data.by_mode())} failure modes are pooled, and one curve may suit none "
@@ -123,16 +126,17 @@ def _limits_of_the_data(group: GroupFindings, found: Findings) -> Remarks:
             "alone, each as if the others had been cured; --event MODE gives one a full "
             "analysis."
         )
-        yield "modes", text
-    if "MTBF" in group.estimates and group.fit:
+        yield CautionKind.MODES, text
+    if MTBF.name in group.estimates and group.fit:
+        (location,), (scale,) = map(group.parameters, (Role.LOCATION, Role.SCALE))
         text = (
             "The location was estimated: no unit is supposed to fail before "
-            f"{amount(group.fit.location, found)}, so the scale, "
-            f"{amount(group.fit.scale, found)}, is not the MTBF. The ordinary MTBF is "
-            f"{amount(group.estimates['MTBF'], found)}. For a failure rate that is "
+            f"{amount(location.value, found)}, so the scale, "
+            f"{amount(scale.value, found)}, is not the MTBF. The ordinary MTBF is "
+            f"{amount(group.estimates[MTBF.name], found)}. For a failure rate that is "
             "constant from new, give --location 0."
         )
-        yield "location", text
+        yield CautionKind.LOCATION, text
 
 
 def raise_all(found: Findings) -> None:
@@ -146,7 +150,7 @@ def raise_all(found: Findings) -> None:
                 mode = "" if part.mode is None else f"Mode {part.mode}: "
                 cautions.append(Caution(kind, group.label, mode + text))
     if any(part.rejected for part in found.leading):
-        cautions.append(Caution("next-step", None, remedies.next_step(found)))
+        cautions.append(Caution(CautionKind.NEXT_STEP, None, remedies.next_step(found)))
     for group in found.groups:
         remarks = list(_limits_of_the_data(group, found))
         if group.leading.fit and not group.leading.rejected:
@@ -158,5 +162,5 @@ def raise_all(found: Findings) -> None:
             "p-value that is not by permutation. They can show a difference that is not "
             "there far more often than they say."
         )
-        cautions.append(Caution("fit", None, text))
+        cautions.append(Caution(CautionKind.FIT, None, text))
     found.cautions[:0] = cautions

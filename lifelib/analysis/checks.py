@@ -9,14 +9,18 @@ from scipy import special
 
 from lifelib import families, weibull
 from lifelib.analysis import thresholds
-from lifelib.analysis.estimates import MODELS, fitted
+from lifelib.analysis.estimates import fitted
 from lifelib.analysis.findings import Findings, GroupFindings
 from lifelib.analysis.groups import beyond_location, engine
+from lifelib.analysis.keys import Assumption
+from lifelib.analysis.models import SPECS
 from lifelib.data.levels import by_level, remade
 from lifelib.data.lifedata import LifeData
 from lifelib.data.requirements import has_spread
 from lifelib.discrimination import discriminate
 from lifelib.errors import attempt
+from lifelib.inference.fits.protocol import FittedModel, Role
+from lifelib.inference.fits.scale_fit import ScaleFit
 from lifelib.inference.fits.strata import typical
 from lifelib.inference.regression import Regression
 from lifelib.inference.significance.calibration import Calibration
@@ -65,14 +69,20 @@ def _rounding_matters(group: GroupFindings, found: Findings) -> bool:
     """Tell whether another reading of the times moves the shape or the life."""
     data = group.data
     at = None if data.covariates is None else typical(data)
-    general = hasattr(group.fit, "family")
 
     def logs(sample: LifeData) -> Any:
         """Return the logs of the life and the shape, and their standard errors."""
-        fit = fitted(found, sample) if general else weibull.fit(sample)
+        fit: FittedModel
+        if not found.in_engine:  # the model has no Wald limits
+            fit = weibull.fit(sample)
+        else:
+            fit = group.fit if group.fit and sample is data else fitted(found, sample)
         limits = [fit.quantile_interval(found.life.value, _ONE_ERROR, "Wald", at=at)]
-        if not fit.known_shape:
-            limits.append(fit.interval("shape", _ONE_ERROR, "Wald"))
+        limits += [
+            fit.interval(parameter.name, _ONE_ERROR, "Wald")
+            for parameter in fit.parameters
+            if parameter.role is Role.SHAPE and parameter.has_interval
+        ]
         with np.errstate(all="ignore"):
             return np.log([[i.estimate, i.high / i.estimate] for i in limits]).T
 
@@ -83,22 +93,24 @@ def _rounding_matters(group: GroupFindings, found: Findings) -> bool:
     return any(o is None or (np.abs(o[0] - own[0]) > slight).any() for o in others)
 
 
-def _checks(found: Findings, data: LifeData) -> dict[str, Check]:
-    """Return the tests that a sample allows: of the "fit", "shapes" and "relation"."""
-    fit = fitted(found, data)
-    checks: dict[str, Check] = {"fit": fit.goodness_of_fit}
+def _checks(found: Findings, fit: FittedModel) -> dict[Assumption, Check]:
+    """Return the tests that a fit's data allow."""
+    data = fit.data
+    checks: dict[Assumption, Check] = {"fit": fit.goodness_of_fit}
     levels = by_level(beyond_location(data, found), thresholds.MOST_LEVELS_CHECKED)
     samples, (family, options) = [part for _, part in levels], engine(found)
     own = [remade(s, covariates=None) for s in samples if s.r > 1 and has_spread(s)]
     if len(own) > 1 and not options["shape"]:
         checks["shapes"] = partial(family.equal_shapes, *own)
+    if not (samples and isinstance(fit, ScaleFit)):  # only a regression has levels
+        return checks
 
     def relation(replications: int, seed: int) -> TestResult:
         null = Regression(fit.family, samples, **options)
         run = Calibration("auto", replications, seed)
         return own_scales_test(null, run, None, method="LR", hypothesis="the relation")
 
-    if samples and len(fit.coef) < len(samples) <= data.n / 2:
+    if len(fit.coef) < len(samples) <= data.n / 2:
         checks["relation"] = relation
     return checks
 
@@ -116,7 +128,7 @@ def _run(check: Check, found: Findings, notes: list[str]) -> TestResult | None:
 def _check_all(found: Findings) -> None:
     """Fill in the `checks` of every fit, and the level at which each is judged."""
     parts = [p for p in found.parts if p.fit and p.data.r and p.without is None]
-    planned = [_checks(found, part.data) for part in parts]
+    planned = [_checks(found, part.fit) for part in parts if part.fit]
     found.check_level = thresholds.CHECK_LEVEL / max(sum(map(len, planned)), 1)
     for part, checks in zip(parts, planned, strict=True):
         for name, check in checks.items():
@@ -126,14 +138,17 @@ def _check_all(found: Findings) -> None:
             part.notes += [f"in the check of the {name}, {text}" for text in notes]
         # Ties alone can fail a check, so it must fail however they came about.
         for reading in _other_readings(part.data):
-            for name in failed(part, found):
-                again = attempt(partial(_checks, found, reading), []) or {}
+            if not (names := failed(part, found)):
+                break
+            refit = attempt(partial(fitted, found, reading), [])
+            again = (refit and attempt(partial(_checks, found, refit), [])) or {}
+            for name in names:
                 if name in again and (result := _run(again[name], found, [])):
                     part.checks[name] = result
 
 
-def failed(group: GroupFindings, found: Findings) -> list[str]:
-    """Return the names of the checks that a group fails."""
+def failed(group: GroupFindings, found: Findings) -> list[Assumption]:
+    """Return the assumptions whose checks a group fails."""
     return [k for k, test in group.checks.items() if test.pvalue <= found.check_level]
 
 
@@ -147,7 +162,7 @@ def _weigh_rivals(group: GroupFindings, found: Findings) -> None:
             compare = partial(discriminate, group.data, (found.model, rival), **run)
             if choice := attempt(compare, notes):
                 group.rivals[rival], group.loglik[rival] = choice, choice.loglik[rival]
-        elif fit := attempt(partial(MODELS[rival], group.data), notes):
+        elif fit := attempt(partial(SPECS[rival].fit, group.data), notes):
             group.loglik[rival] = fit.loglik
         group.notes += [f"in the comparison with other models, {n}" for n in notes]
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from lifelib.analysis.findings import Query
+from lifelib.analysis.keys import Kind, Query
 from lifelib.data.levels import remade
 from lifelib.data.lifedata import LifeData
 from lifelib.data.nonparametric import estimate
@@ -20,7 +20,6 @@ from lifelib.inference.intervals.request import Request
 from lifelib.numerics import Array
 from lifelib.results import Interval
 
-FREE = "distribution-free"
 _SURE = 1e-300  # a beta law with this parameter has all its mass at one end
 
 
@@ -144,7 +143,7 @@ def _estimate(data: LifeData, query: Query) -> float:
     """Return the Kaplan-Meier or Turnbull estimate, or NaN where the data have none."""
     times, survival = estimate(data) if data.r else (np.empty(0), np.empty(0))
     end = _watched_until(data)
-    if query.kind == "quantile":
+    if query.kind == Kind.QUANTILE:
         life = times[survival <= 1 - query.value + 1e-9].min(initial=np.inf)
         return float(life) if life <= end else np.nan
     share = survival[times <= query.value].min(initial=1.0)
@@ -175,7 +174,7 @@ def interval(data: LifeData, query: Query, request: Request) -> Interval | None:
     if sample is None or (sample.scheme == "interval" and sample.entry.any()):
         return None
     what, ends, tail = query.name, (True, False), request.tail
-    if query.kind == "quantile":
+    if query.kind == Kind.QUANTILE:
         limits = [_life_bound(sample, query.value, tail, lower) for lower in ends]
     else:
         query = query._replace(value=query.value - query.given)
@@ -184,8 +183,8 @@ def interval(data: LifeData, query: Query, request: Request) -> Interval | None:
     limits.sort()  # binomial bounds from different units can cross, by chance
     low, high = np.where(request.asked, limits, (0, 1 if query.is_share else np.inf))
     point, side = _estimate(sample, query), request.side
-    if query.kind == "failed":
+    if query.kind == Kind.FAILED:
         low, high, point = 1 - high, 1 - low, 1 - point
         side = {"lower": "upper", "upper": "lower"}.get(side, side)
-    labels = FREE, what, "beta product", data.scheme, side
+    labels = "distribution-free", what, "beta product", data.scheme, side
     return Interval(float(low), float(high), point, request.confidence, *labels)

@@ -1,47 +1,67 @@
 """Fit each group, and answer what was asked: by the model, across families, or by none."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from lifelib import burr, exponential, families, public
+from lifelib import exponential
 from lifelib.analysis import distribution_free, thresholds
-from lifelib.analysis.findings import Findings, GroupFindings, Query
+from lifelib.analysis.findings import Findings, GroupFindings
+from lifelib.analysis.keys import MTBF, Kind, Quantity, Query, label_of
 from lifelib.data.levels import Level, by_level
 from lifelib.data.lifedata import LifeData
 from lifelib.data.requirements import is_plain
 from lifelib.errors import attempt
+from lifelib.inference.fits.life_fit import LifeFit
+from lifelib.inference.fits.modes import fit_system
+from lifelib.inference.fits.protocol import (
+    FittedModel,
+    Parameter,
+    Role,
+    UnsupportedError,
+)
 from lifelib.inference.fits.strata import typical
-from lifelib.inference.intervals.request import Request
+from lifelib.inference.intervals.request import Method, Request, Side
 from lifelib.results import Interval
 
-MODELS: dict[str, Callable[..., Any]] = {
-    **{name: public.module(name).fit for name in families.NAMES},
-    "exponential": exponential.fit,
-    "burr": burr.fit,
-}
+T = TypeVar("T")
 
-IntervalCall = Callable[..., Interval]  #: takes the keywords of an interval
+_ESTIMATED_WITH_LIMITS = (Kind.FORECAST, Kind.ACCELERATION)
 
 
-def fitted(found: Findings, data: LifeData, without: tuple | None = None) -> Any:
-    """Fit the model to some data; or to each of their modes, `without` some."""
+def fitted(found: Findings, data: LifeData) -> FittedModel:
+    """Fit the model to some data, with all that is known of it."""
     keywords = "shape", "location", "relations"
     given = {k: v for k in keywords if (v := getattr(found, k)) not in (None, {})}
-    if without is None:
-        return MODELS[found.model](data, **given)
-    return public.module(found.model).fit_modes(data, without=without, **given)
+    return found.spec.fit(data, **given)
+
+
+def _fit_part(found: Findings, part: GroupFindings) -> FittedModel:
+    """Fit a group, one of its modes, or its modes together; each mode is fitted once."""
+
+    def fit_mode(mode: Hashable, data: LifeData) -> LifeFit:
+        key = found.model, mode
+        if key not in part.mode_fits:
+            part.mode_fits[key] = cast(LifeFit, fitted(found, data))
+        return part.mode_fits[key]
+
+    if part.without is not None:
+        return fit_system(fit_mode, part.data, part.without, found.shape is not None)
+    if part.mode is not None and found.spec.family:
+        return fit_mode(part.mode, part.data)
+    return fitted(found, part.data)
 
 
 def _part(
     found: Findings, label: Hashable, data: LifeData, **more: Any
 ) -> GroupFindings:
     part = GroupFindings(label, data, **more)
-    part.fit = attempt(partial(fitted, found, data, part.without), part.notes)
+    part.fit = attempt(partial(_fit_part, found, part), part.notes)
     part.loglik = {found.model: part.fit.loglik} if part.fit else {}
     return part
 
@@ -53,24 +73,25 @@ def fit_group(found: Findings, label: Hashable, data: LifeData) -> GroupFindings
     modes = sorted(data.by_mode().items(), key=lambda pair: -pair[1].r)
     if len(modes) < 2:
         return group
+    of_modes = partial(_part, found, label, mode_fits=group.mode_fits)
     listed = modes[: thresholds.MOST_LISTED]
-    group.modes = [_part(found, label, part, mode=mode) for mode, part in listed]
-    if found.model in families.NAMES:
-        together = _part(found, label, data, uncut=uncut, without=())
+    group.modes = [of_modes(sample, mode=mode) for mode, sample in listed]
+    if found.spec.family:
+        together = of_modes(data, uncut=uncut, without=())
         group.together = together if together.fit else None
         group.notes += [f"the modes cannot be combined: {n}" for n in together.notes]
         if cured := tuple(mode for mode, _ in modes if mode in found.without):
-            group.cured = _part(found, label, data, uncut=uncut, without=cured)
+            group.cured = of_modes(data, uncut=uncut, without=cured)
     return group
 
 
-def _accelerations(fit: Any, found: Findings) -> list[Query]:
+def _accelerations(fit: FittedModel, found: Findings) -> list[Query]:
     """Set the harshest levels of a test against use, or else against its mildest level."""
     levels = [at for at, _ in by_level(fit.data, thresholds.MOST_LEVELS_CHECKED)]
     levels.sort(key=lambda at: fit.quantile(0.5, at=at))
     use = found.at or (levels[-1] if levels else None)
     tested = [at for at in levels if at != use][: thresholds.MOST_LISTED]
-    return [Query("acceleration", at=use, over=at) for at in tested]
+    return [Query(Kind.ACCELERATION, at=use, over=at) for at in tested]
 
 
 def _queries(part: GroupFindings, found: Findings) -> list[Query]:
@@ -79,71 +100,66 @@ def _queries(part: GroupFindings, found: Findings) -> list[Query]:
     if data.covariates is not None and not found.at:
         levels = by_level(data, thresholds.MOST_LISTED)
         places = [at for at, _ in levels] or [typical(data)]
-    lives = [Query("quantile", p) for p in dict.fromkeys([*found.fractions, 0.1])]
-    missions = [Query("survival", age + t, given=age) for t in found.missions]
-    mean = [Query("mean")] if len(places) == 1 and found.model != "burr" else []
+    lives = [Query(Kind.QUANTILE, p) for p in dict.fromkeys([*found.fractions, 0.1])]
+    missions = [Query(Kind.SURVIVAL, age + t, given=age) for t in found.missions]
+    mean = [Query(Kind.MEAN)] if len(places) == 1 else []
     remaining = [life._replace(given=age) for life in lives + mean] if age else []
     asked = lives + missions + mean + remaining
     queries = [query._replace(at=at) for query in asked for at in places]
     if found.forecast and part.mode is None:
-        queries.append(Query("forecast", found.forecast))
+        queries.append(Query(Kind.FORECAST, found.forecast))
     if found.relations and part.fit and part.without is None:
         queries += _accelerations(part.fit, found)
     return queries
 
 
-def _forecast(fit: Any, horizon: float, side: str, method: str, **run: Any) -> Interval:
-    """Forecast with an upper limit, which spares call for whatever is asked of lives."""
-    method = "auto" if method == "chi-square" else method
-    side = "upper" if side == "upper" else "both"
-    return fit.forecast(horizon, method=method, side=side, **run)
+def _ask(question: Callable[[], T], notes: list[str]) -> T | None:
+    """Return a fit's answer. A refusal is noted only if the data are its cause."""
+    with suppress(UnsupportedError):
+        return attempt(question, notes)
+    return None
 
 
-def _ask(fit: Any, query: Query) -> tuple[float | None, IntervalCall | None]:
-    """Return a fit's estimate, unless it comes with the interval, and that call."""
-    if query.kind == "forecast":
-        return None, partial(_forecast, fit, query.value)
-    if query.kind == "acceleration":
-        return None, partial(fit.acceleration_interval, at=query.at, over=query.over)
-    values = [] if query.kind == "mean" else [query.value]
-    keywords = {k: v for k in ("at", "given") if (v := getattr(query, k))}
-    used = query.given if query.is_life else 0.0
-    estimate = float(getattr(fit, query.kind)(*values, **keywords)) - used
-    if not (call := getattr(fit, f"{query.kind}_interval", None)):
-        return estimate, None
-
-    def interval(**options: Any) -> Interval:
-        whole = call(*values, **keywords, **options)
-        low, high = (max(limit - used, 0.0) for limit in whole)
-        return replace(whole, low=low, high=high, estimate=whole.estimate - used)
-
-    return estimate, interval
+def _age_used(query: Query) -> float:
+    """Return what separates a fit's answer, a total age, from a remaining life."""
+    return query.given if query.is_life else 0.0
 
 
-def _parameters(
-    fit: Any, found: Findings
-) -> Iterator[tuple[str, float, IntervalCall | None]]:
-    """Yield each parameter's name, its estimate, and the call for its interval."""
-
-    def burr_shape(confidence: float, **_: object) -> Interval:
-        return burr.shape_interval(fit.data, "all", confidence)
-
-    def two_sided(name: str) -> IntervalCall:
-        return lambda side, **options: fit.interval(name, **options)
-
-    if found.model == "burr":
-        yield from [("c", fit.c, burr_shape), ("k", fit.k, None)]
-        return
-    if found.model == "exponential":
-        yield "location", fit.location, None
+def _estimate(fit: FittedModel, key: Quantity) -> float:
+    """Return the estimate of a parameter, a life or a probability of survival."""
+    if isinstance(key, Parameter):
+        return key.value
+    if key.kind in (Kind.MEAN, Kind.MTBF):
+        total = fit.mean(at=key.at, given=key.given)
     else:
-        yield "shape", fit.shape, None if found.shape else two_sided("shape")
-    if fit.data.covariates is None:
-        yield "scale", fit.scale, partial(fit.interval, "scale")
-        return
-    for name, value in fit.coef.items():
-        label = name if name == "intercept" else f"coefficient of {name}"
-        yield label, value, two_sided(name)
+        function = fit.quantile if key.kind == Kind.QUANTILE else fit.survival
+        total = function(key.value, at=key.at, given=key.given)
+    return float(total) - _age_used(key)
+
+
+def _interval(
+    fit: FittedModel, key: Quantity, *, side: Side, method: Method, **run: Any
+) -> Interval:
+    """Return the limits of a quantity; the `side` is that asked of lives."""
+    if isinstance(key, Parameter):
+        side = side if key.role is Role.SCALE else "both"
+        return fit.interval(key.name, method=method, side=side, **run)
+    if key.kind == Kind.FORECAST:  # a stock of spares always needs the upper limit
+        method = "auto" if method == "chi-square" else method
+        side = "upper" if side == "upper" else "both"
+        return fit.forecast(key.value, method=method, side=side, **run)
+    run |= {"at": key.at, "method": method, "side": side}
+    if key.kind == Kind.ACCELERATION:
+        return fit.acceleration_interval(over=key.over, **run)
+    if key.kind == Kind.QUANTILE:
+        whole = fit.quantile_interval(key.value, given=key.given, **run)
+    elif key.kind == Kind.SURVIVAL:
+        whole = fit.survival_interval(key.value, given=key.given, **run)
+    else:
+        whole = fit.mean_interval(given=key.given, **run)
+    used = _age_used(key)
+    low, high = (max(limit - used, 0.0) for limit in whole)
+    return replace(whole, low=low, high=high, estimate=whole.estimate - used)
 
 
 def _options(part: GroupFindings, found: Findings) -> dict[str, Any]:
@@ -152,38 +168,52 @@ def _options(part: GroupFindings, found: Findings) -> dict[str, Any]:
 
 
 def _customary(
-    name: str, call: IntervalCall, part: GroupFindings, found: Findings
+    fit: FittedModel, key: Quantity, part: GroupFindings, found: Findings
 ) -> Interval | None:
     """Return the limits that other programs and handbooks would give."""
-    constant_rate = name == "MTBF" or found.location is not None
-    if found.method != "auto" or not (constant_rate or found.model in families.NAMES):
+    constant_rate = key == MTBF or found.location is not None
+    if found.method != "auto" or not (constant_rate or found.spec.family):
         return None
-    of_new_units = not any(q.given and q.name == name for q in part.queries)
-    in_handbooks = constant_rate and is_plain(part.data) and of_new_units
+    of_survivors = isinstance(key, Query) and key.given
+    in_handbooks = constant_rate and is_plain(part.data) and not of_survivors
     method = "chi-square" if in_handbooks else "Wald"
-    return attempt(partial(call, **_options(part, found) | {"method": method}), [])
+    options: dict[str, Any] = _options(part, found) | {"method": method}
+    return attempt(partial(_interval, fit, key, **options), [])
+
+
+def _record(
+    fit: FittedModel, key: Quantity, part: GroupFindings, found: Findings
+) -> None:
+    """Record the estimate and the limits of a quantity, as far as the fit has them."""
+    name, value = label_of(key), None
+    comes_with_limits = isinstance(key, Query) and key.kind in _ESTIMATED_WITH_LIMITS
+    if not comes_with_limits:
+        value = _ask(partial(_estimate, fit, key), part.notes)
+        if value is None:
+            return
+    limits = partial(_interval, fit, key, **_options(part, found))
+    has_limits = isinstance(key, Query) or key.has_interval
+    if has_limits and (interval := _ask(limits, part.notes)):
+        part.intervals[name] = interval
+        value = interval.estimate if value is None else value
+        if not interval.predicts and (usual := _customary(fit, key, part, found)):
+            part.customary[name] = usual
+    if value is not None:
+        part.quantities[name], part.estimates[name] = key, float(value)
 
 
 def by_model(part: GroupFindings, found: Findings) -> None:
     """Estimate each parameter and answer each query, with limits."""
-    data, fit, options = part.data, part.fit, _options(part, found)
+    data, fit = part.data, part.fit
     part.queries = _queries(part, found)
-    rows: list[Any] = [*_parameters(fit, found)] if fit and part.without is None else []
-    for query in part.queries if fit else ():
-        if asked := attempt(partial(_ask, fit, query), part.notes):
-            rows.append((query.name, *asked))
+    if fit:
+        keys: list[Quantity] = [*fit.parameters, *part.queries]
+        for key in keys:
+            _record(fit, key, part, found)
     nothing_failed = data.covariates is None and not (data.r or fit)
     lacks_mtbf = found.free_location or nothing_failed
     if lacks_mtbf and (plain := attempt(partial(exponential.fit, data, 0), part.notes)):
-        rows.append(("MTBF", plain.mean(), plain.mean_interval))
-    for name, value, call in rows:
-        if call and (interval := attempt(partial(call, **options), part.notes)):
-            part.intervals[name] = interval
-            value = interval.estimate if value is None else value
-            if not interval.predicts and (usual := _customary(name, call, part, found)):
-                part.customary[name] = usual
-        if value is not None:
-            part.estimates[name] = float(value)
+        _record(plain, MTBF, part, found)
 
 
 def _hull(intervals: list[Interval]) -> Interval:
@@ -203,25 +233,29 @@ def across_families(part: GroupFindings, found: Findings) -> None:
 
     No family is dropped for fitting worse, since that would lose the coverage again.
     """
+    same_modes: Any = {"without": part.without, "mode_fits": part.mode_fits}
     others = [
-        _part(replace(found, model=name), part.label, part.data, without=part.without)
+        _part(replace(found, model=name), part.label, part.data, **same_modes)
         for name in thresholds.NEIGHBOURS
         if name != found.model
     ]
     for other in others:
         part.loglik |= other.loglik
         part.notes += [f"there are no limits across families: {n}" for n in other.notes]
-    for query in part.queries if all(other.fit for other in others) else ():
+    fits = [other.fit for other in others if other.fit]
+    if len(fits) < len(others):
+        return
+    for query in part.queries:
         own, options = part.intervals.get(query.name), _options(part, found)
         options |= found.rough_run
-        no_limit = query.kind == "mean" and found.side == "upper"
+        no_limit = query.kind == Kind.MEAN and found.side == "upper"
         if no_limit or query.over or not (own and part.stands(query)):
             continue
-        if query.kind == "mean":  # a log-logistic mean seldom has an upper limit
+        if query.kind == Kind.MEAN:  # a log-logistic mean seldom has an upper limit
             level = 1 - Request(found.confidence, found.side).tail
             options |= {"side": "lower", "confidence": level}
             own = replace(own, side="lower", confidence=level)
-        calls: Any = [partial(_ask(o.fit, query)[1], **options) for o in others]  # type: ignore[arg-type, misc]
+        calls = [partial(_interval, fit, query, **options) for fit in fits]
         intervals: Any = [own, *(attempt(call, []) for call in calls)]
         if all(intervals):
             part.across_families[query.name] = _hull(intervals)
@@ -234,13 +268,14 @@ def without_model(part: GroupFindings, found: Findings) -> None:
 
     def answer(sample: LifeData, query: Query) -> None:
         if interval := distribution_free.interval(sample, query, request):
+            part.quantities[query.name] = query
             part.distribution_free[query.name] = interval
 
     if not (data.r or part.fit):  # how many outlive the test is all that it shows
         ages = data.time[data.time > 0].tolist()
         for age in sorted({min(ages, default=0), max(ages, default=0)} - {0}):
-            part.queries.append(Query("survival", age))
-    wanted = [q for q in part.queries if q.kind in ("quantile", "survival")]
+            part.queries.append(Query(Kind.SURVIVAL, age))
+    wanted = [q for q in part.queries if q.kind in (Kind.QUANTILE, Kind.SURVIVAL)]
     unanswered = {q._replace(at=None): None for q in wanted if not part.answer(q)}
     levels: Any = by_level(data, thresholds.MOST_LISTED)
     samples = [(None, data)] if data.covariates is None else levels
@@ -249,5 +284,5 @@ def without_model(part: GroupFindings, found: Findings) -> None:
             answer(sample, query._replace(at=at))
     life = part.distribution_free.get(found.life.name)
     if data.r and life and np.isnan(life.estimate):  # the data never reach that life
-        part.queries.append(Query("failed", data.time.max()))
+        part.queries.append(Query(Kind.FAILED, data.time.max()))
         answer(data, part.queries[-1])

@@ -96,7 +96,7 @@ def as_dict(found: Findings) -> dict[str, Any]:
             "without": [str(mode) for mode in found.without],
             "answer": sentences.answer(found),
             "cautions": [
-                {"kind": kind, "group": _text(group), "text": text}
+                {"kind": kind.value, "group": _text(group), "text": text}
                 for kind, group, text in found.cautions
             ],
             "data": {

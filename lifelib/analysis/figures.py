@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator
 from functools import partial
 from html import escape
 from textwrap import fill
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,7 +15,8 @@ from matplotlib.lines import Line2D
 from lifelib import plots
 from lifelib.analysis import report, thresholds
 from lifelib.analysis.distribution_free import survival_bound
-from lifelib.analysis.findings import NAMES, Findings, GroupFindings, Query
+from lifelib.analysis.findings import Findings, GroupFindings
+from lifelib.analysis.keys import Kind, Query
 from lifelib.data.levels import in_words
 from lifelib.data.lifedata import LifeData
 from lifelib.display import together
@@ -93,11 +94,12 @@ def probability_plots(found: Findings, modes: bool = False) -> Figure:
     fig, ax = plots.figure(height=3.6)
     paper = plots.paper_of(next((s.part.fit for s in series if s.part.fit), None))
     few = sum(one.data.r > 0 for one in series) <= _MOST_BANDS
-    run = found.run | {"replications": min(found.replications, BAND_REPLICATIONS)}
+    samples = min(found.replications, BAND_REPLICATIONS)
+    run: dict[str, Any] = found.run | {"replications": samples, "method": found.method}
     for style, (title, data, part, at) in enumerate(series):
         band = None
-        if few and hasattr(part.fit, "band") and not part.rejected:
-            band = partial(part.fit.band, method=found.method, **at, **run)
+        if few and part.fit and found.in_engine and not part.rejected:
+            band = partial(part.fit.band, **at, **run)
         options: Any = {"style": style, "paper": paper, "reach": found.life.value}
         # A band that cannot be had must not cost the report.
         attempt(partial(fit_plot, ax, data, part.fit, at, band, title, **options), [])
@@ -110,7 +112,7 @@ def _lower_bound(series: _Series, found: Findings, times: Array) -> Any:
         return survival_bound(series.data, times, 1 - found.confidence)
     bound = partial(fit.survival_interval, side="lower", **series.at, **found.run)
     with warnings.catch_warnings(action="ignore", category=LifelibWarning):
-        return [bound(t).low if t > (found.location or 0) else 1.0 for t in times]
+        return [bound(t=t).low if t > (found.location or 0) else 1.0 for t in times]
 
 
 def survival_plots(found: Findings) -> Figure:
@@ -121,7 +123,7 @@ def survival_plots(found: Findings) -> Figure:
         part, seen = group.leading, data if at else group.uncut or data
         # A far mission would squeeze the data into a corner.
         near = [t for t in found.missions if t <= 5 * seen.time.max() and not found.age]
-        missions = [Query("survival", t, at.get("at")) for t in near]
+        missions = [Query(Kind.SURVIVAL, t, at.get("at")) for t in near]
         end = max([data.time.max(), *(q.value for q in missions if part.stands(q))])
         grid, label = np.linspace(0, end, 100), plots.literal(title) if title else None
         if not seen.r:
@@ -139,7 +141,7 @@ def survival_plots(found: Findings) -> Figure:
 
 def stress_plot(found: Findings, name: str | None = None) -> Figure | None:
     """Draw life against a stress, on the axis where its relation is straight."""
-    fitted = [group for group in found.groups if group.fit]
+    fitted = [(group, group.fit) for group in found.groups if group.fit]
     if not (found.stresses and fitted):
         return None
     table: Any = found.data.covariates
@@ -150,11 +152,11 @@ def stress_plot(found: Findings, name: str | None = None) -> Figure | None:
     grid = np.linspace(stresses[0], stresses[-1], 20)
     fig, ax = plots.figure(height=3.6)
     ax.set_yscale("log")
-    for style, group in enumerate(fitted[:_MOST_SERIES]):
-        fit, (colour, marker) = group.fit, pen(style)
+    for style, (group, fit) in enumerate(fitted[:_MOST_SERIES]):
+        colour, marker = pen(style)
         prefix = "" if group.label is None else f"{_name(group, found)}: "
         step = 1 + fit.data.time.size // _MOST_POINTS
-        x = coded(fit.data.covariates[name].to_numpy()[::step])
+        x = coded(cast(Any, fit.data.covariates)[name].to_numpy()[::step])
         y, failed = adjusted(fit, use, keep=name).time[::step], fit.data.failed[::step]
         for rows, face, what in (failed, colour, "failed"), (~failed, "w", "survived"):
             if rows.any():
@@ -165,7 +167,7 @@ def stress_plot(found: Findings, name: str | None = None) -> Figure | None:
             label = plots.literal(f"{prefix}{100 * share:g}% failed")
             ax.plot(coded(grid), lives, dashes, color=colour, label=label)
         for stress in np.union1d(stresses[: thresholds.MOST_LISTED], use[name]):
-            life = Query("quantile", p, use | {name: stress})
+            life = Query(Kind.QUANTILE, p, use | {name: stress})
             if group.leading.stands(life) and (interval := group.leading.answer(life)):
                 _bar(ax, float(coded(stress)), interval, colour)
     ticks = stresses if stresses.size < 9 else np.linspace(stresses[0], stresses[-1], 5)
@@ -222,8 +224,8 @@ def pictures(found: Findings) -> Iterator[Picture]:
             if found.data.covariates.shape[1] > 1:  # type: ignore[union-attr]
                 text += " These are not the times on test: the fit has adjusted them."
             yield _picture(fig, found, text, "Times against stress, with fitted lines.")
-    own = any(hasattr(group.fit, "family") for group in found.groups)
-    paper = f"{NAMES[found.model] if own else 'Weibull'} paper"
+    own = found.in_engine and any(group.fit for group in found.groups)
+    paper = f"{found.spec.words if own else 'Weibull'} paper"
     alt = "The share failed against time, with fitted lines."
     if any(group.modes for group in found.groups):
         text = f"Each failure mode alone on {paper}; the others count as survivors."

@@ -2,77 +2,40 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import pandas as pd
 
-from lifelib import families
+from lifelib.analysis.keys import (
+    Assumption,
+    CautionKind,
+    Compared,
+    Kind,
+    Quantity,
+    Query,
+    Reference,
+)
+from lifelib.analysis.models import SPECS, ModelSpec
 from lifelib.analysis.thresholds import ROUGH_REPLICATIONS
-from lifelib.data.levels import Level, in_words
+from lifelib.data.levels import Level
 from lifelib.data.lifedata import LifeData
 from lifelib.data.provenance import Ignored
 from lifelib.discrimination import Discrimination
-from lifelib.families.registry import FAMILIES
+from lifelib.inference.fits.life_fit import LifeFit
+from lifelib.inference.fits.protocol import FittedModel, Parameter, Role
 from lifelib.results import Interval, TestResult
 from lifelib.simulation.streams import REPLICATIONS
 
-#: Each model as it reads in a sentence.
-NAMES = {
-    **{name: FAMILIES[name].name for name in families.NAMES},
-    "exponential": "exponential",
-    "burr": "Burr XII",
-}
-
-Kind = Literal["quantile", "survival", "failed", "mean", "forecast", "acceleration"]
 Pair = tuple[str, str]
 
-
-class Query(NamedTuple):
-    """One thing that is asked of a fit."""
-
-    kind: Kind
-    value: float = 0.0  #: the fraction failed, the total age, or a forecast's horizon
-    at: Level | None = None
-    given: float = 0.0  #: the age already reached; a life is then what remains of it
-    over: Level | None = None  #: the level of the test, for an acceleration factor
-
-    @property
-    def name(self) -> str:
-        """The key of its estimate."""
-        if self.over and self.at:
-            use, test = in_words(self.at), in_words(self.over)
-            return f"acceleration factor from {use} to {test}"
-        what = {
-            "quantile": f"B{100 * self.value:.10g}",
-            "survival": f"reliability at {self.value:.10g}",
-            "failed": f"fraction failed by {self.value:.10g}",
-            "mean": "mean life",
-            "forecast": f"failures in the next {self.value:.10g}",
-        }[self.kind]
-        if self.given:
-            link = "given" if self.is_share else "remaining at"
-            what += f" {link} age {self.given:.10g}"
-        return f"{what} at {in_words(self.at)}" if self.at else what
-
-    @property
-    def is_share(self) -> bool:
-        """Whether the answer is a probability."""
-        return self.kind in ("survival", "failed")
-
-    @property
-    def is_life(self) -> bool:
-        """Whether the answer is a time."""
-        return self.kind in ("quantile", "mean")
-
-    def age(self, estimate: float) -> float:
-        """Return the age about which an answer speaks."""
-        return self.given + estimate if self.is_life else self.value
+#: The fits of a group's failure modes, by model and mode.
+ModeFits = dict[tuple[str, Hashable], LifeFit]
 
 
 class Caution(NamedTuple):
     """A reason to doubt a result, with what to do next; `group` is None for all."""
 
-    kind: str
+    kind: CautionKind
     group: Hashable
     text: str
 
@@ -87,7 +50,9 @@ class GroupFindings:
     label: Hashable
     data: LifeData
     uncut: LifeData | None = None  #: the data before ``until`` cut them short
-    fit: Any = None
+    fit: FittedModel | None = None
+    #: The key behind each label of the next five dicts.
+    quantities: dict[str, Quantity] = field(default_factory=dict)
     estimates: dict[str, float] = field(default_factory=dict)
     intervals: dict[str, Interval] = field(default_factory=dict)
     across_families: dict[str, Interval] = field(default_factory=dict)
@@ -97,7 +62,7 @@ class GroupFindings:
     rivals: dict[str, Discrimination] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     queries: list[Query] = field(default_factory=list)
-    checks: dict[str, TestResult] = field(default_factory=dict)
+    checks: dict[Assumption, TestResult] = field(default_factory=dict)
     better: list[str] = field(default_factory=list)  #: families that fit far better
     rejected: bool = False
     rounded: bool = False  #: whether ties or rounding move the answer
@@ -106,6 +71,7 @@ class GroupFindings:
     together: "GroupFindings | None" = None  #: its modes together
     cured: "GroupFindings | None" = None  #: the same, less some modes
     without: tuple[Hashable, ...] | None = None  #: those modes, in either of these two
+    mode_fits: ModeFits = field(default_factory=dict)  #: shared by all parts of a group
 
     @property
     def modes_in_words(self) -> str:
@@ -127,18 +93,29 @@ class GroupFindings:
         """The findings that the answer comes from."""
         return self.together or self
 
+    def parameters(self, role: Role) -> list[Parameter]:
+        """Return the fit's parameters that have a role; none if there is no fit."""
+        return [p for p in self.fit.parameters if p.role is role] if self.fit else []
+
     def stands(self, query: Query) -> bool:
         """Tell whether the model may answer: it passed, and was fitted that far out."""
         if self.rejected or query.name not in self.estimates:
             return False
         cut_short = self.uncut is not None and self.data.covariates is None
         age = query.age(self.estimates[query.name])
-        return not cut_short or (query.kind != "mean" and age <= self.data.time.max())
+        return not cut_short or (
+            query.kind != Kind.MEAN and age <= self.data.time.max()
+        )
 
     def answer(self, query: Query) -> Interval | None:
         """Return the interval to stand by: the model's if it may answer."""
-        by_model = self.intervals.get(query.name) if self.stands(query) else None
-        return by_model or self.distribution_free.get(query.name)
+        by_model = self.reference(query) is Reference.MODEL
+        return (self.intervals if by_model else self.distribution_free).get(query.name)
+
+    def reference(self, query: Query) -> Reference:
+        """Return what the `answer` to a query rests on."""
+        by_model = self.stands(query) and query.name in self.intervals
+        return Reference.MODEL if by_model else Reference.DISTRIBUTION_FREE
 
 
 @dataclass(repr=False)
@@ -166,7 +143,8 @@ class Findings:
     at: Level | None = None
     source: dict[str, str] = field(default_factory=dict)
     groups: list[GroupFindings] = field(default_factory=list)
-    tests: dict[str, TestResult] = field(default_factory=dict)
+    tests: dict[Compared, TestResult] = field(default_factory=dict)
+    test_references: dict[Compared, Reference] = field(default_factory=dict)
     pairs: dict[Pair, float] = field(default_factory=dict)
     ratios: dict[Pair, Interval] = field(default_factory=dict)
     common_shape_ratios: dict[Pair, Interval] = field(default_factory=dict)
@@ -193,23 +171,33 @@ class Findings:
     @property
     def life(self) -> Query:
         """The first life asked for, which the pictures and the ratios show."""
-        return Query("quantile", self.fractions[0])
+        return Query(Kind.QUANTILE, self.fractions[0])
+
+    @property
+    def spec(self) -> ModelSpec:
+        """The model's row in the table of models."""
+        return SPECS[self.model]
 
     @property
     def model_name(self) -> str:
         """The model as it reads in a sentence."""
         known = f" with a shape of {self.shape:g}" if self.shape else ""
-        return f"the {NAMES[self.model]} model{known}"
+        return f"the {self.spec.words} model{known}"
 
     @property
     def free_shape(self) -> bool:
         """Whether the model is a family whose shape is estimated."""
-        return self.model in families.NAMES and not self.shape
+        return self.spec.family is not None and not self.shape
 
     @property
     def free_location(self) -> bool:
         """Whether the model is the exponential with an estimated location."""
-        return self.model == "exponential" and self.location is None
+        return self.spec.has_location and self.location is None
+
+    @property
+    def in_engine(self) -> bool:
+        """Whether the engine fits the model, with its regression, methods and bands."""
+        return self.spec.has_scale and not self.free_location
 
     @property
     def stresses(self) -> list[str]:

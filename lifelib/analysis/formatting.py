@@ -1,12 +1,12 @@
 """Numbers, limits and lists as they read in a report, the same in its text and tables."""
 
 import math
-import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Literal
 
 from lifelib.analysis.findings import Findings
+from lifelib.reading.headers import unit_after_number
 from lifelib.results import Interval, TestResult, supported
 
 #: What a number is: a probability, a positive quantity, a count, or of either sign.
@@ -49,7 +49,7 @@ def percent(share: float, error: float = 0.0, digits: int = 3) -> str:
 def unit_of(found: Findings) -> str:
     """Return the unit of time as it reads after a number: " thousand cycles"."""
     unit = found.data.unit
-    return " " + re.sub(r"^(hundred|thousand|million)s of", r"\1", unit) if unit else ""
+    return " " + unit_after_number(unit) if unit else ""
 
 
 def amount(time: float, found: Findings) -> str:

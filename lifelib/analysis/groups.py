@@ -4,9 +4,11 @@ import math
 from functools import partial
 from typing import Any
 
-from lifelib import exponential, families, public
+from lifelib import exponential, public
 from lifelib.analysis import thresholds
 from lifelib.analysis.findings import Caution, Findings, GroupFindings
+from lifelib.analysis.keys import CautionKind, Compared, Reference
+from lifelib.analysis.models import SPECS
 from lifelib.data.levels import remade
 from lifelib.data.lifedata import LifeData
 from lifelib.errors import attempt
@@ -15,9 +17,9 @@ from lifelib.inference.significance import permutation
 
 def engine(found: Findings) -> tuple[Any, dict[str, Any]]:
     """Return the family that compares samples under the model, and its keywords."""
-    shape = 1.0 if found.model == "exponential" else found.shape
-    name = found.model if found.model in families.NAMES else "weibull"
-    return public.module(name), {"shape": shape, "relations": found.relations or None}
+    spec = found.spec
+    shape, relations = spec.fixed_shape or found.shape, found.relations or None
+    return public.module(spec.compared_as), {"shape": shape, "relations": relations}
 
 
 def beyond_location(data: LifeData, found: Findings) -> LifeData:
@@ -51,20 +53,25 @@ def _test_groups(found: Findings, data: LifeData) -> None:
     """Test for equal shapes, then for equal lives in the way that suits the outcome."""
     (family, options), groups = engine(found), found.groups
 
-    def differ(name: str, test: Any, among: list[GroupFindings], **more: Any) -> bool:
+    def differ(
+        name: Compared, test: Any, among: list[GroupFindings], **more: Any
+    ) -> bool:
         """Run a test on some of the groups, and tell whether it finds a difference."""
         labels = [group.label for group in among]
         if len(labels) < 2:
             return False
         if not (result := _attempt(found, test, data.select(labels), **more)):
             return False
-        earlier = found.tests.get(name, result)
-        found.tests[name] = result = max(result, earlier, key=lambda t: t.pvalue)
+        earlier = found.tests.get(name)
+        if earlier is None or result.pvalue >= earlier.pvalue:  # the larger one stands
+            permuted = more.get("calibration") == "permutation"
+            reference = Reference.PERMUTATION if permuted else Reference.MODEL
+            found.tests[name], found.test_references[name] = result, reference
         if left_out := [str(g.label) for g in groups if g.label not in labels]:
             found.notes.append(
                 f"the test of {name} leaves out {', '.join(left_out)}, for want of failures"
             )
-        return found.rejects(result.pvalue)
+        return found.rejects(found.tests[name].pvalue)
 
     robust = {"calibration": "permutation"}
     if cause := _why_not_permuted(data):
@@ -73,7 +80,8 @@ def _test_groups(found: Findings, data: LifeData) -> None:
             f"no permutation test is made, as {cause}; so the p-values assume the family, "
             "and in a neighbouring one they can be too small, the more so with many groups"
         )
-    fitted, name, common = [g for g in groups if g.fit and g.data.r], "scales", True
+    fitted, common = [g for g in groups if g.fit and g.data.r], True
+    name: Compared = "scales"
     if found.free_location:
         differ(name, exponential.equal_scales, [g for g in fitted if g.data.r > 1])
         name = "means"
@@ -91,11 +99,11 @@ def _test_groups(found: Findings, data: LifeData) -> None:
             "The groups differ in shape, but with covariates they can be compared at "
             "one shape only. Their ratio is rough; compare each group's own lives."
         )
-        found.cautions.append(Caution("shape", None, text))
+        found.cautions.append(Caution(CautionKind.SHAPE, None, text))
     among, options["common_shape"] = groups if common else fitted, common
     how = robust if common else {}
-    if not common and hasattr(family, "equal_means"):
-        differ("means", family.equal_means, among)
+    if not common and found.spec.equal_means:
+        differ("means", found.spec.equal_means, among)
     elif differ(name, family.equal_scales, among, **options, **how):
         chosen = data.select([group.label for group in among])
         if 2 < len(among) <= thresholds.MOST_LISTED:
@@ -127,10 +135,12 @@ def _find_ratios(found: Findings, data: LifeData) -> None:
 
 def compare(found: Findings) -> None:
     """Test whether the groups differ, and find by how much."""
-    if found.model == "burr":
+    spec = found.spec
+    if not spec.has_scale:
         found.notes.append(
-            "the Burr XII model has no scale, so the groups are compared under the "
-            "Weibull model; run --model weibull to check that"
+            f"the {spec.words} model has no scale, so the groups are compared under the "
+            f"{SPECS[spec.compared_as].words} model; run --model {spec.compared_as} to "
+            "check that"
         )
     data = beyond_location(found.data, found)
     _test_groups(found, data)

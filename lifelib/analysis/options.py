@@ -1,6 +1,5 @@
 """Check the options of an analysis against each other and against the data."""
 
-import re
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
@@ -10,6 +9,7 @@ from lifelib import families
 from lifelib.analysis import thresholds
 from lifelib.analysis.findings import Caution, Findings
 from lifelib.analysis.formatting import sentence
+from lifelib.analysis.keys import CautionKind
 from lifelib.data.requirements import is_plain
 from lifelib.errors import (
     DataError,
@@ -20,15 +20,11 @@ from lifelib.errors import (
     several,
 )
 from lifelib.inference.covariates import Covariates
+from lifelib.reading import headers
 
-METHODS = ("auto", "calibrated", "Wald", "LI", "chi-square")
+INTERVAL_METHODS = ("auto", "calibrated", "Wald", "LI", "chi-square")
 
 _ARRHENIUS = {"C": "arrhenius", "K": "arrhenius-kelvin", "F": "arrhenius-fahrenheit"}
-_DEGREES_IN_HEADER = re.compile(
-    r"(c)elsius|(k)elvin|(f)ahrenheit"
-    r"|(?:^|[(\[_ °º/]|deg(?:rees)?|temp(?:erature)?)([ckf])[)\]]?$",
-    re.IGNORECASE,
-)
 
 
 def distinct(values: Any) -> list[Any]:
@@ -51,23 +47,25 @@ def set_until(found: Findings, until: float | None) -> None:
     notes: list[str] = []
     if not (cut := attempt(partial(found.data.until, until), notes)):
         raise DataError(notes[0])
-    found.cautions += [Caution("until", None, sentence(note)) for note in notes]
+    found.cautions += [
+        Caution(CautionKind.UNTIL, None, sentence(note)) for note in notes
+    ]
     if cut is not found.data:
         found.uncut, found.data, found.until = found.data, cut, float(cut.time.max())
 
 
 def set_model(found: Findings, shape: float | None, location: float | None) -> None:
     """Check what is known of the model, and that it has the method of limits."""
-    data, exponential = found.data, found.model == "exponential"
-    if shape is not None and found.model not in families.NAMES:
+    data, spec = found.data, found.spec
+    if shape is not None and not spec.family:
         raise ValueError(f"the {found.model} model takes no known shape")
-    if location is not None and not exponential:
+    if location is not None and not spec.has_location:
         raise ValueError("only the exponential model takes a location")
     if location is not None:
         check_time("location", location)
     found.shape = None if shape is None else check_positive("shape", shape)
     found.location = location
-    if exponential and location is None and not (data.r and is_plain(data)):
+    if spec.has_location and location is None and not (data.r and is_plain(data)):
         found.location = 0.0
     if found.method == "chi-square" and (found.location is None or not is_plain(data)):
         raise ValueError(
@@ -79,8 +77,8 @@ def set_model(found: Findings, shape: float | None, location: float | None) -> N
 
 
 def _require_scale_family(found: Findings, what: str) -> None:
-    if found.model == "burr":
-        raise ValueError(f"{what} needs another model than burr")
+    if not found.spec.has_scale:
+        raise ValueError(f"{what} needs another model than {found.model}")
     if found.free_location:
         raise ValueError(f"{what} needs a known location; give --location 0")
 
@@ -108,15 +106,15 @@ def set_cured(found: Findings, without: Any) -> None:
     modes = {str(mode): mode for mode in found.data.by_mode()}
     if len(modes) < 2:
         raise DataError('no two failure modes are labelled; name them with mode="..."')
-    if found.model not in families.NAMES:
+    if not found.spec.family:
         raise ValueError(f"modes are combined under {', '.join(families.NAMES)} only")
     found.without = tuple(modes[choose("mode", str(name), modes)] for name in names)
 
 
 def _arrhenius(found: Findings, name: str, degrees: str | None) -> str:
     """Return a temperature's relation, in the degrees given or named by its header."""
-    if degrees is None and (named := _DEGREES_IN_HEADER.search(name.strip())):
-        degrees = "".join(named.groups(""))
+    if degrees is None:
+        degrees = headers.degrees(name)
     values = found.values_of(name)
     is_unstated = degrees is None and name in found.stresses
     if is_unstated and values.min() >= thresholds.LIKE_KELVIN:
@@ -125,7 +123,7 @@ def _arrhenius(found: Findings, name: str, degrees: str | None) -> str:
             "and was taken as degrees Celsius. If that is wrong, so are the activation "
             "energy and the lives in use. Say which with --degrees K, F or C."
         )
-        found.cautions.append(Caution("degrees", None, text))
+        found.cautions.append(Caution(CautionKind.DEGREES, None, text))
     return _ARRHENIUS[choose("degrees", degrees or "C", _ARRHENIUS)]
 
 
@@ -142,8 +140,10 @@ def set_covariates(
         if at or any(relations.values()):
             raise ValueError("a relation or `at` needs data that have covariates")
         return
-    if found.model == "burr":
-        raise DataError("the burr model takes no covariates; choose another model")
+    if not found.spec.has_scale:
+        raise DataError(
+            f"the {found.model} model takes no covariates; choose another model"
+        )
     for kind, names in relations.items():
         for name in (choose("covariate", name, table) for name in names):
             relation = _arrhenius(found, name, degrees) if kind == "arrhenius" else kind

@@ -26,6 +26,7 @@ _EARLY_SHARES = (0.75, 0.5, 0.25)  # of the failures, that a trial of ``until`` 
 
 def misfit(part: GroupFindings, found: Findings) -> str:
     """Say where the fit lies farthest from the share that was seen to fail."""
+    assert part.fit is not None  # only a fit can be rejected
     gaps = []
     for title, data, at in (stratum for stratum in strata(part.fit) if stratum[1].r):
         times, seen = estimate(data)

@@ -4,12 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from importlib.metadata import version
-from typing import Any
 
 import pandas as pd
 
 from lifelib.analysis import sentences
-from lifelib.analysis.findings import NAMES, Findings, GroupFindings, Pair
+from lifelib.analysis.findings import Findings, GroupFindings, Pair
 from lifelib.analysis.formatting import (
     Range,
     estimated,
@@ -19,14 +18,13 @@ from lifelib.analysis.formatting import (
     sentence,
 )
 from lifelib.analysis.groups import engine
+from lifelib.analysis.keys import MTBF, Assumption, Quantity, Query, label_of
+from lifelib.analysis.models import SPECS
 from lifelib.data.schemes import PATTERNS
 from lifelib.display import Output, heading, note, table, together
+from lifelib.inference.fits.protocol import Role
 from lifelib.results import Interval, number
 
-_BURR = (
-    "This model has no scale, so the fit depends on the unit of time. Only c has an "
-    "interval, which is exact and need not centre on the estimate."
-)
 _ACROSS = "Those across families hold for Weibull, lognormal or log-logistic lives."
 _RELATIONS = {
     **{
@@ -37,7 +35,7 @@ _RELATIONS = {
     "linear": "The log of life is linear in {}.",
 }
 _COLUMNS = ["estimate", "limits", "across families", "Wald", "chi-square"]
-_CHECKS = {
+_CHECKS: dict[Assumption, str] = {
     "fit": "goodness of fit",
     "shapes": "one shape at all levels",
     "relation": "the relation",
@@ -108,22 +106,27 @@ def _row(value: float, interval: Interval | None, kind: Range) -> dict[str, str]
     return {"estimate": estimated(value, kind, 4) or "unknown", "limits": bounds}
 
 
+def _range_of(key: Quantity, part: GroupFindings) -> Range:
+    if isinstance(key, Query):
+        return sentences.range_of(key)
+    return "positive" if part.data.covariates is None else "signed"
+
+
 def _rows(part: GroupFindings) -> dict[str, dict[str, str]]:
     """Return a row for each estimate that the model may give, and each that needs none."""
-    queries = {query.name: query for query in part.queries}
     rows = {}
     for name, value in part.estimates.items():
-        if (query := queries.get(name)) and not part.stands(query):
+        key = part.quantities[name]
+        if isinstance(key, Query) and key != MTBF and not part.stands(key):
             continue
-        positive = "positive" if part.data.covariates is None else "signed"
-        kind: Any = sentences.range_of(query) if query else positive
+        kind = _range_of(key, part)
         own = None if part.rejected else part.intervals.get(name)
         rows[name] = _row(value, own, kind)
         for other in part.across_families.get(name), part.customary.get(name):
             if other and not part.rejected:
                 rows[name][other.method] = limits(other, kind, 4) or "none"
     for name, free in part.distribution_free.items():
-        kind = "positive" if name.startswith("B") else "share"
+        kind = _range_of(part.quantities[name], part)
         rows[f"{name}, no model"] = _row(free.estimate, free, kind)
     return rows
 
@@ -132,13 +135,14 @@ def _meaning(group: GroupFindings, found: Findings) -> Iterator[str]:
     """Yield what the estimates of a model that stands mean."""
     if wear := sentences.wear(group, found):
         yield wear
-    for name, interval in group.intervals.items():
-        if (term := name.removeprefix("coefficient of ")) == name:
+    for coefficient in group.parameters(Role.COEFFICIENT):
+        if not (interval := group.intervals.get(label_of(coefficient))):
             continue
+        term = coefficient.name
         longer = (interval.low > 0) != (found.relations.get(term) in sentences.DEGREES)
         if 0 in interval:
             yield f"no effect of {term} on life is shown"
-        elif term in group.fit.data.covariates:
+        elif term in found.stresses:
             yield f"life {'rises' if longer else 'falls'} as {term} rises"
         else:
             yield f"{term} has {'longer' if longer else 'shorter'} lives than the baseline"
@@ -147,7 +151,7 @@ def _meaning(group: GroupFindings, found: Findings) -> Iterator[str]:
     if beyond := [q.name for q in lives if q.age(group.estimates[q.name]) > longest]:
         which = f"the answer for {listed(beyond)}"
         yield f"{which} lies beyond the longest time seen, and rests on the model"
-    if "MTBF" in group.estimates:
+    if MTBF.name in group.estimates:
         yield "the MTBF assumes a failure rate that is constant from new"
 
 
@@ -194,9 +198,9 @@ def _assumptions(found: Findings) -> Iterator[str]:
             "Chi-square limits are the handbooks'. Unless the test stopped at a failure "
             "they assume that failed units were replaced, and so are wider than ours."
         )
-    if found.model == "burr":
-        yield _BURR
-    if found.model == "exponential" and found.location != 0:
+    if found.spec.caveat:
+        yield found.spec.caveat
+    if found.spec.has_location and found.location != 0:
         yield "No unit fails before the location; the scale is the mean life after it."
     for name in found.stresses:
         yield _RELATIONS[found.relations.get(name, "linear")].format(name)
@@ -265,7 +269,8 @@ def the_checks(found: Findings) -> Iterator[Output]:
         yield table(_frame(rows).fillna(""), title=title)
     if loglik := {k: part.loglik for k, part in parts.items() if len(part.loglik) > 1}:
         title = "Log-likelihood of each family (the highest need not fit)"
-        yield table(_frame(loglik).rename(columns=NAMES), 2, title=title)
+        frame = _frame(loglik).rename(columns=lambda name: SPECS[name].words)
+        yield table(frame, 2, title=title)
 
 
 def the_reading(found: Findings) -> Iterator[Output]:

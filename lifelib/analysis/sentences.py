@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from lifelib.analysis import thresholds
-from lifelib.analysis.distribution_free import FREE
-from lifelib.analysis.findings import NAMES, Findings, GroupFindings, Pair, Query
+from lifelib.analysis.findings import Findings, GroupFindings, Pair
 from lifelib.analysis.formatting import (
     Range,
     amount,
@@ -16,8 +15,18 @@ from lifelib.analysis.formatting import (
     stated,
     unit_of,
 )
+from lifelib.analysis.keys import (
+    MTBF,
+    CautionKind,
+    Compared,
+    Kind,
+    Query,
+    Reference,
+    label_of,
+)
+from lifelib.analysis.models import SPECS
 from lifelib.data.levels import in_words
-from lifelib.families.registry import FAMILIES
+from lifelib.inference.fits.protocol import Role
 from lifelib.results import Interval, TestResult
 
 _MOST_NAMED = 3  # groups or levels in one sentence; of more, it names the two extremes
@@ -38,7 +47,7 @@ def range_of(query: Query) -> Range:
     """Return what sort of number answers a query."""
     if query.is_share:
         return "share"
-    return "count" if query.kind == "forecast" else "positive"
+    return "count" if query.kind == Kind.FORECAST else "positive"
 
 
 @np.errstate(all="ignore")
@@ -47,10 +56,10 @@ def wider(part: GroupFindings, query: Query) -> Interval | None:
     if not (hull := part.across_families.get(query.name)):
         return None
     own = part.intervals[query.name]
-    values = np.array([own.estimate, *own, *hull]) + (query.kind == "forecast")
+    values = np.array([own.estimate, *own, *hull]) + (query.kind == Kind.FORECAST)
     logs = np.log(-np.log(values) if query.is_share else values)
     moved, reach = np.abs(logs[3:] - logs[1:3]), np.abs(logs[1:3] - logs[0])
-    ends = slice(1) if query.kind == "mean" else slice(2)
+    ends = slice(1) if query.kind == Kind.MEAN else slice(2)
     matters = moved > thresholds.ACROSS_FAMILIES_WIDER * reach
     return hull if matters[ends].any() else None
 
@@ -65,18 +74,18 @@ def _answers(
     matches = like if callable(like) else lambda q: q._replace(at=None) == like
     asked = [(p, q) for p in parts or found.leading for q in p.queries if matches(q)]
     known = [(p, q, interval) for p, q in asked if (interval := p.answer(q))]
-    all_free = all(interval.method == FREE for *_, interval in known)
+    all_free = all(p.reference(q) is Reference.DISTRIBUTION_FREE for p, q, _ in known)
     answers = []
     for part, query, interval in known:
         unit = unit_of(found) if query.is_life else ""
         text = stated(interval, range_of(query), unit, wider(part, query))
-        if query.kind == "failed":
+        if query.kind == Kind.FAILED:
             text += f" by {amount(query.value, found)}"
         if part.label is not None:
             text += f" for group {part.label}"
         if query.at and not query.over:
             text += f" at {in_words(query.at)}"
-        if interval.method == FREE and not all_free:
+        if part.reference(query) is Reference.DISTRIBUTION_FREE and not all_free:
             text += " (assuming no model)"
         answers.append((interval, text))
     if all_free:
@@ -94,7 +103,7 @@ def _subjects(found: Findings) -> Iterator[tuple[Query, str]]:
     age = found.age or 0.0
     aged = f"units that have reached {amount(age, found)}"
     for p in found.fractions:
-        life = Query("quantile", p)
+        life = Query(Kind.QUANTILE, p)
         yield life, f"the age by which {100 * p:g}% of units fail ({life.name} life)"
         if age:
             what = f"the further time in which {100 * p:g}% of {aged} fail"
@@ -103,20 +112,20 @@ def _subjects(found: Findings) -> Iterator[tuple[Query, str]]:
         what = f"the share that outlives {amount(time, found)}"
         if age:
             what = f"the share of {aged} that last {amount(time, found)} more"
-        yield Query("survival", age + time, given=age), what
+        yield Query(Kind.SURVIVAL, age + time, given=age), what
     # A group without failures is asked how many outlive its test.
-    shown = [q for g in found.leading for q in g.queries if q.kind == "survival"]
+    shown = [q for g in found.leading for q in g.queries if q.kind == Kind.SURVIVAL]
     if shown and not found.missions:
         what = f"the share that outlives {amount(shown[0].value, found)}"
         yield shown[0]._replace(at=None), what
     if age:
-        yield Query("mean", given=age), f"the mean remaining life of {aged}"
-    if found.model == "exponential" and not (found.free_location or found.rejected):
+        yield Query(Kind.MEAN, given=age), f"the mean remaining life of {aged}"
+    if found.location is not None and not found.rejected:
         what = "the mean life" if found.location else "the mean life (MTBF)"
-        yield Query("mean"), what
+        yield Query(Kind.MEAN), what
     if horizon := found.forecast:
         what = f"the number of survivors that fail in the next {amount(horizon, found)}"
-        yield Query("forecast", horizon), what
+        yield Query(Kind.FORECAST, horizon), what
 
 
 def _lives(found: Findings) -> Iterator[str]:
@@ -131,13 +140,13 @@ def _lives(found: Findings) -> Iterator[str]:
         cause = "the model is rejected" if rejected else "the model cannot"
         yield f"the data alone do not show {listed(refused)}, and {cause}"
     what = "the share that fails within the data"
-    yield from _answers(found, lambda query: query.kind == "failed", what)
+    yield from _answers(found, lambda query: query.kind == Kind.FAILED, what)
     cured = [group.cured for group in found.groups if group.cured]
     without = listed([str(mode) for mode in found.without])
     for query, what in subjects if cured else ():
         yield from _answers(found, query, f"with {without} cured, {what}", cured)
-    if "MTBF" in first.intervals and not (found.groups[1:] or first.rejected):
-        mtbf = stated(first.intervals["MTBF"], "positive", unit_of(found))
+    if MTBF.name in first.intervals and not (found.groups[1:] or first.rejected):
+        mtbf = stated(first.intervals[MTBF.name], "positive", unit_of(found))
         yield f"if the failure rate is constant from new, the mean life (MTBF) is {mtbf}"
     factors = [q for g in found.groups for q in g.queries if q.over and g.stands(q)]
     for harshest in factors[:1]:
@@ -150,7 +159,9 @@ def _families(found: Findings) -> str:
     if not (parts := [part for part in found.leading if part.across_families]):
         return ""
     names = dict.fromkeys([found.model, *thresholds.NEIGHBOURS])
-    loglik = {NAMES[name]: sum(part.loglik[name] for part in parts) for name in names}
+    loglik = {
+        SPECS[name].words: sum(part.loglik[name] for part in parts) for name in names
+    }
     least = max(loglik.values()) - thresholds.FAVOURED_LEAD
     favoured = [name for name in loglik if loglik[name] >= least]
     if worse := listed([name for name in loglik if name not in favoured]):
@@ -160,10 +171,12 @@ def _families(found: Findings) -> str:
 
 def wear(group: GroupFindings, found: Findings) -> str:
     """Say what the shape tells of the failure rate, if it can be believed."""
-    shape = group.intervals.get("shape")
-    if not shape or group.rejected or group.rounded or group.modes or _mixed(found):
+    family = found.spec.family
+    in_doubt = group.rejected or group.rounded or group.modes or _mixed(found)
+    if in_doubt or not (family and family.shape_tells_wear):
         return ""
-    if not FAMILIES[found.model].shape_tells_wear:
+    labels = map(label_of, group.parameters(Role.SHAPE))
+    if not (shape := next(map(group.intervals.get, labels), None)):
         return ""
     so_far = f" up to {amount(found.until, found)}" if found.until else ""
     if shape.low > 1:
@@ -194,9 +207,13 @@ def shapes_differ(found: Findings) -> bool:
     return shapes is not None and found.rejects(shapes.pvalue)
 
 
+def _lives_compared(found: Findings) -> Compared:
+    return "means" if "means" in found.tests else "scales"
+
+
 def life_test(found: Findings) -> TestResult | None:
     """Return the test of whether the groups live equally long."""
-    return found.tests.get("means") or found.tests.get("scales")
+    return found.tests.get(_lives_compared(found))
 
 
 def _times(life: str, pair: Pair, ratio: Interval) -> str:
@@ -205,9 +222,10 @@ def _times(life: str, pair: Pair, ratio: Interval) -> str:
 
 
 def _comparison_without_model(found: Findings) -> str:
-    test = found.tests["shapes"] if shapes_differ(found) else life_test(found)
-    if not (test and test.reference.startswith("permutation")):
+    compared: Compared = "shapes" if shapes_differ(found) else _lives_compared(found)
+    if found.test_references.get(compared) is not Reference.PERMUTATION:
         return "whether the groups differ is not settled, as the test needs the model"
+    test = found.tests[compared]
     finding = f"{verdict(test.pvalue, found)} ({p_value(test)})"
     return f"assuming no model, the groups {finding}"
 
@@ -225,7 +243,7 @@ def _comparison(found: Findings) -> Iterator[str]:
     clauses, common = [], tested_ratio(found)
     if pair and common:
         life = "the life"
-        if found.model == "exponential":
+        if found.spec.has_location:
             life = "the life beyond the location" if found.location else "the MTBF"
         elif not found.shape:
             life = "if they wear out alike (with one shape), the life"
@@ -253,7 +271,9 @@ def _data(found: Findings) -> Iterator[str]:
         )
     for name, relation in found.relations.items():
         if relation in DEGREES:
-            doubt = any(caution.kind == "degrees" for caution in found.cautions)
+            doubt = any(
+                caution.kind is CautionKind.DEGREES for caution in found.cautions
+            )
             but = ", although its values look like kelvin" if doubt else ""
             yield f'the column "{name}" is taken as {DEGREES[relation]}{but}'
 
@@ -292,7 +312,9 @@ def answer(found: Findings) -> str:
         last = [_comparison_without_model(found)]
     else:
         last = list(_comparison(found))
-        if found.model == "burr" and last[0]:
-            last[0] = f"under the Weibull model, {last[0]}"
+        if not found.spec.has_scale and last[0]:
+            last[0] = (
+                f"under the {SPECS[found.spec.compared_as].words} model, {last[0]}"
+            )
     clauses = _opening(found), *_data(found), *_lives(found), _families(found), *last
     return " ".join(sentence(clause) for clause in clauses if clause)

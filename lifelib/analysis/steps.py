@@ -17,8 +17,8 @@ from lifelib.analysis import (
     report,
     thresholds,
 )
-from lifelib.analysis.estimates import MODELS
 from lifelib.analysis.findings import Findings
+from lifelib.analysis.models import SPECS
 from lifelib.data.lifedata import LifeData
 from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.display import together
@@ -68,6 +68,7 @@ class Analysis(Findings):
 
     Examples
     --------
+    >>> from lifelib import analyze
     >>> analyze([12, 31, 45, 80, 152]).to_dict()["groups"][0]["failures"]
     5
     """
@@ -83,6 +84,7 @@ class Analysis(Findings):
 
         Examples
         --------
+        >>> from lifelib import analyze
         >>> analyze([12, 31, 45, 80, 152]).to_frame()["quantity"].tolist()
         ['shape', 'scale', 'B10', 'mean life']
         """
@@ -204,17 +206,17 @@ def analyze(
 
     Examples
     --------
-    >>> from lifelib import datasets
+    >>> from lifelib import analyze, datasets
     >>> found = analyze(datasets.load("cable-insulation"), replications=500)
     >>> round(found.groups[0].estimates["shape"], 2), list(found.tests)
     (1.72, ['shapes', 'scales'])
     """
-    model, source, at = choose("model", model, MODELS), data, at or {}
+    model, source, at = choose("model", model, SPECS), data, at or {}
     relations = {"arrhenius": arrhenius, "power": power, "linear": linear}
     columns = {kind: options.distinct(v) for kind, v in relations.items()}
     named = [name for names in (*columns.values(), at) for name in names]
     data = _read(source, named, reading)
-    exact = model in ("weibull", "exponential") and data.scheme in FAILURE_SCHEMES
+    exact = SPECS[model].has_exact_tests and data.scheme in FAILURE_SCHEMES
     for_tests = REPLICATIONS if exact else thresholds.TEST_REPLICATIONS
     most = REPLICATIONS if replications is None else replications
     found = Analysis(
@@ -228,7 +230,7 @@ def analyze(
             check_positive("mission", time) for time in options.distinct(mission)
         ],
         side=choose("side", side, SIDES),
-        method=method_label(method, options.METHODS),
+        method=method_label(method, options.INTERVAL_METHODS),
         source=_source(source),
     )
     options.set_until(found, until)

@@ -98,6 +98,11 @@ _CONDITIONS: dict[Condition, str] = {
     "voltage": "(?:kilo)?volt(?:age)?s?|kv|v[ad]c",
     "other": "load(?:s|ing)?|stress(?:es)?|pressures?|humid(?:ity)?",
 }
+_DEGREES = re.compile(
+    r"(c)elsius|(k)elvin|(f)ahrenheit"
+    r"|(?:^|[(\[_ °º/]|deg(?:rees)?|temp(?:erature)?)([ckf])[)\]]?$",
+    re.IGNORECASE,
+)
 _BRACKET = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -149,6 +154,17 @@ def condition(header: str) -> Condition | None:
         if any(re.fullmatch(names, word) for word in words):
             return kind
     return None
+
+
+def degrees(header: str) -> str | None:
+    """Return "C", "K" or "F" if a temperature's header names its unit."""
+    named = _DEGREES.search(header.strip())
+    return "".join(named.groups("")).upper() if named else None
+
+
+def unit_after_number(unit: str) -> str:
+    """Return a unit as it reads after a number: "thousands of km" is "thousand km"."""
+    return re.sub(r"^(hundred|thousand|million)s of", r"\1", unit)
 
 
 def is_unit(text: str) -> bool:

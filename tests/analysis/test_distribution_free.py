@@ -7,14 +7,14 @@ from scipy import stats
 from lifelib import LifeData
 from lifelib.analysis.distribution_free import interval as answer
 from lifelib.analysis.distribution_free import survival_bound
-from lifelib.analysis.findings import Query
+from lifelib.analysis.keys import Kind, Query
 from lifelib.inference.intervals.request import Request
 
 REQUEST = Request(0.95)
 
 
 def interval(data, kind, value, request=REQUEST, age=0.0):
-    return answer(data, Query(kind, value, given=age), request)
+    return answer(data, Query(Kind(kind), value, given=age), request)
 
 
 @pytest.mark.parametrize("t", [0.5, 1, 3.5, 12, 19.5, 20, 25])

@@ -14,6 +14,7 @@ from lifelib.data.schemes import FAILURE_SCHEMES, SCHEMES
 from lifelib.errors import DataError, check_time
 from lifelib.families.weibull.family import WeibullFamily
 from lifelib.inference.covariates import Relations
+from lifelib.inference.fits.protocol import Parameter, Role
 from lifelib.inference.fits.scale_fit import ScaleFit
 from lifelib.inference.intervals import profiles
 from lifelib.inference.intervals.choice import Route
@@ -99,6 +100,12 @@ class OrdinaryFit(ScaleFit):
     def law(self) -> Exponential:
         """The fitted law, to simulate from; a regression has no single one."""
         return Exponential(super().law.scale, self.location)  # type: ignore[attr-defined]
+
+    @property
+    def parameters(self) -> list[Parameter]:
+        """The known location, and then the scale or the coefficients."""
+        location = Parameter("location", Role.LOCATION, self.location, False)
+        return [location, *(p for p in super().parameters if p.role is not Role.SHAPE)]
 
     @property
     def _origin(self) -> float:

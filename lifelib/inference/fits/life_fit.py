@@ -41,6 +41,8 @@ class LifeFit(Fit):
     survived to that age; times are still its total age.
     """
 
+    _has_band = True
+
     @property
     def _own_methods(self) -> Mapping[str, choice.Route]:
         """The interval methods that the family adds to `choice.GENERAL_METHODS`."""

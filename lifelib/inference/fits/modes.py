@@ -10,6 +10,7 @@ from lifelib.data.levels import remade
 from lifelib.data.lifedata import LifeData
 from lifelib.errors import DataError, several
 from lifelib.inference.fits.life_fit import LifeFit
+from lifelib.inference.fits.protocol import Parameter
 from lifelib.inference.regression import Regression
 from lifelib.results import number
 from lifelib.simulation.laws import Law
@@ -52,6 +53,16 @@ class SystemFit(LifeFit):
     modes: Mapping[Hashable, LifeFit]
     without: tuple[Hashable, ...] = ()
 
+    _limitation = (
+        "each failure mode has a model of its own; ask the fit of one mode, which is "
+        "fit.modes[label]"
+    )
+
+    @property
+    def parameters(self) -> list[Parameter]:
+        """An empty list, since the parameters belong to the `modes`."""
+        return []
+
     @property
     def _regressions(self) -> list[Regression]:
         return [part for fit in self.modes.values() for part in fit._regressions]
@@ -71,10 +82,10 @@ class SystemFit(LifeFit):
         )
         return LifeFit.plot(replace(self, data=data), ax, band)
 
-    def _parameters(self) -> dict[str, str]:
+    def _parameter_lines(self) -> dict[str, str]:
         lines = {}
         for mode, fit in self.modes.items():
-            values = ", ".join(f"{k} {v}" for k, v in fit._parameters().items())
+            values = ", ".join(f"{k} {v}" for k, v in fit._parameter_lines().items())
             lines[f"mode {mode}"] = f"{values} ({number(fit.data.r)} failed)"
         lines |= {f"mode {mode}": "taken to be cured" for mode in self.without}
         family = self._regressions[0].family.name
@@ -82,9 +93,15 @@ class SystemFit(LifeFit):
 
 
 def fit_system(
-    fit: Callable[[LifeData], LifeFit], data: LifeData, without: Any, known_shape: bool
+    fit: Callable[[Hashable, LifeData], LifeFit],
+    data: LifeData,
+    without: Any,
+    known_shape: bool,
 ) -> SystemFit:
-    """Fit each failure mode but those named by `without`, and combine them."""
+    """Fit each failure mode but those named by `without`, and combine them.
+
+    `fit` takes a mode's label and its data.
+    """
     if not (parts := data.by_mode()):
         raise DataError("no failure is labelled with a mode; read the file with mode=")
     cured = tuple(several(without))
@@ -98,7 +115,7 @@ def fit_system(
         try:
             if not known_shape and parts[mode].r < _FEWEST_FOR_A_MODE:
                 raise DataError("one failure cannot settle a shape and a scale")
-            fits[mode] = fit(parts[mode])
+            fits[mode] = fit(mode, parts[mode])
         except DataError as error:
             raise DataError(
                 f"mode {mode} cannot be fitted: {error}. Give it the label of a "

@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from lifelib.data import requirements
+from lifelib.data.lifedata import LifeData
 from lifelib.errors import DataError, choose
 from lifelib.inference.covariates import At
 from lifelib.inference.fits.life_fit import LifeFit
 from lifelib.inference.fits.modes import SystemFit, fit_system
+from lifelib.inference.fits.protocol import Parameter, Role, UnsupportedError
 from lifelib.inference.intervals import profiles
 from lifelib.inference.intervals.estimand import REAL
 from lifelib.inference.intervals.request import Method, Request, Side
@@ -182,7 +184,10 @@ class ScaleFit(LifeFit):
         (True, True)
         """
         data = one_sample(data, covariates=True)
-        fit = partial(cls.fit, shape=shape, relations=relations)
+
+        def fit(_: Hashable, sample: LifeData) -> ScaleFit:
+            return cls.fit(sample, shape, relations)
+
         return fit_system(fit, data, without, known_shape=shape is not None)
 
     @classmethod
@@ -210,6 +215,19 @@ class ScaleFit(LifeFit):
         values = model.basis @ model.best.coef[:, 0]
         values[0] += self.family.log_scale(model.best.slope)[0]
         return pd.Series(values, ["intercept", *names], name="coefficient")
+
+    @property
+    def parameters(self) -> list[Parameter]:
+        """The ``name``, ``role`` and ``value`` of each parameter, estimated or known."""
+        shape = Parameter("shape", Role.SHAPE, self.shape, not self.known_shape)
+        (name, intercept), *effects = self.coef.items()
+        if not effects:
+            return [shape, Parameter("scale", Role.SCALE, self.scale)]
+        return [
+            shape,
+            Parameter(name, Role.INTERCEPT, intercept),
+            *(Parameter(term, Role.COEFFICIENT, value) for term, value in effects),
+        ]
 
     @property
     def covariance(self) -> pd.DataFrame:
@@ -287,7 +305,10 @@ class ScaleFit(LifeFit):
             estimand = of_quantity(what + where, Quantity(a, family.offset("scale")))
         elif parameter == "shape":
             if self.known_shape:
-                raise ValueError("the shape was given, so it has no interval")
+                raise UnsupportedError(
+                    "the shape was given, so it has no interval; to estimate it, call "
+                    "fit without a shape"
+                )
             estimand = of_quantity(
                 what, Quantity(0 * a), transform=lambda v: family.shape(np.exp(v))
             )
@@ -324,7 +345,10 @@ class ScaleFit(LifeFit):
         10
         """
         if self.data.covariates is None:
-            raise DataError("an acceleration factor needs a fit with covariates")
+            raise DataError(
+                "an acceleration factor needs a fit with covariates; read the data "
+                "with covariates="
+            )
         (use, here), (test, there) = map(self._regression.covariates.point, (at, over))
         if (use == test).all():
             raise ValueError(
@@ -354,24 +378,6 @@ class ScaleFit(LifeFit):
         run = Calibration("auto", replications, seed)
         return goodness_of_fit(self._regression, run)
 
-    def to_frame(self, confidence: float = 0.95, **options: Any) -> pd.DataFrame:
-        """Tabulate each estimated parameter; `options` are those of `interval`.
-
-        Examples
-        --------
-        >>> from lifelib import weibull
-        >>> weibull.fit([12, 31, 45, 80, 152]).to_frame(method="LI").round(1)
-               estimate   low   high method
-        shape       1.3   0.6    2.4     LI
-        scale      69.9  28.7  162.5     LI
-        """
-        names = list(self.coef.index) if len(self.coef) > 1 else ["scale"]
-        names = names if self.known_shape else ["shape", *names]
-        found = [self.interval(name, confidence, **options) for name in names]
-        columns = ["estimate", "low", "high", "method"]
-        rows = [[getattr(interval, key) for key in columns] for interval in found]
-        return pd.DataFrame(rows, names, columns)
-
     def _covariance(self, inverse: Array) -> pd.DataFrame:
         model, family = self._regression.model, self.family
         jacobian, slope = np.zeros(inverse.shape[:2]), model.best.slope
@@ -381,7 +387,7 @@ class ScaleFit(LifeFit):
         labels = [*self.coef.index, "shape"]
         return pd.DataFrame(jacobian @ inverse[..., 0] @ jacobian.T, labels, labels)
 
-    def _parameters(self) -> dict[str, str]:
+    def _parameter_lines(self) -> dict[str, str]:
         lines = {"shape": number(self.shape) + (" (known)" if self.known_shape else "")}
         if len(self.coef) == 1:
             return lines | {"scale": number(self.scale)}

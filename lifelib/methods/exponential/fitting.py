@@ -19,8 +19,9 @@ from lifelib.families.exponential import quantiles
 from lifelib.families.exponential.estimation import first_and_exposure, require_exposure
 from lifelib.families.exponential.ordinary import OrdinaryFit, after_first_failure
 from lifelib.inference import budgets
-from lifelib.inference.covariates import Relations
+from lifelib.inference.covariates import At, Relations
 from lifelib.inference.fits.fit import Fit
+from lifelib.inference.fits.protocol import Parameter, Role
 from lifelib.inference.intervals.request import Method, Request, Side, method_label
 from lifelib.results import Interval, TestResult
 from lifelib.samples import Sample, one_sample
@@ -43,6 +44,9 @@ _REFERENCES = {
 @dataclass(frozen=True, repr=False)
 class ExponentialFit(Fit):
     """A fitted two-parameter exponential model, as `fit` returns it.
+
+    Intervals for survival, forecasts, and answers `at` covariates or `given` an age need
+    a known location, so this fit refuses them. `OrdinaryFit` has them all.
 
     Attributes
     ----------
@@ -67,13 +71,27 @@ class ExponentialFit(Fit):
     location: float
     scale: float
 
+    _limitation = (
+        "its location is estimated; fit with a known one, as in "
+        "exponential.fit(data, location=0)"
+    )
+
+    @property
+    def parameters(self) -> list[Parameter]:
+        """The location, which has no interval, and the scale."""
+        return [
+            Parameter("location", Role.LOCATION, self.location, has_interval=False),
+            Parameter("scale", Role.SCALE, self.scale),
+        ]
+
     @property
     def law(self) -> Exponential:
         """The fitted law, to simulate from."""
         return Exponential(self.scale, self.location)
 
-    def mean(self) -> float:
+    def mean(self, *, at: At = None, given: float = 0.0) -> float:
         """Return the mean life, which is the location and the scale together."""
+        self._refuse_conditions(at, given)
         return self.location + self.scale
 
     def interval(
@@ -166,6 +184,8 @@ class ExponentialFit(Fit):
         confidence: float = 0.95,
         method: Method = "auto",
         *,
+        at: At = None,
+        given: float = 0.0,
         side: Side = "both",
         replications: int = REPLICATIONS,
         seed: int = SEED,
@@ -193,6 +213,7 @@ class ExponentialFit(Fit):
           reference  exact law of the pivot
           censoring  failure
         """
+        self._refuse_conditions(at, given)
         hazard = -np.log1p(-check_probability("p", p))
         request = Request(confidence, side, replications, seed)
         return self._life(f"the exponential {p:g} quantile", hazard, method, request)
@@ -202,6 +223,8 @@ class ExponentialFit(Fit):
         confidence: float = 0.95,
         method: Method = "auto",
         *,
+        at: At = None,
+        given: float = 0.0,
         side: Side = "both",
         replications: int = REPLICATIONS,
         seed: int = SEED,
@@ -214,6 +237,7 @@ class ExponentialFit(Fit):
         >>> fitted.mean() in fitted.mean_interval()
         True
         """
+        self._refuse_conditions(at, given)
         request = Request(confidence, side, replications, seed)
         return self._life("the mean life", 1.0, method, request)
 

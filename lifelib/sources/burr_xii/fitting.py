@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from lifelib.data.lifedata import LifeData
 from lifelib.data.requirements import (
     named,
     require_failures,
@@ -14,35 +13,24 @@ from lifelib.data.requirements import (
     require_spread,
 )
 from lifelib.data.schemes import FAILURE_SCHEMES
-from lifelib.errors import DataError
+from lifelib.errors import DataError, choose
 from lifelib.inference.fits.fit import Fit
+from lifelib.inference.fits.protocol import Parameter, Role
+from lifelib.inference.intervals.request import Method, Side
 from lifelib.inference.significance.calibration import Calibration
 from lifelib.inference.significance.goodness import goodness_of_law
 from lifelib.numerics import Array, newton
-from lifelib.results import Record, TestResult, number
+from lifelib.results import Interval, Record, TestResult, number
 from lifelib.samples import Sample, one_sample
 from lifelib.simulation.batch import Batch, total
 from lifelib.simulation.laws import Burr
 from lifelib.simulation.plans import Plan, Progressive
-from lifelib.simulation.streams import SEED
-
-_TINY = -40.0  # below this power, log(1 + exp(power)) is exp(power) to the last bit
-
-
-def exponential_times(power: Array) -> tuple[Array, Array]:
-    """Return ``log(1 + exp(power)) * exp(lift)``, and each replication's `lift`.
-
-    With ``power = c * log(t)`` these times are exponential. The lift is 0 unless all of
-    them would be so small that they might underflow.
-    """
-    lift = np.maximum(_TINY - power.max(axis=0), 0)
-    lifted = power + lift
-    return np.maximum(lifted, 0) + np.log1p(np.exp(-np.abs(lifted))), lift
-
-
-def time_unit(data: LifeData) -> str:
-    """Name the unit that a result is tied to."""
-    return data.unit or "as given"
+from lifelib.simulation.streams import REPLICATIONS, SEED
+from lifelib.sources.burr_xii.spacings import (
+    exponential_times,
+    shape_interval,
+    time_unit,
+)
 
 
 def _estimates(batch: Batch) -> tuple[Array, Array, Array]:
@@ -87,6 +75,9 @@ def _fitted_law(batch: Batch) -> Burr:
 class BurrFit(Fit):
     """A fitted Burr XII model, as `fit` returns it.
 
+    It estimates quantiles and survival, and has an interval for c. It refuses the other
+    questions that a `lifelib.ScaleFit` answers.
+
     Attributes
     ----------
     c, k : float
@@ -109,10 +100,47 @@ class BurrFit(Fit):
     c: float
     k: float
 
+    _limitation = (
+        "the Burr XII model is implemented only for quantiles, survival and exact "
+        "inference on c; fit a family with a scale, as in loglogistic.fit(data)"
+    )
+
+    @property
+    def parameters(self) -> list[Parameter]:
+        """The shapes c and k, of which only c has an interval."""
+        return [
+            Parameter("c", Role.SHAPE, self.c),
+            Parameter("k", Role.SHAPE, self.k, has_interval=False),
+        ]
+
     @property
     def law(self) -> Burr:
         """The fitted law, to simulate from."""
         return Burr(self.c, self.k)
+
+    def interval(
+        self,
+        parameter: str = "c",
+        confidence: float = 0.95,
+        method: Method = "auto",
+        *,
+        side: Side = "both",
+        replications: int = REPLICATIONS,
+        seed: int = SEED,
+    ) -> Interval:
+        """Compute the exact interval for c, as `shape_interval` does with ``j="all"``.
+
+        Nothing is simulated, so `replications` and `seed` have no effect.
+
+        Examples
+        --------
+        >>> from lifelib import burr, datasets
+        >>> 1 in burr.fit(datasets.load("burr-example")).interval("c")
+        True
+        """
+        choose("parameter", parameter, ["c"])
+        choose("method", method, ["auto", "exact"])
+        return shape_interval(self.data, "all", confidence, side=side)
 
     def goodness_of_fit(
         self, *, replications: int = 5000, seed: int = SEED

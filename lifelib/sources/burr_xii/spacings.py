@@ -29,7 +29,24 @@ from lifelib.samples import Sample, one_sample
 from lifelib.simulation.batch import Batch
 from lifelib.simulation.laws import Burr
 from lifelib.simulation.streams import REPLICATIONS, SEED
-from lifelib.sources.burr_xii.fitting import exponential_times, time_unit
+
+_TINY = -40.0  # below this power, log(1 + exp(power)) is exp(power) to the last bit
+
+
+def exponential_times(power: Array) -> tuple[Array, Array]:
+    """Return ``log(1 + exp(power)) * exp(lift)``, and each replication's `lift`.
+
+    With ``power = c * log(t)`` these times are exponential. The lift is 0 unless all of
+    them would be so small that they might underflow.
+    """
+    lift = np.maximum(_TINY - power.max(axis=0), 0)
+    lifted = power + lift
+    return np.maximum(lifted, 0) + np.log1p(np.exp(-np.abs(lifted))), lift
+
+
+def time_unit(data: LifeData) -> str:
+    """Name the unit that a result is tied to."""
+    return data.unit or "as given"
 
 
 def _in_order(batch: Batch) -> Batch:
