@@ -233,7 +233,8 @@ class RemovalFit(Record):
 
     Examples
     --------
-    >>> fit_removals(LifeData.progressive([1, 2, 3], removals=[1, 0, 3])).p
+    >>> from lifelib import LifeData, burr
+    >>> burr.fit_removals(LifeData.progressive([1, 2, 3], removals=[1, 0, 3])).p
     0.142857...
     """
 
@@ -276,7 +277,8 @@ def fit_removals(data: Sample) -> RemovalFit:
 
     Examples
     --------
-    >>> fit_removals(LifeData.progressive([12, 30, 47, 80], removals=[1, 0, 2, 3]))
+    >>> from lifelib import LifeData, burr
+    >>> burr.fit_removals(LifeData.progressive([12, 30, 47, 80], removals=[1, 0, 2, 3]))
     Fit of the removals
       binomial p               0.1875
       binomial log-likelihood  -3.63

@@ -1,3 +1,5 @@
+"""An analysis from end to end: its results, its JSON and its labels."""
+
 import json
 import re
 
@@ -22,6 +24,7 @@ def grouped(*samples, failed=None):
     return LifeData(np.concatenate(samples), failed, group=labels)
 
 
+@pytest.mark.slow
 def test_results_are_those_of_the_single_calls():
     data = datasets.load("cable-insulation")
     found, fit = lifelib.analyze(data, **QUICK), weibull.fit(data.split()["II"])
@@ -32,6 +35,7 @@ def test_results_are_those_of_the_single_calls():
     }
 
 
+@pytest.mark.slow
 def test_unequal_shapes_choose_the_test_that_allows_for_them():
     data = grouped(RNG.weibull(0.7, 15), RNG.weibull(8, 15))
     found = lifelib.analyze(data, **NO_SIMULATED_LIMITS)
@@ -58,6 +62,7 @@ def test_the_pairs_say_which_scales_differ():
     )
 
 
+@pytest.mark.slow
 def test_a_group_without_failures_is_bounded_and_compared():
     data = grouped(
         [3, 5, 9, 14], [20, 20], [4, 8, 9, 30], failed=[1] * 4 + [0] * 2 + [1] * 4
@@ -87,6 +92,7 @@ def test_failures_with_no_fit_at_all_are_refused():
 
 
 @pytest.mark.parametrize("levels", [3, 24])
+@pytest.mark.slow
 def test_covariates_give_a_regression_and_its_figures(levels):
     stress = np.resize(np.linspace(1, 2, levels), 24)
     data = LifeData(
@@ -104,6 +110,7 @@ def test_covariates_give_a_regression_and_its_figures(levels):
 
 
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.slow
 def test_every_model_gives_strict_json_and_figures(model):
     found = lifelib.analyze(datasets.load("components"), model, **QUICK)
     stored = json.loads(json.dumps(found.to_dict(), allow_nan=False))
@@ -141,6 +148,7 @@ def test_labels_stay_text():
     assert "<b>A</b>" in fig.axes[0].get_yticklabels()[0].get_text()
 
 
+@pytest.mark.slow
 def test_labels_that_differ_in_letter_case_alone_stay_apart(tmp_path):
     times = [12, 31, 45, 52, 66, 71, 80, 88, 95, 110]
     modes = LifeData(times, mode=list("aAaAAaAaaA"))

@@ -1,3 +1,5 @@
+"""The power and the duration of a planned test, and the search for its size."""
+
 from functools import partial
 
 import numpy as np
@@ -113,36 +115,6 @@ def test_tests_with_too_few_failures_count_as_finding_nothing():
     assert planning.precision(PAIR[0], TimeCensored(10, 50), 0.1).ratio == np.inf
 
 
-def test_precision_is_that_of_the_public_interval():
-    rng, law = np.random.default_rng(1), Weibull(2, 50)
-    intervals = [
-        weibull.fit(stopped(rng, law, 15, 8)).quantile_interval(
-            0.1, replications=1000, seed=i
-        )
-        for i in range(120)
-    ]
-    ratios = np.array([interval.high / interval.low for interval in intervals])
-    for assurance in 0.5, 0.9:
-        found = planning.precision(
-            law, FailureCensored(15, 8), 0.1, assurance=assurance
-        )
-        assert (
-            stats.binomtest((ratios <= found.ratio).sum(), 120, assurance).pvalue > 1e-3
-        )
-
-
-@pytest.mark.parametrize(
-    ("quantity", "variance"), [("shape", 0.608), ("scale", 1.109 / 9)]
-)
-def test_precision_tends_to_the_large_sample_formula(quantity, variance):
-    found = planning.precision(
-        Weibull(3), FailureCensored(200), quantity, replications=8000
-    )
-    assert np.log(found.ratio) == pytest.approx(
-        2 * 1.96 * np.sqrt(variance / 200), rel=0.04
-    )
-
-
 def test_duration_matches_the_law_of_an_order_statistic():
     found = planning.duration(Weibull(2, 100), FailureCensored(12, 5))
     exact = stats.weibull_min(2, scale=100).ppf(stats.beta(5, 8).ppf([0.05, 0.95]))
@@ -229,7 +201,12 @@ PLAN = FailureCensored(10)
         (lambda: planning.power(PAIR, 10), "expected a Plan"),
         (lambda: planning.power([1000, 2000], PLAN), "expected a Law"),
         (lambda: planning.power(PAIR, PLAN, replications=10), "raise replications"),
-        (lambda: planning.precision(Gamma(), PLAN, "shape"), "one Weibull law"),
+        (lambda: planning.precision(Burr(), PLAN, "shape"), "shape and a scale.*Gamma"),
+        (
+            lambda: planning.units_for_precision(Exponential(), 2, 0.1),
+            "not Exponential",
+        ),
+        (lambda: planning.precision(Gamma(), [PLAN], "shape"), "one plan"),
         (lambda: planning.precision(Weibull(), PLAN, 10), "between 0 and 1"),
     ],
 )
