@@ -6,6 +6,7 @@ them is expected to outlive. Section 6.5 applies the intervals to two sets of da
 """
 
 from functools import partial
+from typing import Literal
 
 import numpy as np
 from scipy import stats
@@ -35,7 +36,7 @@ __all__ = ["LAW", "Studies", "time_limit"]
 LAW = Exponential(scale=0.5, location=1.0)
 
 #: The squared critical value of each 95% interval, as section 6.5 rounds it.
-_CRITICAL_SQUARES = {
+_CRITICAL_SQUARES: dict[Literal["LI", "CI", "BI", "DI", "SI"], float] = {
     "LI": 3.841,
     "CI": 3.841,
     "BI": 1.96**2,
@@ -82,7 +83,7 @@ class Studies(recipe.Studies):
         limit = time_limit(censoring)
         plan = TimeCensored(n, limit) if censoring else FailureCensored(n)
         limits = partial(exponential.scale_limits, confidence=1 - alpha, limit=limit)
-        return coverage(limits, Design(LAW, plan), LAW.scale, **self.settings)
+        return coverage(limits, Design(LAW, plan), float(LAW.scale), **self.settings)
 
     def _value(self, cell: Cell) -> Estimate | None:
         results = self.intervals(cell.n, cell.censoring, cell.alpha)
