@@ -52,3 +52,21 @@ def test_the_text_explains_its_marks():
 def test_impossible_rows_are_refused(r):
     with pytest.raises(ValueError, match=r"r must be from 2 to 10.*such as r=6"):
         new_row("1", r)
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize(
+    ("edits", "units", "failures"),
+    [
+        ({"0.07619, 0.16501": "2.5, 0.9"}, 10, 8),
+        ({"0.07619,": "0.07619, 3.0, 0.001,", "[2, 0,": "[2, 0, 1, 0,"}, 13, 10),
+    ],
+)
+def test_the_chapter_follows_edited_data(run_edited, edits, units, failures):
+    found = run_edited("burr_shape", edits)
+    assert not found["is_as_printed"]
+    assert (found["example"].n, found["example"].r) == (units, failures)
+    z, j = found["z"], found["split"]
+    assert found["test"].statistic == pytest.approx(z[j:].mean() / z[:j].mean())
+    assert found["test"].statistic != pytest.approx(1.0736, abs=0.01)  # as printed
+    assert found["z_true"].shape[1] == failures

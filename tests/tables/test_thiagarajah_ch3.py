@@ -138,3 +138,18 @@ def test_extreme_rows_have_values(table, row):
 def test_impossible_rows_are_refused(table, row, message):
     with pytest.raises(ValueError, match=message):
         new_row(table, **row)
+
+
+@pytest.mark.thorough
+def test_the_chapter_follows_edited_data(run_edited):
+    edits = {"3.03, 5.53,": "90.0, 45.0,", "3.19, 4.26,": "3.19,"}
+    found = run_edited("gamma_homogeneity", edits)
+    first, second = found["first"], found["second"]
+    assert not found["is_as_printed"]
+    assert (first.max(), second.size) == (90, 9)
+    assert found["score_test"].statistic == pytest.approx(
+        cl([first[None], second[None]])[0], rel=1e-4
+    )
+    assert found["result"].statistic == pytest.approx(found["observed"])
+    assert found["ratio"].estimate == pytest.approx(first.mean() / second.mean())
+    assert found["low"] < first.mean() / second.mean() < found["high"]
