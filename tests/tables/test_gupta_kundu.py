@@ -80,3 +80,13 @@ def test_the_shape_one_has_limits_but_no_sample_size():
         new_row("3", 1)
     with pytest.raises(ValueError, match="shape must be from"):
         new_row("6", 0)
+
+
+@pytest.mark.thorough
+def test_the_chapter_follows_edited_data(run_edited):
+    edits = {"17.88, 28.92,": "70.0, 8.5,", "128.04, 173.40]": "128.04]"}
+    found = run_edited("weibull_or_generalized_exponential", edits)
+    assert not found["is_as_printed"]
+    assert found["size"][1] == found["bearings"].n == 22
+    assert found["result"].statistic == pytest.approx(found["observed"], abs=0.02)
+    assert (found["winner"], found["result"].choice) == ("Weibull", "weibull")
