@@ -10,13 +10,13 @@ from sphinx import addnodes
 
 from lifelib import families
 from lifelib.analysis.findings import Findings
-from lifelib.compendium import outputs, provenance, yours
+from lifelib.compendium import contents, outputs, provenance, yours
 from lifelib.compendium.chapters import notebook_paths
 from lifelib.compendium.site import REPOSITORY_VARIABLE
 from lifelib.data import datasets
 from lifelib.data.lifedata import LifeData
 from lifelib.display import interactive
-from lifelib.ledger import audit, contents
+from lifelib.ledger import audit
 from lifelib.results import Record
 
 

@@ -1,6 +1,5 @@
 """The ledger's tables as HTML. Every verdict has a sign as well as a colour."""
 
-import re
 from collections.abc import Sequence
 from html import escape
 
@@ -98,13 +97,6 @@ def comparison(
         f"{''.join(map(_html, layout.grids(entries, split)))}{footer}</details>"
     )
     return Output(f"{table_name(table)}. {title} ({counted})", html)
-
-
-def title_in(html: str, source: str, table: str) -> str:
-    """Return the title that `comparison` gave to a table, from its chapter's outputs."""
-    if found := re.search(f'id="{anchor(source, table)}".*?</b> (.*?) <small>', html):
-        return found[1]
-    raise ValueError(f"{source}: its chapter does not show table {table}")
 
 
 def counts(rows: pd.DataFrame, by: str | list[str]) -> pd.DataFrame:

@@ -5,11 +5,14 @@ from pkgutil import resolve_name
 
 import pytest
 
+from lifelib.compendium import contents
 from lifelib.compendium.chapters import NOTEBOOKS
-from lifelib.ledger import collect, contents, printed
+from lifelib.ledger import collect, printed, views
+
+WITH_SECTIONS = [name for name in printed.SOURCES if contents.parts()[name].sections]
 
 
-@pytest.mark.parametrize("source", printed.SOURCES)
+@pytest.mark.parametrize("source", WITH_SECTIONS)
 def test_every_table_and_example_stands_in_one_section_with_a_function(source):
     part = contents.parts()[source]
     tables = [table for section in part.sections for table in section.tables]
@@ -21,6 +24,15 @@ def test_every_table_and_example_stands_in_one_section_with_a_function(source):
         names = printed.transcription(source, "examples")["example"]
         assert sorted(examples) == sorted(set(names))
     assert all(s.functions for s in part.sections if s.tables or s.examples)
+
+
+def test_a_source_without_an_entry_still_has_all_its_tables(monkeypatch):
+    monkeypatch.delitem(printed.CONTENTS, "burr_xii")
+    monkeypatch.setattr(contents, "parts", contents.parts.__wrapped__)  # uncached
+    index = contents.index(NOTEBOOKS)
+    for table in "1", "2", "examples":
+        assert index.count(f'burr_shape.html#{views.anchor("burr_xii", table)}"') == 1
+    assert "Tables 1 and 2, and the numbers" in contents.subtitle("burr_shape")
 
 
 def test_the_functions_exist():
