@@ -68,6 +68,9 @@ def test_a_build_keeps_the_users_files_and_the_next_reuses_it(
     tmp_path, output, monkeypatch
 ):
     root = tiny_book(tmp_path / "b", "seed * 1111")
+    (root / "book/other.md").write_text("# Other\n")
+    with (root / "_toc.yml").open("a") as toc:
+        toc.write("- file: book/other\n")
     html = site.build(output, [("seed", "7")], root=root)
     assert "7777" in (html / "notebooks/tiny.html").read_text()
     assert not (html / "old.html").exists()
@@ -80,7 +83,7 @@ def test_a_build_keeps_the_users_files_and_the_next_reuses_it(
     page = (html / "notebooks/tiny.html").read_text()
     assert "7777" in page
     assert "<h1>Minute" in page
-    assert "Tiny" not in (html / "book/intro.html").read_text()  # in its sidebar
+    assert "Tiny" not in (html / "book/other.html").read_text()  # in its sidebar
     assert (html / "CNAME").read_text() == "mine"
 
 
