@@ -79,6 +79,8 @@ class TestResult(Record):
         The censoring scheme of the data.
     replications : int
         Simulated null samples behind the p-value; 0 if none were needed.
+    note : str
+        What the p-value allows for, if the data leave their test's plan in doubt.
 
     References
     ----------
@@ -104,6 +106,7 @@ class TestResult(Record):
     hypothesis: str
     scheme: str
     replications: int = 0
+    note: str = ""
 
     @property
     def pvalue_se(self) -> float:
@@ -123,6 +126,7 @@ class TestResult(Record):
             "p-value": pvalue,
             "reference": self.reference,
             "censoring": self.scheme,
+            **({"note": self.note} if self.note else {}),
         }
 
 
@@ -153,6 +157,8 @@ class Interval(Record):
         The standard errors of `low` and `high` over seeds; zeros if nothing was simulated.
     predicts : bool
         Whether it is a prediction interval, for a count that is yet to come.
+    note : str
+        What the limits allow for, if the data leave their test's plan in doubt.
 
     References
     ----------
@@ -177,6 +183,7 @@ class Interval(Record):
     side: str = "both"
     simulation_error: tuple[float, float] = (0.0, 0.0)
     predicts: bool = False
+    note: str = ""
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.low, self.high))
@@ -196,4 +203,5 @@ class Interval(Record):
             "method": self.method,
             "reference": self.reference,
             "censoring": self.scheme,
+            **({"note": self.note} if self.note else {}),
         }

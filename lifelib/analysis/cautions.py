@@ -102,6 +102,13 @@ def _limits_of_the_data(group: GroupFindings, found: Findings) -> Remarks:
             f"else --low and --high. If the times were rounded, give --rounded {step}."
         )
         yield CautionKind.TIES, text
+    if any(interval.note for interval in group.leading.intervals.values()):
+        text = (
+            "The test ended soon after its last failure, so the data do not show whether "
+            "that failure or the clock stopped it. The limits allow for both. State the "
+            "plan with --scheme failure or --scheme time, which may narrow them."
+        )
+        yield CautionKind.STOP, text
     if found.free_shape and data.r < thresholds.FEWEST_FOR_SHAPE:
         count = {0: "A test without failures", 1: "One failure"}.get(data.r)
         text = (

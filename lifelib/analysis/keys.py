@@ -23,6 +23,7 @@ class CautionKind(StrEnum):
     FIT = "fit"
     NEXT_STEP = "next-step"
     TIES = "ties"
+    STOP = "stop"
     SHAPE = "shape"
     EXTRAPOLATION = "extrapolation"
     POOLED = "pooled"

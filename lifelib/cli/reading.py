@@ -30,7 +30,7 @@ _READING = {
     "encoding": ("NAME", "such as cp1250"),
     "separator": ("MARK", "one character, or tab, space or none"),
     "decimal": ("MARK", "the decimal mark, a point or a comma"),
-    "scheme": ("KIND", "complete, failure, progressive, time or multiple"),
+    "scheme": ("KIND", "how the test stopped: failure, time, progressive or multiple"),
 }
 _REPEATED = {"time", "event", "group", "covariates", "where"}
 

@@ -36,7 +36,10 @@ def remade(
         changes |= {name: np.maximum(clock(columns[name]), 0) for name in ages}
     if data.right_censored and not {"time", "low"} & set(changes):
         columns["limit"] = data.limit if data.time.min() else None
-    return LifeData(**columns | changes, unit=data.unit)
+    part = LifeData(**columns | changes, unit=data.unit)
+    # Rows that lack the last failure do not show how the test stopped.
+    last_failure = data.failed & (data.time == data.time[data.failed].max(initial=0))
+    return part._with_plan_of(data) if last_failure[rows].any() else part
 
 
 def cells_of(table: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from lifelib.data import censoring, columns, schemes
+from lifelib.data import censoring, columns, schemes, stops
 from lifelib.data.provenance import Provenance
 from lifelib.errors import DataError, check_positive, choose, warn
 from lifelib.results import Record
@@ -33,9 +33,13 @@ class LifeData(Record):
     covariates : DataFrame or mapping, optional
         Columns for a regression: numbers, or text for a factor.
     scheme : {"complete", "failure", "progressive", "time", "multiple"}, optional
-        How each group or covariate level was censored. By default it is the first of
-        these that can have given the data. Data with a `low` or an `entry` of their own
-        have the scheme ``"interval"`` or ``"late entry"``.
+        The plan by which each group or covariate level was censored. ``"failure"`` and
+        ``"time"`` allow for units that were withdrawn earlier, and ``"failure"`` for
+        survivors that were logged after the last failure. By default the scheme is the
+        first of these that fits the data exactly, and ``"failure"`` if they end exactly
+        at a failure. If they end soon after one, calibrated results allow for both
+        plans; see `stop_is_doubtful`. Data with a `low` or an `entry` of their own have
+        the scheme ``"interval"`` or ``"late entry"``.
     limit : float, optional
         When a time-censored test ended; needed only if no unit survived.
     unit : str, optional
@@ -68,7 +72,7 @@ class LifeData(Record):
     Raises
     ------
     DataError
-        If a value is missing or impossible, or the stated scheme does not fit.
+        If a value is missing or impossible, or the data contradict the stated scheme.
 
     References
     ----------
@@ -114,6 +118,7 @@ class LifeData(Record):
         self.provenance = Provenance(remarks=self.reading)
         self._stated_limit = limit
         self._stated_scheme = None
+        self._plan_is_known = scheme is not None or limit is not None
         self._keep(self.count > 0)
         if not self.time.size:
             raise DataError("the data hold no units")
@@ -121,8 +126,9 @@ class LifeData(Record):
             self._check_limit(limit)
             scheme = scheme or ("time" if self.right_censored else None)
         if scheme is not None:
-            self._stated_scheme = scheme = choose("scheme", scheme, schemes.PATTERNS)
-            if not self._fits(scheme):
+            scheme = choose("scheme", scheme, schemes.PATTERNS)
+            self._stated_scheme = self._under_plan(scheme)
+            if self._stated_scheme is None:
                 raise DataError(
                     f"scheme={scheme!r} means that {schemes.PATTERNS[scheme]}, "
                     "which is not so here; leave it out to have it inferred"
@@ -217,7 +223,41 @@ class LifeData(Record):
     @cached_property
     def scheme(self) -> str:
         """The censoring scheme, as stated or inferred."""
-        return self._stated_scheme or next(filter(self._fits, schemes.PATTERNS))
+        if self._stated_scheme:
+            return self._stated_scheme
+        scheme = next(filter(self._fits, schemes.PATTERNS))
+        if scheme == "multiple" and self._may_infer_a_stop:
+            rows = self.time, self.failed
+            if any(
+                stops.ends_at_failures(*rows, c, lag=0) for c in self._stopping_units()
+            ):
+                return "failure"
+        return scheme
+
+    @cached_property
+    def stop_is_doubtful(self) -> bool:
+        """Whether the test may have stopped either at its last failure or at a set time.
+
+        That is so if no `scheme` was stated, there are fewer than 60 failures, and the
+        test ended within 10% after the last one at a time that is not round. Calibrated
+        intervals then take the wider limits of the two plans, and tests the larger
+        p-value.
+
+        Examples
+        --------
+        >>> from lifelib import LifeData
+        >>> rows = [412, 608, 1120, 1121], [1, 1, 1, 0], [1, 1, 1, 7]
+        >>> LifeData(*rows).stop_is_doubtful
+        True
+        >>> LifeData(*rows, scheme="time").stop_is_doubtful
+        False
+        """
+        if self.scheme not in ("time", "multiple") or not self._may_infer_a_stop:
+            return False
+        if self.covariates is not None and self.limit == self.time[self.failed].max():
+            return False  # the levels were stopped together, at that failure
+        rows = self.time, self.failed, self.count
+        return any(stops.is_doubtful(*rows, cell) for cell in self._stopping_units())
 
     @property
     def limit(self) -> float | None:
@@ -276,10 +316,18 @@ class LifeData(Record):
         """
         parts: dict[Hashable, LifeData] = {}
         middle = censoring.time_at_risk(self.low, self.time)
+        last_failure = self.time[self.failed].max(initial=0)
         for mode in () if self.mode is None else pd.unique(self.mode[self.failed]):
             failed = self.failed & (self.mode == mode)
             time, low = np.where(failed, [self.time, self.low], middle)
-            parts[mode] = self._changed(time=time, low=low, failed=failed, mode=None)
+            part = self._changed(time=time, low=low, failed=failed, mode=None)
+            # Only the mode of the last failure can have stopped the test.
+            is_last = failed[self.failed & (self.time == last_failure)].any()
+            if is_last and self.r < min(self.n, stops.MANY_FAILURES):
+                part = part._with_plan_of(self)
+            else:
+                part._plan_is_known = True
+            parts[mode] = part
         return parts
 
     def until(self, time: float) -> "LifeData":
@@ -307,6 +355,7 @@ class LifeData(Record):
         mode = columns.modes(self.mode, failed, self.rows)
         seen = self.entry < end
         part = self._changed(seen, time=stopped, failed=failed, low=low, mode=mode)
+        part._plan_is_known = True
         if part.right_censored and np.isin(part.time[~part.failed], (0, end)).all():
             part._stated_limit, part._stated_scheme = end, "time"
         return part
@@ -321,7 +370,8 @@ class LifeData(Record):
         """
         pooled = self._subset(slice(None))
         pooled.group = None
-        if pooled._stated_scheme and not pooled._fits(pooled._stated_scheme):
+        stated = pooled._stated_scheme
+        if self.group is not None and stated and not pooled._fits(stated):
             pooled._stated_scheme = None
         return pooled
 
@@ -358,10 +408,48 @@ class LifeData(Record):
         part._stated_limit = self.limit
         if self.right_censored:
             part._stated_scheme = "time" if self.limit else self._stated_scheme
+        if part._stated_scheme in ("failure", "progressive") and not part.r:
+            part._stated_scheme = None
         return part
 
+    def _stopped_at_failure(self) -> "LifeData":
+        """Return the same rows, as those of a test that stopped at its last failure."""
+        other = self._changed()
+        other._stated_scheme, other._plan_is_known = "failure", True
+        return other
+
+    def _with_plan_of(self, original: "LifeData") -> "LifeData":
+        """Return these rows, made from `original`, with what is known of its stop."""
+        derived = copy.copy(self)
+        derived._keep(slice(None))
+        derived._plan_is_known = original._plan_is_known
+        has_failure_times = derived.right_censored and derived.r > 0
+        derived.stop_is_doubtful = has_failure_times and original.stop_is_doubtful
+        if original.scheme in ("failure", "progressive"):
+            inferred = next(filter(derived._fits, schemes.PATTERNS))
+            if inferred not in schemes.FAILURE_SCHEMES:
+                derived._stated_scheme = derived._under_plan(original.scheme)
+        return derived
+
+    @property
+    def _may_infer_a_stop(self) -> bool:
+        return not self._plan_is_known and 0 < self.r < stops.MANY_FAILURES
+
+    def _stopping_units(self) -> list[NDArray]:
+        """Label the rows by what may have stopped as one: each cell, or the test."""
+        return [self._cells(), np.zeros(self.time.size, dtype=int)]
+
+    def _under_plan(self, scheme: str) -> str | None:
+        """Return the scheme under a stated plan; None, if the rows contradict it."""
+        if self._fits(scheme):
+            return scheme
+        if self.right_censored and scheme == "time":  # with earlier withdrawals
+            return "multiple"
+        is_at_failures = scheme in ("failure", "progressive")
+        return scheme if self.right_censored and is_at_failures and self.r else None
+
     def _keep(self, rows: Any) -> None:
-        for inferred in ("scheme", "_general_scheme"):
+        for inferred in ("scheme", "stop_is_doubtful", "_general_scheme"):
             self.__dict__.pop(inferred, None)
         for name in _COLUMNS:
             if (column := getattr(self, name)) is not None:

@@ -96,17 +96,47 @@ def require_right_censored(data: LifeData) -> None:
         )
 
 
+def withdrew_early(data: LifeData) -> bool:
+    """Tell whether, in one sample, a unit that ran left before the last failure."""
+    left = data.time[~data.failed & (data.time > 0)]
+    is_early = left < data.time[data.failed].max(initial=0)
+    return data.covariates is None and bool(is_early.any())
+
+
+def is_logged_exactly(data: LifeData) -> bool:
+    """Tell whether the survivors were logged just when the data's scheme removes them."""
+    return data._fits(data.scheme)
+
+
+def doubtful_stops(samples: Sequence[LifeData]) -> list[bool]:
+    """Tell for each of the groups of one test whether it may have stopped at a failure.
+
+    Groups that ended at one moment did not stop at failures of their own. Whether that
+    moment was set or was a failure of one of them hardly affects their comparison.
+    """
+    ends = [data.time.max() for data in samples]
+    return [
+        data.stop_is_doubtful and ends.count(end) == 1
+        for data, end in zip(samples, ends, strict=True)
+    ]
+
+
 def require_scheme(
     groups: Groups, allowed: Sequence[str], method: str, others: Iterable[str]
 ) -> None:
     """Refuse a scheme that `method` was not derived for, and name the `others`."""
     needed = f"{' or '.join(allowed)} {'censoring' if allowed[1:] else 'samples'}"
     for name, data in groups.items():
+        has_withdrawals = data.scheme == "failure" and withdrew_early(data)
         if data.scheme not in allowed:
-            raise DataError(
-                f"{method} needs {needed}, but {name} has "
-                f"{schemes.in_words(data.scheme)}; use {', '.join(others)}"
-            )
+            found = schemes.in_words(data.scheme)
+        elif has_withdrawals and "progressive" not in allowed:
+            found = "units that were withdrawn before the last failure"
+        else:
+            continue
+        raise DataError(
+            f"{method} needs {needed}, but {name} has {found}; use {', '.join(others)}"
+        )
 
 
 def require_common_shape(groups: Groups, known: bool = False) -> None:

@@ -15,7 +15,7 @@ FAILURE_SCHEMES = SCHEMES[:3]
 
 PATTERNS = {
     "complete": "no unit is censored",
-    "failure": "every survivor leaves at the last failure",
+    "failure": "the test stops at the last failure",
     "progressive": "every survivor leaves at a failure",
     "time": "every survivor leaves at one time, with no failure after it",
     "multiple": "units leave at any time",

@@ -1,6 +1,7 @@
 """A family's model of real data, and of simulated tests like theirs."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -92,6 +93,12 @@ class Regression:
     def fitted(self) -> Parameters:
         """The law that was fitted."""
         return self.model.parameters(self.model.best)
+
+    def under(self, experiment: Experiment) -> "Regression":
+        """Return the same fit, as that of another plan with the same data."""
+        other = copy(self)
+        other.experiment = experiment
+        return other
 
     def fitted_design(self) -> Design:
         """Return the data's own test, to be simulated under the law that was fitted."""

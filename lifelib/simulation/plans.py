@@ -44,6 +44,9 @@ class Plan:
     def of(data: LifeData) -> "Plan":
         """Return the plan that one group's data came from, or one like it.
 
+        In a test that stopped at a failure, a survivor that left at another time is
+        taken to leave at the failure before it, or else at the first.
+
         Multiply censored data do not show when a failed unit would have been
         withdrawn, so the limits are quantiles of the censoring times' Kaplan-Meier
         estimate, and units beyond its end get the largest time seen.
@@ -53,6 +56,7 @@ class Plan:
             failures = np.sort(np.repeat(data.time, data.count * data.failed))
             left = ~data.failed & (data.time > 0)
             at = np.searchsorted(failures, data.time[left], side="right") - 1
+            at = np.maximum(at, 0)
             removals = np.bincount(at, data.count[left], failures.size).astype(int)
             if removals[:-1].any():
                 return Progressive(removals.tolist())

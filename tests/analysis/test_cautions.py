@@ -132,3 +132,14 @@ def test_a_kind_is_a_plain_string_to_users():
     assert kind is CautionKind.FEW_FAILURES
     assert (kind, f"{kind}", repr(kind)) == ("few-failures",) * 2 + ("'few-failures'",)
     assert type(kinds(found)[0]) is str
+
+
+def test_a_late_log_is_cautioned_and_either_plan_settles_it():
+    def analysed(**plan):
+        file = Path(__file__).parents[1] / "cases" / "logged-an-hour-late.csv"
+        found = lifelib.analyze(file, **plan)
+        return "stop" in kinds(found), found.groups[0].intervals["B10"].low
+
+    assert analysed() == (True, pytest.approx(80, rel=0.01))
+    assert analysed(scheme="failure") == (False, pytest.approx(80, rel=0.01))
+    assert analysed(scheme="time") == (False, pytest.approx(138, rel=0.03))

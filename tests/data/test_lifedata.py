@@ -39,8 +39,9 @@ def test_each_group_or_covariate_level_has_its_own_stop():
 
 def test_a_stated_scheme_wins_if_it_is_possible():
     assert LifeData([1, 2, 2], [1, 1, 0], scheme="Time").limit == 2
-    with pytest.raises(DataError, match="every survivor leaves at the last failure"):
-        LifeData([1, 2, 3], [1, 1, 0], scheme="failure")
+    assert LifeData([1, 2, 3], [1, 1, 0], scheme="failure").scheme == "failure"
+    with pytest.raises(DataError, match="no unit is censored"):
+        LifeData([1, 2, 3], [1, 1, 0], scheme="complete")
 
 
 def test_a_time_limit_is_kept_where_no_unit_reached_it():

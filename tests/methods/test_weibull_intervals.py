@@ -198,9 +198,9 @@ def regression(censoring, continuous, n=24):
         "limit": lambda: np.quantile(life, 0.77),
         "random": lambda: rng.exponential(8, n),
     }[censoring]()
-    return weibull.fit(
-        LifeData(np.minimum(life, ends), life <= ends, covariates={"x": x})
-    )
+    scheme = "time" if censoring == "limit" else None  # it falls close to a failure
+    rows = np.minimum(life, ends), life <= ends
+    return weibull.fit(LifeData(*rows, covariates={"x": x}, scheme=scheme))
 
 
 @pytest.mark.slow

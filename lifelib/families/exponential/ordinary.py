@@ -44,7 +44,8 @@ def _since(data: LifeData, location: float, count: NDArray | None = None) -> Lif
     limit = data.limit - location if data.limit and (time > 0).all() else None
     count = data.count if count is None else count
     options = {"low": low, "entry": entry, "limit": limit, "rows": data.rows}
-    return LifeData(time, data.failed, count, None, data.covariates, **options)
+    shifted = LifeData(time, data.failed, count, None, data.covariates, **options)
+    return shifted._with_plan_of(data)
 
 
 @dataclass(frozen=True, repr=False)
@@ -127,7 +128,7 @@ class OrdinaryFit(ScaleFit):
         return {"chi-square": self._chi_square_interval}
 
     def _chi_square_interval(self, estimand: Estimand, request: Request) -> Interval:
-        (data,) = self._regression.experiment.samples
+        (data,) = (estimand.regression or self._regression).experiment.samples
         method, fixed = "chi-square", data.scheme in FAILURE_SCHEMES
         if not estimand.path:
             raise ValueError("the chi-square limits are for new units; use auto")
@@ -158,6 +159,7 @@ def after_first_failure(data: LifeData) -> OrdinaryFit:
     first = np.where(data.failed, data.time, np.inf).argmin()
     count = data.count - (np.arange(data.count.size) == first)
     rest = _since(data, data.time[first], count)
-    if not rest.limit:  # tied times must not pass for a fixed number of failures
-        rest = LifeData(rest.time, rest.failed, rest.count, scheme="multiple")
+    # This is the fit under a time limit, whatever tied times or a late log may suggest.
+    plan: Any = {"limit": rest.limit} if rest.limit else {"scheme": "multiple"}
+    rest = LifeData(rest.time, rest.failed, rest.count, **plan)
     return OrdinaryFit.fit(rest, 1.0)

@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lifelib.data.lifedata import LifeData
-from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.errors import DataError, warn
 from lifelib.inference import budgets
 from lifelib.inference.intervals.estimand import Estimand
-from lifelib.inference.intervals.request import Request, method_label
+from lifelib.inference.intervals.request import Request, method_label, wider
 from lifelib.numerics import invert
 from lifelib.results import Interval
 from lifelib.simulation.progress import working
@@ -37,7 +36,7 @@ class Case(NamedTuple):
             return False
         has_form = self.estimand.is_linear and regression.slope is None
         is_large = data.r - regression.model.m >= budgets.LARGE_FOR_DI
-        return has_form and is_large and data.scheme in FAILURE_SCHEMES
+        return has_form and is_large and regression.experiment.fixed
 
     def has_chi_square_pivot(self) -> bool:
         """Tell whether the chi-square limits are offered, and are exact."""
@@ -150,7 +149,8 @@ def _conditional(estimand: Estimand, request: Request) -> Interval:
     normal, spread = estimand.normal_points(request), estimand.spread
     start = estimand.centre + normal * spread
     limits = invert(estimand.exact_score, normal, start, spread, tolerance=1e-6)
-    reference = "exact, given the data's configuration"
+    accuracy = "exact" if estimand.is_exact else "nearly exact"
+    reference = f"{accuracy}, given the data's configuration"
     return estimand.record(limits, "calibrated", reference, request)
 
 
@@ -176,8 +176,27 @@ def interval(
     data: LifeData | None = None,
     own: Mapping[str, Route] | None = None,
 ) -> Interval:
-    """Compute an interval by one of `GENERAL_METHODS`, or by one of a fit's `own`."""
-    own = own or {}
+    """Compute an interval by one of `GENERAL_METHODS`, or by one of a fit's `own`.
+
+    If the data leave it in doubt how the test stopped, a calibrated interval has the
+    wider limits of the two plans.
+    """
+    found = _under_one_plan(estimand, method, request, data, own or {})
+    if estimand.stopped_at_failure is None or found.method != "calibrated":
+        return found
+    other = _under_one_plan(
+        estimand.stopped_at_failure, method, request, data, own or {}
+    )
+    return wider(found, other)
+
+
+def _under_one_plan(
+    estimand: Estimand,
+    method: str,
+    request: Request,
+    data: LifeData | None,
+    own: Mapping[str, Route],
+) -> Interval:
     case = Case(estimand, request.budget, data, own)
     exact = ["exact"] if case.has_no_failure() else []
     method = method_label(method, [*GENERAL_METHODS, *own, *exact])

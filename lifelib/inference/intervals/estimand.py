@@ -49,7 +49,7 @@ class Estimand:
     spread: float  #: about the standard error
     effective_failures: float  #: the effective number of failures for this parameter
     work: float  #: simulated rows times parameters, for one sample
-    exact_by_simulation: bool = False  #: whether that is the only error
+    is_exact: bool = False  #: whether its calibration has no error but the simulation's
     #: The normal score of each trial value's tail, where it is known without simulation.
     exact_score: Callable[[Array], Array] | None = None
     #: A simulation error that is too small to matter to the user.
@@ -59,6 +59,8 @@ class Estimand:
     #: These two are set if the parameter is a `Quantity` of one regression.
     regression: Regression | None = None
     path: Path | None = None
+    #: The same parameter if the test stopped at its last failure, where that is in doubt.
+    stopped_at_failure: "Estimand | None" = None
 
     @property
     def is_linear(self) -> bool:
@@ -127,7 +129,7 @@ class Estimand:
         return (
             limits,
             errors,
-            simulation_name(samples, samples, self.exact_by_simulation),
+            simulation_name(samples, samples, self.is_exact),
         )
 
     @np.errstate(all="ignore")

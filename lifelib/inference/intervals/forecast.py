@@ -145,7 +145,7 @@ class Forecast:
             transform=lambda v: self._count(v).clip(0, self.units),
             space=REAL,
         )
-        found = choice.interval(estimand, method, request)
+        found = choice.interval(profile.under_both_plans(estimand), method, request)
         # A whole count is kept if any of the unit interval around it is.
         low, high = (np.round([*found]).clip(0, self.units) + 0.0).tolist()
         return replace(found, low=low, high=high, estimate=expected, predicts=True)

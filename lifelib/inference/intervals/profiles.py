@@ -1,12 +1,14 @@
 """The signed root of any quantity: for the data, and for simulated samples like them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lifelib.data import schemes
+from lifelib.data.requirements import doubtful_stops
 from lifelib.inference import budgets
 from lifelib.inference.intervals.bootstrap import Block, Sampler
 from lifelib.inference.intervals.estimand import (
@@ -55,6 +57,8 @@ class Profile:
     #: Fits a model of each part, real or simulated, with the quantity held at values v.
     hold: Callable[[Sequence[Model], Array], Held]
     trial_values: TrialValues | None = None
+    #: Whether the parts are groups of other units, and not failure modes of the same ones.
+    are_groups: bool = False
 
     def root(self, v: Array) -> Array:
         """Return the data's signed root at trial values."""
@@ -111,6 +115,28 @@ class Profile:
         estimate = _columns([part.model.best for part in self.parts])[:, 0]
         return Sampler(held, estimate, self._design, fit)
 
+    @cached_property
+    def stopped_at_failures(self) -> "Profile | None":
+        """The profile if each doubtful stop was at a failure; None if none is in doubt."""
+        by_part = [doubtful_stops(part.experiment.samples) for part in self.parts]
+        if self.are_groups:
+            samples = [part.experiment.samples[0] for part in self.parts]
+            by_part = [[flag] for flag in doubtful_stops(samples)]
+        if not any(map(any, by_part)):
+            return None
+        parts = [
+            part.under(part.experiment.stopped_at_failures(doubtful))
+            for part, doubtful in zip(self.parts, by_part, strict=True)
+        ]
+        return replace(self, parts=parts)
+
+    def under_both_plans(self, estimand: Estimand) -> Estimand:
+        """Give an estimand of this profile its counterpart under the other plan, if any."""
+        if (other := self.stopped_at_failures) is None:
+            return estimand
+        counterpart = replace(estimand, sampler=other.sampler)
+        return replace(estimand, stopped_at_failure=counterpart)
+
     @property
     def scheme(self) -> str:
         """The censoring scheme that covers all parts."""
@@ -160,7 +186,7 @@ def _along_path(
     `z_per_v` turns a change of v into one of the standardised log life z.
     Where the estimate is infinite, the search sets out from the `stand_in`.
     """
-    model, experiment = regression.model, regression.experiment
+    model = regression.model
 
     def hold(models: Sequence[Model], v: Array) -> Held:
         (model,), (quantity, value) = models, path(v)
@@ -174,32 +200,42 @@ def _along_path(
     # Of the quantities of a location-scale family, the mean alone has no pivot.
     offset = path(np.array([centre]))[0].offset
     is_mean = callable(offset) and not regression.slope
-    is_pivot = experiment.fixed and regression.one_law and not is_mean
-    # One unknown parameter and a known time limit leave nothing to be estimated.
-    only_parameter = experiment.scheme == "time" and model.m == 1 and regression.slope
+    has_pivot = regression.one_law and not is_mean
+    one_free_sample = model.m == 1 and not regression.slope
 
     def exact_score(v: Array) -> Array:
         return regression.conditional_law.normal_score(*path(v))
 
-    one_free_sample = model.m == 1 and not regression.slope
-    profile = Profile([regression], hold)
-    return Estimand(
-        what=what,
-        scheme=profile.scheme,
-        root=profile.root,
-        sampler=profile.sampler,
-        estimate=estimate,
-        centre=centre,
-        spread=spread,
-        effective_failures=profile.effective_failures(spread * z_per_v),
-        work=profile.work,
-        exact_by_simulation=bool(is_pivot or only_parameter),
-        exact_score=exact_score if is_pivot and one_free_sample else None,
-        transform=transform,
-        space=space,
-        regression=regression,
-        path=path,
-    )
+    def under_plan(profile: Profile) -> Estimand:
+        (planned,) = profile.parts
+        experiment = planned.experiment
+        is_pivot = experiment.fixed and has_pivot
+        # One unknown parameter and a known time limit leave nothing to be estimated.
+        only_parameter = (
+            experiment.scheme == "time" and model.m == 1 and regression.slope
+        )
+        is_exact = (is_pivot and experiment.is_exactly_fixed) or only_parameter
+        other = profile.stopped_at_failures
+        return Estimand(
+            what=what,
+            scheme=profile.scheme,
+            root=profile.root,
+            sampler=profile.sampler,
+            estimate=estimate,
+            centre=centre,
+            spread=spread,
+            effective_failures=profile.effective_failures(spread * z_per_v),
+            work=profile.work,
+            is_exact=bool(is_exact),
+            exact_score=exact_score if is_pivot and one_free_sample else None,
+            transform=transform,
+            space=space,
+            regression=planned,
+            path=path,
+            stopped_at_failure=under_plan(other) if other else None,
+        )
+
+    return under_plan(Profile([regression], hold))
 
 
 def of_quantity(

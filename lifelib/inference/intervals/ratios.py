@@ -50,8 +50,11 @@ def with_own_shapes(family: Family, groups: Groups, p: float) -> Estimand:
 
     errors = np.ravel([model.error(life) for model in real])
     z_error = np.hypot(*errors * [model.best.slope[0] for model in real])
-    profile, log_ratio = profiles.Profile(parts, hold), estimate(real)[0]
-    return Estimand(
+    profile, log_ratio = (
+        profiles.Profile(parts, hold, are_groups=True),
+        estimate(real)[0],
+    )
+    estimand = Estimand(
         what=f"the ratio of B{100 * p:g} lives, first over second",
         scheme=profile.scheme,
         root=profile.root,
@@ -62,3 +65,4 @@ def with_own_shapes(family: Family, groups: Groups, p: float) -> Estimand:
         effective_failures=profile.effective_failures(z_error),
         work=profile.work,
     )
+    return profile.under_both_plans(estimand)

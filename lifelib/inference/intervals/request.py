@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from copy import copy
+from dataclasses import replace
 from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from lifelib.data.stops import BOTH_PLANS
 from lifelib.errors import DataError, check_probability, choose, warn
 from lifelib.inference.budgets import Budget
 from lifelib.numerics import Array
@@ -106,6 +108,20 @@ class Request:
             side=self.side,
             simulation_error=(kept_errors[0], kept_errors[1]),
         )
+
+
+def wider(time_limited: Interval, stopped_at_failure: Interval) -> Interval:
+    """Return the outer limits of the intervals under two plans, and say why."""
+    both = time_limited, stopped_at_failure
+    lowest = min(both, key=lambda interval: interval.low)
+    highest = max(both, key=lambda interval: interval.high)
+    return replace(
+        time_limited,
+        low=lowest.low,
+        high=highest.high,
+        simulation_error=(lowest.simulation_error[0], highest.simulation_error[1]),
+        note=BOTH_PLANS,
+    )
 
 
 def root_targets(ordered: Array | None, tail: float) -> Array:

@@ -176,7 +176,7 @@ class Series:
             rise = np.diff(excess(self._finite_law, around))[0] / 1e-4
             error = standard_error([p.model for p in self.parts], function, around[:1])
         profile = profiles.Profile(self.parts, hold)
-        return Estimand(
+        estimand = Estimand(
             what=what,
             scheme=profile.scheme,
             root=profile.root,
@@ -189,6 +189,7 @@ class Series:
             transform=transform,
             space=space,
         )
+        return profile.under_both_plans(estimand)
 
     def survival(self, what: str, time: float) -> Estimand:
         """Describe the interval for survival to a time; v is -log H(time)."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from lifelib.data import schemes
 from lifelib.data.lifedata import LifeData
+from lifelib.data.requirements import is_logged_exactly
 from lifelib.inference.plan.fitted_law import FittedLaw
 from lifelib.inference.plan.stopping import LifeTest
 from lifelib.likelihood.model import Parameters
@@ -125,7 +126,17 @@ class Experiment:
     @property
     def fixed(self) -> bool:
         """Whether every arm fixed its number of failures."""
-        return self.scheme in schemes.FAILURE_SCHEMES
+        return all(arm.fixed for arm in self.arms)
+
+    @property
+    def is_exactly_fixed(self) -> bool:
+        """Whether, besides, every survivor was logged at the failure at which it left."""
+        return self.fixed and all(map(is_logged_exactly, self.samples))
+
+    def stopped_at_failures(self, doubtful: Sequence[bool]) -> "Experiment":
+        """Return the test in which the `doubtful` arms stopped at their last failures."""
+        each = zip(self.samples, doubtful, strict=True)
+        return Experiment([d._stopped_at_failure() if flag else d for d, flag in each])
 
     @property
     def rows(self) -> float:

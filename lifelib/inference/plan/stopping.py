@@ -13,7 +13,8 @@ are time-censored, or all of this cell failed            stop at the cell's `lim
 are anything else                                        `Plan.of` the cell's own rows
 =======================================================  ================================
 
-Inspections and late entry come on top of that plan.
+Inspections and late entry come on top of that plan. `lifelib.data.stops` decides whether
+an imperfect log shows a stop at a failure, or leaves it in doubt.
 """
 
 from functools import cached_property
@@ -25,7 +26,7 @@ import pandas as pd
 from lifelib.data import schemes
 from lifelib.data.levels import cells_of
 from lifelib.data.lifedata import LifeData
-from lifelib.data.requirements import on_test
+from lifelib.data.requirements import is_logged_exactly, on_test
 from lifelib.inference.plan.inspections import Schedule
 from lifelib.likelihood.observations import Observations
 from lifelib.numerics import Array
@@ -66,7 +67,8 @@ class LifeTest:
     @property
     def fixed(self) -> bool:
         """Whether the plan fixed the number of failures."""
-        return self.data.scheme in schemes.FAILURE_SCHEMES
+        is_at_failures = self.data.scheme in schemes.FAILURE_SCHEMES
+        return is_at_failures and not self.stopped_together
 
     @cached_property
     def schedule(self) -> Schedule | None:
@@ -85,8 +87,17 @@ class LifeTest:
     def stopped_together(self) -> bool:
         """Whether all cells ended at the moment of a failure, which then ended them."""
         data = self.data
+        if self.cells == 1:
+            return False
+        if data.scheme == "failure":
+            # The cells' last survivors show whether one failure ended them all.
+            ends = np.zeros(self.cells)
+            np.maximum.at(ends, self.cell, data.time * ~data.failed)
+            ends, last_failure = ends[ends > 0], data.time[data.failed].max()
+            is_common = ends.size > 0 and (ends >= last_failure).all()
+            return bool(is_common and not is_logged_exactly(data))
         seen_to_fail = data.time[data.failed & (data.low == data.time)]
-        return self.cells > 1 and data.limit == seen_to_fail.max(initial=0)
+        return not data._plan_is_known and data.limit == seen_to_fail.max(initial=0)
 
     @cached_property
     def limits(self) -> Array:
@@ -114,12 +125,13 @@ class LifeTest:
             return [Plan.of(data)]
         scheme = data.scheme if data.right_censored else "multiple"
         hides_limit = data.failed & (not self.inspected_once)
+        failures = np.bincount(self.cell, data.failed)
         order, ends = np.argsort(self.cell), np.cumsum(np.bincount(self.cell))
         for i, rows in enumerate(np.split(order, ends[:-1])):
             n, all_failed = int(self.sizes[i]), hides_limit[rows].all()
             if self.stopped_together or (self.fixed and all_failed):
                 plans.append(FailureCensored(n, min(n, data.r)))
-            elif scheme == "time" or all_failed:
+            elif scheme == "time" or all_failed or (self.fixed and not failures[i]):
                 plans.append(TimeCensored(n, self.limits[i]))
             elif rows.size == 1:  # the same as below, but quicker
                 plans.append(TimeCensored(n, data.time[rows[0]]))

@@ -1,7 +1,7 @@
 """Refer a statistic to its null law: exact, simulated, permuted or limiting."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -9,9 +9,11 @@ from scipy import special
 
 from lifelib.data import schemes
 from lifelib.data.lifedata import LifeData
-from lifelib.data.requirements import Groups
+from lifelib.data.requirements import Groups, doubtful_stops, is_logged_exactly
+from lifelib.data.stops import BOTH_PLANS
 from lifelib.errors import DataError, choose, warn
 from lifelib.inference import budgets
+from lifelib.inference.plan.experiment import Arm
 from lifelib.inference.significance.permutation import permuted_values
 from lifelib.numerics import Array, at_least
 from lifelib.results import TestResult
@@ -69,6 +71,18 @@ def simulated_values(
     # when a time changes in its last digit, or all times change their unit.
     drawn = collect(statistic, design, size, seed, "calibration", keyed=False)
     return drawn["statistic"]
+
+
+def _stopped_at_failures(design: Design, samples: Sequence[LifeData]) -> Design | None:
+    """Return the design if each doubtful stop was at a failure; None, if none is."""
+    doubtful = doubtful_stops(samples)
+    if not any(doubtful):
+        return None
+    plans = list(design.plans)
+    for i in np.flatnonzero(doubtful).tolist():
+        data = samples[i]._stopped_at_failure()
+        plans[i] = Arm(data) if isinstance(plans[i], Arm) else Plan.of(data)
+    return Design(design.laws, plans)
 
 
 class Calibration:
@@ -143,12 +157,21 @@ class Calibration:
             name = f"permutation ({draws.size:,} shuffles of the group labels)"
             return among(draws, name)
         size = self.affordable(work)
-        with working("calibrating"):
-            draws = simulated_values(statistic, null(), size, self.seed)
-        draws = draws[~np.isnan(draws)]
+
+        def simulated(design: Design) -> Array:
+            with working("calibrating"):
+                values = simulated_values(statistic, design, size, self.seed)
+            return values[~np.isnan(values)]
+
+        draws = simulated(design := null())
         if draws.size > budgets.FEWEST_USABLE * size:
-            is_exact = pivot and scheme in schemes.FAILURE_SCHEMES
-            return among(draws, simulation_name(draws.size, size, is_exact))
+            is_fixed = scheme in schemes.FAILURE_SCHEMES
+            is_exact = pivot and is_fixed and all(map(is_logged_exactly, samples))
+            found = among(draws, simulation_name(draws.size, size, is_exact))
+            if (other := _stopped_at_failures(design, samples)) is None:
+                return found
+            pvalue = max(found.pvalue, simulated_pvalue(simulated(other), value))
+            return replace(found, pvalue=pvalue, note=BOTH_PLANS)
         few = (
             f"under the hypothesis only {draws.size:,} of {size:,} simulated "
             f"samples had enough failures for {method}"

@@ -22,7 +22,13 @@ from lifelib.inference import budgets
 from lifelib.inference.covariates import At, Relations
 from lifelib.inference.fits.fit import Fit
 from lifelib.inference.fits.protocol import Parameter, Role
-from lifelib.inference.intervals.request import Method, Request, Side, method_label
+from lifelib.inference.intervals.request import (
+    Method,
+    Request,
+    Side,
+    method_label,
+    wider,
+)
 from lifelib.results import Interval, TestResult
 from lifelib.samples import Sample, one_sample
 from lifelib.simulation.batch import Batch
@@ -164,7 +170,9 @@ class ExponentialFit(Fit):
         what = "the exponential scale"
         if method == "auto":
             rest = after_first_failure(data).scale_interval(what, request)
-            return replace(rest, estimate=self.scale, scheme=data.scheme)
+            found = replace(rest, estimate=self.scale, scheme=data.scheme)
+            other = self._stopped_at_failure
+            return wider(found, other._scale(method, request)) if other else found
         limit = (data.limit or data.time.max()) if data.scheme == "time" else np.inf
         limits = thiagarajah_ch6.limits_at(Batch.of(data), method, request.tail, limit)
         labels = what, method, _REFERENCES[method], data.scheme
@@ -280,7 +288,18 @@ class ExponentialFit(Fit):
         estimate = self.location + hazard * self.scale
         limits = np.where(limits <= 0, [0.0, estimate], limits)
         labels = what, method, reference, data.scheme
-        return request.interval(limits, estimate, *labels, errors=errors)
+        interval = request.interval(limits, estimate, *labels, errors=errors)
+        if other := self._stopped_at_failure:
+            return wider(interval, other._life(what, hazard, "auto", request))
+        return interval
+
+    @property
+    def _stopped_at_failure(self) -> "ExponentialFit | None":
+        """The same fit if its test stopped at the last failure, if that is in doubt."""
+        # A test that waits for a single failure would give no estimate of the scale.
+        if not self.data.stop_is_doubtful or self.data.r < 2:
+            return None
+        return replace(self, data=self.data._stopped_at_failure())
 
 
 @overload
