@@ -163,6 +163,18 @@ class Studies(recipe.Studies):
             ]
         return _weighted_scale(samples, scales, variances)
 
+    def _by_negative_root(self, cell: Cell) -> float | None:
+        """Return a separate estimate from the root with a negative shape, less its sign.
+
+        The likelihood equations of section 2 are unchanged if the times and the scale are
+        inverted and the shape changes its sign. So that root is the fit to 1 / t.
+        """
+        if cell.method != "ml_alternative":
+            return None
+        fits = [weibull.fit(1 / sample.time) for sample in self._pair(cell)]
+        laws = [Weibull(fit.shape, 1 / fit.scale) for fit in fits]
+        return _parameter(laws, cell.measure)
+
 
 def _check(row: Row) -> None:
     check_units(row, least=3)
@@ -253,7 +265,10 @@ RECIPES = {
             },
             split=5,
         ),
-        readings=[Reading("sample variances", Studies._by_sample_variances)],
+        readings=[
+            Reading("sample variances", Studies._by_sample_variances),
+            Reading("negative root", Studies._by_negative_root),
+        ],
     ),
     **{str(table): _levels(units) for table, units in enumerate(_SIZES, start=3)},
     **{str(table): _powers(units) for table, units in enumerate(_SIZES, start=7)},

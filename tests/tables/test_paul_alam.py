@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import optimize, special, stats
 
 from lifelib import tables
 
@@ -69,6 +69,27 @@ def test_a_new_row_agrees_with_an_independent_simulation(
         se = np.sqrt(rate * (1 - rate) / RUNS)
         where = {"method": method, "scale": scale, "shape": shape}
         assert_agrees(result.to_frame(), 100 * rate, 100 * se, **where)
+
+
+def test_compound_iv_is_printed_at_the_negative_root_of_the_likelihood_equations():
+    y = np.array([5.88, 6.74, 6.90, 6.98, 7.21, 8.14, 8.59, 9.80, 12.28, 25.46])
+
+    def equations(point):
+        """The two equations of section 2, term by term."""
+        a, b = point
+        n, powers = len(y), (y / a) ** b
+        by_shape = n / b + np.log(y).sum() - n * np.log(a)
+        by_shape += np.log(a) * powers.sum() - powers @ np.log(y)
+        return [b / a * (powers.sum() - n), by_shape]
+
+    scale, shape = optimize.fsolve(equations, [9, -2])
+    assert (round(scale, 4), round(shape, 4)) == (7.5107, -4.0912)
+
+    cells = tables.load("paul_alam", "2").rebuild().to_frame()
+    cells = cells[cells["reading"] == "negative root"]
+    assert list(cells["verdict"]) == ["explained"] * 8
+    expected = np.where(cells["measure"].str.startswith("scale"), scale, -shape)
+    assert cells["alternative"].to_numpy() == pytest.approx(expected, abs=1e-6)
 
 
 def test_the_most_extreme_rows_have_rates():
