@@ -93,6 +93,8 @@ class IntervalStudies(Studies, ABC):
 
 def intervals_for(symbol: str, rows: Rows, note: str) -> Recipe:
     """Return the recipe of a table of intervals for "b" or for "u"."""
+    if symbol == "b":
+        note += " A negative lower limit of AI counts as 0."
     return Recipe(
         f"Intervals for {symbol}: mean length, tails and coverage (%).",
         IntervalStudies._value,
