@@ -84,7 +84,7 @@ def test_the_shape_one_has_limits_but_no_sample_size():
 
 @pytest.mark.thorough
 def test_the_chapter_follows_edited_data(run_edited):
-    edits = {"17.88, 28.92,": "70.0, 8.5,", "128.04, 173.40]": "128.04]"}
+    edits = {"17.88, 28.92,": "70.0, 8.5,", " 173.40,": ""}
     found = run_edited("weibull_or_generalized_exponential", edits)
     assert not found["is_as_printed"]
     assert found["size"][1] == found["bearings"].n == 22
