@@ -90,15 +90,18 @@ def each_group(
     data: LifeData, outputs: Callable[[LifeData], Iterable[Output | Record]]
 ) -> Output:
     """Show the `outputs` of each group under its name, or why it has none."""
-    parts: list[Output | Record] = []
-    refusals = []
+    parts, refusals = [], []
     groups = data.split()
     for label, sample in groups.items():
         notes: list[str] = []
         found = attempt(partial(outputs, sample), notes)
+        shown = together([*(found or ()), *(note(f"{t}.", "caption") for t in notes)])
         if label is not None:
-            parts.append(note(f"Group {label}"))
-        parts += [*(found or ()), *(note(f"{text}.", "caption") for text in notes)]
+            name = f"Group {label}"
+            # The stored tables name their group, since a sweep does not see the heading.
+            frames = tuple((f"{name}: {title}", frame) for title, frame in shown.frames)
+            shown = together([note(name), replace(shown, frames=frames)])
+        parts.append(shown)
         if found is None:
             refusals += notes[:1]
     if len(refusals) == len(groups):

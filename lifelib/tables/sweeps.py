@@ -11,6 +11,7 @@ import pandas as pd
 
 from lifelib import parameters
 from lifelib.display import stored
+from lifelib.errors import user_path
 from lifelib.parameters import HEADING
 
 NotebookCell = dict[str, Any]
@@ -107,7 +108,7 @@ def collect(paths: Iterable[str | PathLike[str]] | str | PathLike[str]) -> pd.Da
     [(4, 6, 8), 'Simulate your design', 'LR', "level, source's way"]
     """
     is_single = isinstance(paths, str | PathLike)
-    files = [Path(path) for path in ([paths] if is_single else paths)]  # type: ignore
+    files = [user_path(path) for path in ([paths] if is_single else paths)]  # type: ignore
     if not files:
         raise ValueError("no notebook was given")
     return pd.concat(map(_results, files), ignore_index=True)

@@ -82,7 +82,8 @@ class Tables:
     def rows(self, table: str, rows: Iterable[Row], **where: Any) -> pd.DataFrame:
         """Simulate a table for other designs, and return their cells as `cells` does."""
         result = Table(self._source, table).rebuild_from(self.studies, rows)
-        self.commands.append(result.command)
+        if result.command not in self.commands:
+            self.commands.append(result.command)
         return _selected(result.to_frame(), where)
 
 
@@ -123,6 +124,8 @@ class Claim:
         The ids of the errata that explain the verdict.
     tables : sequence of str
         Tables to link to, besides those that the evidence reads.
+    scope : str
+        What `finding` was judged on, if that is not the source's designs.
     """
 
     name: str
@@ -132,3 +135,4 @@ class Claim:
     harder: Finding | None = None
     errata: Sequence[str] = ()
     tables: Sequence[str] = ()
+    scope: str = "the source’s designs"

@@ -84,7 +84,7 @@ def _finding(designs: str, found: Checked) -> str:
             " <strong>This run does not confirm the verdict: its numbers give "
             f"“{found.evidence.verdict}”.</strong>"
         )
-    commands = "".join(f" <code>{escape(command)}</code>" for command in found.commands)
+    commands = "".join(f"<code>{escape(command)}</code>" for command in found.commands)
     return f"<p>{badge}{scope}. {escape(found.evidence.text)}{doubt}{commands}</p>"
 
 
@@ -102,7 +102,7 @@ def _links(source: str, claim: Claim, tables: list[str]) -> str:
         for name in claim.errata
     )
     sentences = [
-        f"Stated in {escape(claim.place)}.",
+        f"Place in the source: {escape(claim.place)}.",
         f"Evidence: {to_tables or to_chapter}.",
         to_errata and f"Errata: {to_errata}.",
         f'To cite it: <a href="#claim-{claim.name}"><code>{claim.name}</code></a>',
@@ -153,7 +153,7 @@ def section(
         html += (
             f'<div class="claim {display.NO_MATH}" id="claim-{claim.name}">'
             f"<p><b>{escape(claim.statement)}</b></p>"
-            + _finding("the source’s designs", own)
+            + _finding(claim.scope, own)
             + (_finding("harder designs", harder) if harder else "")
             + _links(source, claim, own.tables + (harder.tables if harder else []))
             + "</div>\n"
