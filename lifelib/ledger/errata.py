@@ -2,7 +2,7 @@
 
 import tomllib
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 import pandas as pd
@@ -37,6 +37,10 @@ class Erratum:
 
     def covered(self) -> list[tuple[str, int]]:
         """List the table and row of every cell that the record covers."""
+        return list(self._covered)
+
+    @cached_property
+    def _covered(self) -> list[tuple[str, int]]:
         found: list[tuple[str, int]] = []
         for selector in self.cells:
             wanted = {k: [v] if isinstance(v, str) else v for k, v in selector.items()}

@@ -57,6 +57,7 @@ def transcription(source: str, table: str) -> pd.DataFrame:
     return pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8")
 
 
+@cache  # a column repeats a few entries hundreds of times
 def _parse(entry: str) -> Any:
     try:
         numbers = [int(w) if w.isdigit() else float(w) for w in entry.split()]

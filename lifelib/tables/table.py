@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -27,6 +28,7 @@ _studies_in_use: WeakValueDictionary[tuple[str, int, int], Studies] = (
 )
 
 
+@cache
 def _module(source: str) -> ModuleType:
     name = f"{__package__}.{source}"
     try:

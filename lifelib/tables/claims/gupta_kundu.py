@@ -220,6 +220,7 @@ CLAIMS = [
         "right with a probability of at least 0.7.",
         "section 6",
         Finding("holds", _bearings),
+        scope="the source’s data",
     ),
     Claim(
         "gk-air-conditioning",
@@ -227,5 +228,6 @@ CLAIMS = [
         "that such a choice is right only about half of the time.",
         "section 6",
         Finding("holds", _air_conditioning),
+        scope="the source’s data",
     ),
 ]

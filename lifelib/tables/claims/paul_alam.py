@@ -172,7 +172,7 @@ CLAIMS = [
         "paul-alam-large-samples",
         "The printed levels imply that all four tests hold their level with 50 units in "
         "each group.",
-        "no sentence of the slides, but implied by Table 6",
+        "implied by Table 6",
         Finding("holds", _levels_with_fifty),
         harder=Finding("holds in part", _levels_with_fifty_skewed),
     ),
@@ -180,7 +180,7 @@ CLAIMS = [
         "paul-alam-small-samples",
         "The printed levels imply that none of the four tests rejects too often, even "
         "with five units in each group.",
-        "no sentence of the slides, but implied by Table 3, which Figure 1 plots",
+        "implied by Table 3, which Figure 1 plots",
         Finding("holds in part", _levels_with_five),
         errata=["paul-alam-levels"],
     ),
@@ -188,7 +188,7 @@ CLAIMS = [
         "paul-alam-power",
         "The printed powers imply that power is set by the difference of the scales, and "
         "that it gains little from more units.",
-        "no sentence of the slides, but implied by Tables 7 to 10",
+        "implied by Tables 7 to 10",
         Finding("fails", _what_power_depends_on),
         errata=["paul-alam-powers"],
     ),
@@ -196,7 +196,7 @@ CLAIMS = [
         "paul-alam-ranking",
         f"Once their levels are corrected, the tests rank {_IN_ORDER} in power with five "
         "units in each group, and differ little with more.",
-        "no sentence of the slides: this is our ranking, on the designs of Tables 7 to 10",
+        "none; this is our ranking, on the designs of Tables 7 to 10",
         Finding("holds", _ranking),
         harder=Finding("holds in part", _ranking_with_shapes_swapped),
         errata=["paul-alam-powers"],

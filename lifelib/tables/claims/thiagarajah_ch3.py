@@ -268,5 +268,6 @@ CLAIMS = [
         "section 3.7",
         Finding("holds", _examples),
         errata=["ch3-cl-pvalue"],
+        scope="the source’s data",
     ),
 ]

@@ -225,5 +225,6 @@ CLAIMS = [
         "the abstract, section 7.6 and chapter 9",
         Finding("holds in part", _regression),
         errata=["ch7-likelihood"],
+        scope="a design of ours",
     ),
 ]
