@@ -41,6 +41,9 @@ class Regression:
     the last has a coefficient too: the log of its life over the last one's.
     """
 
+    #: Data with fewer failures would have been refused, so intervals condition on this.
+    fewest_failures = 0
+
     def __init__(
         self,
         family: Family,
@@ -98,6 +101,12 @@ class Regression:
         """Return the same fit, as that of another plan with the same data."""
         other = copy(self)
         other.experiment = experiment
+        return other
+
+    def given_failures(self, fewest: int) -> "Regression":
+        """Return the same fit, as that of a procedure that needs `fewest` failures."""
+        other = copy(self)
+        other.fewest_failures = fewest
         return other
 
     def fitted_design(self) -> Design:

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -51,6 +51,10 @@ class LifeFit(Fit):
     @property
     def _regressions(self) -> Sequence[Regression]:
         """One for each failure mode."""
+        raise NotImplementedError
+
+    def _given_failures(self, fewest: int) -> Self:
+        """Return the fit whose intervals are conditional on at least `fewest` failures."""
         raise NotImplementedError
 
     @property

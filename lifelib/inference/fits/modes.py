@@ -100,7 +100,8 @@ def fit_system(
 ) -> SystemFit:
     """Fit each failure mode but those named by `without`, and combine them.
 
-    `fit` takes a mode's label and its data.
+    `fit` takes a mode's label and its data. The intervals are conditional on every mode
+    having enough failures, since other tests get no answer.
     """
     if not (parts := data.by_mode()):
         raise DataError("no failure is labelled with a mode; read the file with mode=")
@@ -110,12 +111,12 @@ def fit_system(
         raise ValueError(f"there is no mode {unknown[0]!r}; the modes are {known}")
     if not (left := [mode for mode in parts if mode not in cured]):
         raise ValueError("without all of its modes the product never fails; keep one")
-    fits = {}
+    fits, fewest = {}, 0 if known_shape else _FEWEST_FOR_A_MODE
     for mode in left:
         try:
-            if not known_shape and parts[mode].r < _FEWEST_FOR_A_MODE:
+            if parts[mode].r < fewest:
                 raise DataError("one failure cannot settle a shape and a scale")
-            fits[mode] = fit(mode, parts[mode])
+            fits[mode] = fit(mode, parts[mode])._given_failures(fewest)
         except DataError as error:
             raise DataError(
                 f"mode {mode} cannot be fitted: {error}. Give it the label of a "

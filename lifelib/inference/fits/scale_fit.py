@@ -1,7 +1,7 @@
 """The user's fit in any family with a shape and a scale, and its intervals."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, ClassVar, Self
 
@@ -202,6 +202,9 @@ class ScaleFit(LifeFit):
     @property
     def _regressions(self) -> list[Regression]:
         return [self._regression]
+
+    def _given_failures(self, fewest: int) -> Self:
+        return replace(self, _given=self._regression.given_failures(fewest))
 
     @property
     def known_shape(self) -> bool:

@@ -95,6 +95,8 @@ class Profile:
         # If the constrained fit fails, count the root as infinite.
         has_estimate = ~np.isnan(separate_loglik(models))
         roots = np.where(np.isnan(roots) & has_estimate, np.inf * found.excess, roots)
+        for part, model in zip(self.parts, models, strict=True):
+            roots = np.where(model.observations.r < part.fewest_failures, np.nan, roots)
 
         def loglik(law: Array) -> Array:
             return np.sum(list(map(Model.loglik, models, self._laws(law))), axis=0)
