@@ -206,6 +206,12 @@ def _examples(tables: Tables) -> Evidence:
     )
 
 
+def _unequal_shapes(_: Tables) -> Evidence:
+    return Evidence(
+        "The thesis neither defines nor simulates that test, so no table bears on it."
+    )
+
+
 CLAIMS = [
     Claim(
         "ch3-cl-level",
@@ -245,6 +251,13 @@ CLAIMS = [
         "chapter 9",
         Finding("holds", _use_cl),
         harder=Finding("holds", _cl_with_small_groups),
+    ),
+    Claim(
+        "ch3-unequal-shapes",
+        "For two groups whose shapes differ, the test of Shiue, Bain and Engelhardt is "
+        "the better choice.",
+        "chapter 9",
+        Finding("cannot be tested", _unequal_shapes),
     ),
     Claim(
         "ch3-use-clk",
