@@ -130,8 +130,8 @@ def _more_failures(tables: Tables) -> Evidence:
     censored, complete = (best[best["n"] - best["m"] == spare] for spare in (4, 0))
     return Evidence(
         f"On average the six best statistics span {small['gap'].mean():.0f} points of "
-        f"power with 10 units, and {large['gap'].mean():.0f} with 20. From four spare "
-        f"units to none, that span goes from {censored['gap'].mean():.0f} to "
+        f"power with 10 units, and {large['gap'].mean():.0f} with 20. From four "
+        f"censored units to none, that span goes from {censored['gap'].mean():.0f} to "
         f"{complete['gap'].mean():.0f} points, and the best power from "
         f"{censored['top'].mean():.0f}% to {complete['top'].mean():.0f}%.",
         [
@@ -162,8 +162,9 @@ def _removals(tables: Tables) -> Evidence:
 CLAIMS = [
     Claim(
         "burr-exact",
-        "Every statistic h_j has exactly its nominal level, whatever k is and however "
-        "the removals are distributed.",
+        "The statistic h_j splits the failures after the first j. For every j its test has "
+        "exactly the nominal level, whatever the other parameter k is and however the "
+        "removals are distributed.",
         "sections 3 and 5",
         Finding("holds", _exact_level),
         tables=["1", "2"],

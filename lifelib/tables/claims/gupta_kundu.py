@@ -133,8 +133,8 @@ def _seventy_one_units(tables: Tables) -> Evidence:
     return Evidence(
         f"At the four shapes that lie at that distance, 71 units choose correctly in "
         f"{min(values):.0%} to {max(values):.0%} of the runs. With the correct limits the "
-        f"formula would ask for only {plan.n}, so the error in the constants happens to "
-        "offset that of the formula.",
+        f"paper's formula would ask for only {plan.n} units. That formula is too hopeful, "
+        "and the wrong constants happen to make up for it.",
         [all(map(_is_enough, chances))],
     )
 
@@ -151,9 +151,10 @@ def _bearings(tables: Tables) -> Evidence:
     value, chances = _example(tables, "ball_bearings")
     as_weibull, as_ge = chances["rebuilt"]
     return Evidence(
-        f"T is {value['T']:.2f}, and the rule is right in {as_ge:.0%} of samples from that "
-        f"fit and in {as_weibull:.0%} from the Weibull fit. The Weibull is not ruled out: "
-        f"its p-value is {value['weibull_p_value']:.2f}.",
+        f"Its log-likelihood exceeds the Weibull's by T = {value['T']:.2f}. Choosing the "
+        f"larger likelihood is right in {as_ge:.0%} of samples from that fit, and in "
+        f"{as_weibull:.0%} from the Weibull fit. The Weibull is not ruled out: its p-value "
+        f"is {value['weibull_p_value']:.2f}.",
         [
             value["T"] > 0,
             (chances["rebuilt"] + ALLOWANCE * chances["se"] >= _PROTECTION).all(),
@@ -167,8 +168,9 @@ def _air_conditioning(tables: Tables) -> Evidence:
     # The paper calls its own 0.50 to 0.59 "around 50%".
     is_near_a_half = (chances["rebuilt"] - 0.5).abs() - ALLOWANCE * chances["se"] < 0.1
     return Evidence(
-        f"T is {value['T']:.2f}, and the fits are {value['ks_between_fits']:.3f} apart. "
-        f"The rule is right in {as_weibull:.0%} of samples from the Weibull fit, and in "
+        f"The log-likelihood ratio T is {value['T']:.2f}, and the Kolmogorov–Smirnov "
+        f"distance between the fits is {value['ks_between_fits']:.3f}. Choosing the larger "
+        f"likelihood is right in {as_weibull:.0%} of samples from the Weibull fit, and in "
         f"{as_ge:.0%} from the other.",
         [value["T"] < 0, is_near_a_half.all()],
     )

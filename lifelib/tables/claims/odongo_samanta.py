@@ -90,8 +90,7 @@ CLAIMS = [
     ),
     Claim(
         "odongo-comparable-power",
-        "The Bayesian test is never more powerful than Bartlett's, but the difference is "
-        "very small.",
+        "The Bayesian test never has more power than Bartlett's, but it loses very little.",
         "abstract and section 3",
         Finding("holds", _powers_are_comparable),
         harder=Finding("fails", _powers_with_unequal_failures),

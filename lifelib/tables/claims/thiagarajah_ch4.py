@@ -156,7 +156,8 @@ CLAIMS = [
     ),
     Claim(
         "ch4-ml-mb-level",
-        "The marginal likelihood ratio ML and Bartlett's statistic MB hold their level.",
+        "The marginal likelihood ratio ML and Bartlett's statistic MB hold their level, "
+        "although ML rejects a little too often in very small samples.",
         "section 4.4",
         Finding("holds", _ml_and_mb_hold_their_level),
         harder=Finding("holds in part", _ml_and_mb_with_two_failures),
@@ -197,7 +198,7 @@ CLAIMS = [
     ),
     Claim(
         "ch4-use-mb",
-        "MB, referred to the chi-square distribution, is the test to use.",
+        "MB, referred to the chi-square distribution, is the test to use in every design.",
         "section 4.4 and chapter 9",
         Finding("holds", _use_mb),
         harder=Finding("holds", _mb_with_two_failures),

@@ -152,10 +152,10 @@ def _aclu_on_other_designs(tables: Tables) -> Evidence:
     variance = a["1"] + size * (a["R"] + a["N"]) + size**3 * a["R^3"]
     variance += size**2 * (a["R^2"] + a["N^2"] + a["N*R"])
     return Evidence(
-        f"With unequal censoring, the level at a nominal 5% is {span(moderate)} for 8 and "
-        f"16 failures, and {span(extreme)} for 2, 2, 2, 2 and 25. For eight complete "
-        f"samples of {size}, ACLu cannot be computed, since the printed polynomial gives a "
-        f"variance of {variance:.1f}.",
+        f"With unequal censoring, the level at a nominal 5% is {span(moderate)} for two "
+        f"groups with 8 and 16 failures, and {span(extreme)} for five with 2, 2, 2, 2 and "
+        f"25. For eight complete samples of {size}, ACLu cannot be computed, since the "
+        f"printed polynomial gives a variance of {variance:.1f}.",
         [holds_its_rate(moderate), holds_its_rate(extreme), variance > 0],
     )
 
@@ -264,14 +264,14 @@ CLAIMS = [
     Claim(
         "ch5-similar-power",
         "Censoring lowers the power of the three tests of equal scales, and they have "
-        "similar power if all groups are tested alike.",
+        "similar power if all groups have the same numbers of units and of failures.",
         "section 5.4",
         Finding("holds in part", _similar_scale_powers),
     ),
     Claim(
         "ch5-clu-most-powerful",
-        "At equal true levels, CLu is generally the most powerful test of equal scales, "
-        "and is never less powerful than the others.",
+        "Once the levels are corrected, CLu usually has the highest power of the tests "
+        "of equal scales, and no other test ever beats it.",
         "section 5.4",
         Finding("holds in part", _clu_is_most_powerful),
         harder=Finding("fails", _clu_in_the_other_direction),
@@ -280,8 +280,8 @@ CLAIMS = [
     Claim(
         "ch5-use-aclu",
         "The adjusted score test ACLu is the test of equal scales to use. It holds its "
-        "level, except that for few groups it can be conservative at 1% and liberal "
-        "at 10%.",
+        "level, except that for few groups it can be conservative at 1% and slightly "
+        "liberal at 10%.",
         "section 5.5 and chapter 9",
         Finding("holds", _aclu_holds_its_level),
         harder=Finding("holds in part", _aclu_on_other_designs),
@@ -308,7 +308,8 @@ CLAIMS = [
         "ch5-use-ml",
         "The marginal likelihood ratio ML is the test of equal shapes to use. It holds its "
         "level, and so does MB, which is slightly liberal in very small samples.",
-        "section 5.7 and chapter 9",
+        "section 5.7; chapter 9 recommends a modified likelihood ratio instead, which is "
+        "the name of MB",
         Finding("holds in part", _use_ml),
         harder=Finding("holds in part", _ml_and_mb_with_five_groups),
         errata=["ch5-three-failures"],

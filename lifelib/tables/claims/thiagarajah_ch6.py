@@ -24,6 +24,7 @@ SUMMARY = (
 )
 
 _METHODS = ("LI", "CI", "BI", "DI", "SI")
+_LEFT_OUT = "These figures leave out the design with five units, half of them censored."
 
 
 def _is_hardest(cells: pd.DataFrame) -> pd.Series:
@@ -48,7 +49,7 @@ def _li_and_di_are_asymmetric(tables: Tables) -> Evidence:
         f"{span_at_95(cells, 'upper', 'LI')} of samples, and its lower limit in "
         f"{span_at_95(cells, 'lower', 'LI')}. With a quarter or more censored, the "
         f"figures for DI are {span_at_95(heavy, 'upper', 'DI')} and "
-        f"{span_at_95(heavy, 'lower', 'DI')}.",
+        f"{span_at_95(heavy, 'lower', 'DI')}. {_LEFT_OUT}",
         [
             misses_more(cells, "LI", "upper").all(),
             undercovers(small, "LI").all(),
@@ -80,7 +81,7 @@ def _lengths(tables: Tables) -> Evidence:
     return Evidence(
         f"Averaged over the thesis's designs, the length is {means['LI']:.2f} for LI, "
         f"{middle.min():.2f} to {middle.max():.2f} for CI, BI and SI, and "
-        f"{means['DI']:.2f} for DI.",
+        f"{means['DI']:.2f} for DI. {_LEFT_OUT}",
         [gaps[0] > 0, gaps[1] > 0, spread < min(gaps)],
     )
 
@@ -93,9 +94,10 @@ def _five_units(tables: Tables) -> Evidence:
     censored = 1 - np.average(failures, weights=chances) / 5
     return Evidence(
         f"With less censoring, a limit of the 95% BI misses in "
-        f"{span_at_95(others, TAILS, 'BI')} of samples, so it errs on the safe side. With "
-        f"half censored, every lower limit misses in {span_at_95(hardest, 'lower')}, but "
-        f"the samples with two or more failures have only {censored:.0%} censored.",
+        f"{span_at_95(others, TAILS, 'BI')} of samples, which can be well below the aim "
+        "of 2.5%. With half censored, all methods do poorly: their lower limits miss in "
+        f"{span_at_95(hardest, 'lower')} of samples. The explanation is wrong, because in "
+        f"the samples with two or more failures only {censored:.0%} of units are censored.",
         [
             holds_its_rate(only(others, TAILS, "BI")),
             not any(holds_its_rate(only(hardest, TAILS, m)) for m in _METHODS),
@@ -112,7 +114,8 @@ def _use_bi(tables: Tables) -> Evidence:
     return Evidence(
         f"Its tail errors are on average {own:.2f} points from their aim, against "
         f"{rivals[runner_up]:.2f} for the next best, {runner_up}. With ten units or more, "
-        f"its 95% coverage is {span_at_95(cells.query('n >= 10'), 'coverage', 'BI')}.",
+        f"its 95% coverage is {span_at_95(cells.query('n >= 10'), 'coverage', 'BI')}. "
+        f"{_LEFT_OUT}",
         [
             own < rivals[runner_up],
             not is_liberal(only(cells, TAILS, "BI")).any(),

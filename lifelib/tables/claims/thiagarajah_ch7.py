@@ -75,9 +75,10 @@ def _asymmetric_tails(tables: Tables) -> Evidence:
     methods = "AI", "LI"
     return Evidence(
         f"For b, the upper limit of the 95% LI misses in {span_at_95(b, 'upper', 'LI')} "
-        f"of samples, and that of AI in {span_at_95(b, 'upper', 'AI')}. For u, every "
-        f"limit misses in {span_at_95(large, TAILS)} with 40 failures of 40, but their "
-        f"upper limits in {span_at_95(halved, 'upper', *methods)} with half censored.",
+        f"of samples, and that of AI in {span_at_95(b, 'upper', 'AI')}. For u, each "
+        f"limit of the four intervals misses in {span_at_95(large, TAILS)} with 40 "
+        "failures of 40. With half censored, the upper limits of AI and LI miss in "
+        f"{span_at_95(halved, 'upper', *methods)}.",
         [
             all(misses_more(b, method, "upper").all() for method in methods),
             holds_its_rate(only(large, [*TAILS, "coverage"])),
@@ -221,7 +222,8 @@ CLAIMS = [
     ),
     Claim(
         "ch7-regression",
-        "The intervals extend to regression under failure censoring.",
+        "The intervals extend to regression under failure censoring. The thesis leaves "
+        "their accuracy there to later work.",
         "the abstract, section 7.6 and chapter 9",
         Finding("holds in part", _regression),
         errata=["ch7-likelihood"],

@@ -123,8 +123,8 @@ def _lengths(tables: Tables) -> Evidence:
 CLAIMS = [
     Claim(
         "ch8-coverage",
-        "For b, the intervals LI, BI and DI have the desired coverage, while the "
-        "asymptotic interval AI is inaccurate even in large samples.",
+        "The intervals LI, BI and DI cover b at about the nominal rate in nearly every "
+        "design. The asymptotic interval AI does not, even with the most units tried.",
         "section 8.5.5",
         Finding("holds", _coverage_of_b),
         harder=Finding("holds in part", _coverage_with_few_failures),
