@@ -8,8 +8,8 @@ from lifelib.families.examples import for_module
 from lifelib.inference.comparisons import Comparisons
 from lifelib.inference.covariates import Relations
 from lifelib.inference.fits.scale_fit import ScaleFit
+from lifelib.likelihood.differences import Term
 from lifelib.likelihood.family import Family
-from lifelib.likelihood.standard_law import Term
 from lifelib.numerics import Array
 from lifelib.samples import Sample
 from lifelib.simulation.laws import ShapeScaleLaw

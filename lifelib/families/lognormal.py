@@ -6,8 +6,9 @@ from lifelib.families.examples import for_module
 from lifelib.inference.comparisons import Comparisons
 from lifelib.inference.covariates import Relations
 from lifelib.inference.fits.scale_fit import ScaleFit
+from lifelib.likelihood.differences import Term
 from lifelib.likelihood.family import Family
-from lifelib.likelihood.standard_law import Maximum, Term
+from lifelib.likelihood.standard_law import Maximum
 from lifelib.numerics import Array
 from lifelib.samples import Sample
 from lifelib.simulation.batch import Batch, total

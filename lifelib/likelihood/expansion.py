@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lifelib.likelihood.differences import Term
 from lifelib.likelihood.observations import Rows, Terms
-from lifelib.likelihood.standard_law import StandardLaw, Term
+from lifelib.likelihood.standard_law import StandardLaw
 from lifelib.numerics import Array
 from lifelib.simulation.batch import total
 
@@ -112,7 +113,7 @@ def loglik_at(z_law: StandardLaw, terms: Terms, slope: float, cells: Array) -> A
         return z_law.cumulative_hazard(z(rows, log_time), slopes)
 
     failures, survivors, found = terms
-    density = z_law.log_density(z(failures, failures.log_time), slopes)[0]
+    density = z_law.log_density_alone(z(failures, failures.log_time), slopes)
     parts = [(failures, density + np.log(slope))]
     parts.append((survivors, -hazard(survivors, survivors.log_time)))
     if found.cell.size:

@@ -7,8 +7,8 @@ The Weibull family adds its own solvers to it. It is here, below the families, b
 import numpy as np
 from scipy import special
 
+from lifelib.likelihood.differences import Term
 from lifelib.likelihood.family import Family
-from lifelib.likelihood.standard_law import Term
 from lifelib.numerics import Array
 from lifelib.simulation.laws import Weibull
 

@@ -45,10 +45,6 @@ class Family(StandardLaw):
         """Return the slope that goes with a shape."""
         return shape
 
-    def log_scale(self, slope: Any) -> Any:
-        """Return the log of the scale at location 0."""
-        return 0 * slope
-
     def cumulative_hazard(self, z: Array, slope: Array) -> Array:
         """Return that of the law with shape 1 and scale 1, whose log life is z.
 

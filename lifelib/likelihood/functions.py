@@ -81,7 +81,7 @@ class _Problem(NamedTuple):
         loglik, score = np.zeros(size), np.zeros(state.shape)
         information = np.zeros((len(state), *state.shape))
         for model, point in zip(self.models, self.split(state), strict=True):
-            terms = model.observations.terms.take(columns)
+            terms = model.terms.take(columns)
             own = slice(first, first + model.m + 1)
             part = expand(model.z_law, terms, model.x, *point, model.rough)
             score[own], information[own, own] = part.score, part.information

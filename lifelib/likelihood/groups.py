@@ -33,7 +33,7 @@ def common_slope(models: Sequence[Model]) -> list[Maximum]:
         slope = np.where(spread | bool(models[0].known_slope), slope, np.nan)
         start = [np.vstack([model.start(slope)[1], slope]) for model in models]
         problem = models[0].problem([model.x for model in models], None, held=False)
-        terms = [model.observations.terms for model in models]
+        terms = [model.terms for model in models]
         state, loglik = problem.solve(terms, np.stack(start, axis=1))
     return _points(state[:-1], state[-1], loglik)
 
@@ -50,7 +50,7 @@ def common_value(
     shifts = log_ratio * np.eye(len(models), 1)
     designs = [model.x for model in models]
     problem = models[0].problem(designs, quantity.offset, held=False)
-    terms = [model.observations.terms for model in models]
+    terms = [model.terms for model in models]
     if shifts.any():  # divided by the ratio, the first sample's value is the others'
         terms[0] = terms[0].shifted(-shifts[0])
 

@@ -14,6 +14,8 @@ from lifelib.numerics import Array, inverted, product
 from lifelib.simulation.batch import total
 
 _RESOLVED = 1e12  # beyond slope * log time of this size, residuals are rounding error
+_SMALL_SLOPE = 0.1
+_HIGH_HAZARD = 30.0  # the most that a start at a small slope gives any unit
 
 
 def deviance(free: Array, restricted: Array) -> Array:
@@ -118,10 +120,19 @@ class Model:
         return moved
 
     @cached_property
+    def terms(self) -> Terms:
+        """The observations' terms; those of a rough fit in as few rows as will do."""
+        if not self.rough:
+            return self.observations.terms
+        terms = self.observations.compact_terms
+        if self.observations.cells > 1:
+            return terms
+        return terms._replace(failures=self.z_law.sufficient(terms.failures))
+
+    @cached_property
     def _shared_terms(self) -> Terms:
         """The terms, in which one law needs one hazard for a time limit of all samples."""
-        terms = self.observations.terms
-        return terms._replace(survivors=terms.survivors.shared())
+        return self.terms._replace(survivors=self.terms.survivors.shared())
 
     def loglik(self, law: Parameters) -> Array:
         """Return each replication's log-likelihood under one law."""
@@ -168,7 +179,7 @@ class Model:
     def _solve(self, slope: Array, coef: Array, held: bool) -> Maximum:
         start = np.vstack([coef, slope])[:, None]
         problem = self.problem([self.x], None, held)
-        state, loglik = problem.solve([self.observations.terms], start)
+        state, loglik = problem.solve([self.terms], start)
         return Maximum(state[-1, 0], state[:-1, 0], loglik)
 
     @cached_property
@@ -194,8 +205,7 @@ class Model:
 
     def derivatives(self, point: Maximum) -> tuple[Array, Array, Array]:
         """Return the score, and the observed information's inverse and determinant."""
-        terms = self.observations.terms
-        _, score, information = expand(self.z_law, terms, self.x, *point[:2])
+        _, score, information = expand(self.z_law, self.terms, self.x, *point[:2])
         if self.known_slope is None:
             return score, *inverted(information)
         inverse = np.zeros(information.shape)
@@ -293,8 +303,13 @@ class Model:
         else:  # every residual has moved alike
             ends = tuple(end + best.coef[0] - coef[0] for end in self._best_extent)
         lower, excess = slope, 0 * slope
+        # The gamma and generalized exponential hazards grow as exp(z / slope).
+        has_short_tail = not self.z_law.location_scale and (slope < _SMALL_SLOPE).any()
         for sign, end, usual in zip((-1, 1), ends, self._best_extent, strict=True):
             allowed = np.maximum(sign * (best.slope * usual - w) + 2, 1)
+            if sign > 0 and has_short_tail:
+                highest = self.z_law.z_at_hazard(_HIGH_HAZARD, slope) - w
+                allowed = np.where(highest > 0, np.minimum(allowed, highest), allowed)
             reached = np.maximum(sign * (slope * end - w), allowed)
             lower = np.minimum(lower, slope * allowed / reached)
             excess = np.maximum(excess, reached - allowed)
@@ -333,7 +348,7 @@ class Model:
         back = np.linalg.inv(change)
         start = np.vstack([value, np.delete(coef, replaced, axis=0), slope])[:, None]
         problem = self.problem([self.x @ back], quantity.offset, held=True)
-        state, loglik = problem.solve([self.observations.terms], start)
+        state, loglik = problem.solve([self.terms], start)
         coef, slope = state[:-1, 0], state[-1, 0]
         coef[0] -= quantity.z(slope) / slope
         return Maximum(slope, np.einsum("jk,kb->jb", back, coef), loglik)

@@ -63,6 +63,19 @@ class Rows(NamedTuple):
         same = ((self.log_time == times) | ~used).all()
         return self._replace(log_time=times) if same else self
 
+    def by_limit(self) -> "Rows":
+        """Put simulated survivors together whose rows have one cell and one time limit."""
+        limits = self.shared().log_time
+        if limits.shape[1] > 1 or self.cell.size < 2:
+            return self
+        order = np.lexsort([limits[:, 0], self.cell])
+        is_new = (np.diff(limits[order, 0]) != 0) | (np.diff(self.cell[order]) != 0)
+        starts = np.flatnonzero(np.append(True, is_new))
+        count, first = np.add.reduceat(self.count[order], starts), order[starts]
+        # A row without units keeps a time of its own sample, where the term is finite.
+        log_time = np.where(count != 0, limits[first], self.log_time[first])
+        return Rows(log_time, count, self.cell[first], self.log_low)
+
     def merged(self) -> "Rows":
         """Put the equal rows of one large data set together."""
         if self.cell.size < _MANY_ROWS or self.log_time.shape[1] > 1:
@@ -153,14 +166,24 @@ class Observations:
         """Whether `batch` is all that there is."""
         return not (self.intervals.cell.size or self.entries.cell.size)
 
-    @cached_property
-    def terms(self) -> Terms:
-        """The rows by the kind of their term."""
+    def _terms(self, by_limit: bool) -> Terms:
         batch, entries = self.batch, self.entries
         failures = Rows.of(batch.log_time, batch.failures, self.cell)
         survivors = Rows.of(batch.log_time, batch.units - batch.failures, self.cell)
+        if by_limit:
+            survivors = survivors.by_limit()
         survivors = Rows.joined([survivors, entries._replace(count=-entries.count)])
         return Terms(failures.merged(), survivors.merged(), self.intervals.merged())
+
+    @cached_property
+    def terms(self) -> Terms:
+        """The rows by the kind of their term."""
+        return self._terms(by_limit=False)
+
+    @property
+    def compact_terms(self) -> Terms:
+        """The same in fewer rows, if late entry had each unit simulated in its own row."""
+        return self._terms(by_limit=True) if self.entries.cell.size else self.terms
 
     @cached_property
     def replications(self) -> int:

@@ -15,9 +15,10 @@ from typing import Any
 
 import numpy as np
 
+from lifelib.likelihood.differences import in_log_slope
 from lifelib.likelihood.expansion import expand
 from lifelib.likelihood.observations import Terms
-from lifelib.likelihood.standard_law import StandardLaw, in_log_slope
+from lifelib.likelihood.standard_law import StandardLaw
 from lifelib.numerics import Array
 
 #: The z of a quantity: a number, or a function of the slope.

@@ -8,8 +8,10 @@ the arithmetic over the geometric mean. The estimate k of the shape solves
 import numpy as np
 from scipy import special
 
+from lifelib.likelihood.differences import Term
 from lifelib.likelihood.family import Family
-from lifelib.likelihood.standard_law import Maximum, Term
+from lifelib.likelihood.observations import Rows
+from lifelib.likelihood.standard_law import Maximum
 from lifelib.numerics import Array
 from lifelib.simulation.batch import Batch, total
 from lifelib.simulation.laws import Gamma
@@ -110,6 +112,24 @@ class GammaFamily(Family):
     def log_mean(self, slope: Array) -> Array:
         """Return 0, as the location is the log of the mean."""
         return 0 * slope
+
+    def sufficient(self, failures: Rows) -> Rows:
+        """Return two rows with the failures' number, mean time and mean log time.
+
+        The gamma likelihood depends on nothing else. Log times at a distance a on either
+        side of their mean have the spread ``log cosh a``.
+        """
+        if failures.cell.size <= 2:
+            return failures
+        r = failures.count.sum(axis=0)
+        with np.errstate(all="ignore"):
+            log_mean, spread = log_mean_and_spread(failures.log_time, failures.count)
+            a = spread + np.log1p(np.sqrt(-np.expm1(-2 * spread)))
+            pair = log_mean - spread + np.array([-a, a])
+        log_time = np.where(r > 0, pair, failures.log_time[:2])
+        if not np.isfinite(log_time).all():  # the times span too many decades
+            return failures
+        return Rows.of(log_time, np.array([r, r]) / 2, failures.cell[:2])
 
     def best(self, batch: Batch, slope: Array | None) -> Maximum | None:
         """Fit a complete sample by the digamma equation."""

@@ -6,8 +6,9 @@ With x = t / scale and ``D(x) = -log(1 - exp(-x))``, it has ``-log F = shape * D
 import numpy as np
 from scipy import special
 
+from lifelib.likelihood.differences import Term
 from lifelib.likelihood.family import Family
-from lifelib.likelihood.standard_law import Maximum, Term
+from lifelib.likelihood.standard_law import Maximum
 from lifelib.numerics import Array, newton
 from lifelib.simulation.batch import Batch, total
 from lifelib.simulation.laws import GenExp
@@ -18,6 +19,8 @@ from lifelib.simulation.tails import (
     log_d,
     x_and_d,
 )
+
+_STEEP = 14  # the slope at a shape of a million
 
 
 def _complete_fit(batch: Batch) -> Maximum:
@@ -101,6 +104,15 @@ class GenExpFamily(Family):
         value = log_shape + log_u - np.exp(log_shape + log_d(x, d))
         first, second = 1 - x + v, v * (1 - x - u) - x
         return value - np.log(slope), first / slope, second / slope**2
+
+    def log_density_alone(self, z: Array, slope: Array) -> Array:
+        """Return the log density, from ``shape * x * exp(-x - (shape - 1) D)``."""
+        log_x = z / slope + np.log(slope)
+        # Here D errs by 1e-16, which a huge shape would magnify, and x must not underflow.
+        if (slope > _STEEP).any() or (log_x < -700).any():
+            return super().log_density_alone(z, slope)
+        shape, x = self.shape(slope), np.exp(log_x)
+        return np.log(shape / slope) + log_x - x + (shape - 1) * np.log(-np.expm1(-x))
 
     def cumulative_hazard(self, z: Array, slope: Array) -> Array:
         """Return minus the log survival probability."""

@@ -21,9 +21,9 @@ from lifelib.inference.intervals.request import Method, Request, Side
 from lifelib.inference.regression import Regression
 from lifelib.inference.significance.calibration import Calibration
 from lifelib.inference.significance.goodness import goodness_of_fit
+from lifelib.likelihood.differences import in_log_slope
 from lifelib.likelihood.family import Family
 from lifelib.likelihood.model import Quantity
-from lifelib.likelihood.standard_law import in_log_slope
 from lifelib.numerics import Array
 from lifelib.results import Interval, TestResult, number
 from lifelib.samples import one_sample
