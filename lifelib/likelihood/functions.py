@@ -37,6 +37,7 @@ _STEP = 1e-4  # of the differences that give ψ' and ψ''
 _ITERATIONS, _ROUGH_ITERATIONS = 80, 25
 _EXACT, _ROUGH = 1e-8, 0.01  # the last step's d'Id
 _LONGEST_STEP = 1.5
+_FAR = 10  # a ρ that would take many of the longest steps
 _FULL_STEPS = 12  # later ones are ever shorter, so that none cycles
 _STIFFNESS = 10  # curvature added across the constraint, in units of the information
 
@@ -140,12 +141,43 @@ def _start(model: Model) -> Array:
     return np.vstack([coef, slope]) + 0 * loglik  # no estimate, no held fit
 
 
+def _flattened(problem: _Problem, state: Array, v: Array, datum: Datum) -> Array:
+    """Halve the free slopes of a start, while ρ is too large for Newton's steps."""
+
+    def distance(state: Array) -> Array:
+        rho = datum(problem.function(problem.split(state), v), v)[1]
+        return np.where(np.isnan(rho), np.inf, np.abs(rho))
+
+    slopes, now = np.intersect1d(problem.slope_rows, problem.free_rows), distance(state)
+    going = now > _FAR
+    for _ in range(30):
+        if not (slopes.size and going.any()):
+            break
+        flatter = state.copy()
+        flatter[slopes] /= 2
+        then = distance(flatter)
+        going &= then <= now
+        state, now = np.where(going, flatter, state), then
+        going &= now > _FAR
+    return state
+
+
 def held_function(
-    models: Sequence[Model], function: Function, v: Array, datum: Datum = held_at_zero
+    models: Sequence[Model],
+    function: Function,
+    v: Array,
+    datum: Datum = held_at_zero,
+    *,
+    flatten: bool = False,
 ) -> list[Maximum]:
-    """Fit models with ψ = 0, or with a `datum` on ψ; each point has the total loglik."""
+    """Fit models with ψ = 0, or with a `datum` on ψ; each point has the total loglik.
+
+    Pass `flatten` if ψ has a log hazard at a fixed time, which may be far from the data.
+    """
     problem, rough = _Problem(models, function), models[0].rough
     state = np.vstack([_start(model) for model in models]) + 0 * v
+    if flatten and not rough:
+        state = _flattened(problem, state, v, datum)
     for _ in range(8):  # a mean may exist only for a steeper law
         if rough or not (infinite := np.isinf(function(problem.split(state), v))).any():
             break

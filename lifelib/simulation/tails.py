@@ -23,6 +23,7 @@ def stirling(k: Array) -> Array:
     return np.where(k < 200, k * (np.log(k) - 1) - special.gammaln(k), series)
 
 
+@np.errstate(all="ignore")
 def gamma_log_survival(shape: Array | float, log_life: Array) -> Array:
     """Return the log survival probability, where `log_life` is ``log(t / mean)``."""
     k, x = np.broadcast_arrays(shape, shape * np.exp(log_life))
@@ -77,12 +78,14 @@ def log1mexp(x: Array) -> Array:
 # is D(-log F), where D(x) = -log(1 - exp(-x)). D is its own inverse.
 
 
+@np.errstate(all="ignore")
 def x_and_d(log_x: Array) -> tuple[Array, Array]:
     """Return x and D(x), even where x underflows."""
     x = np.exp(log_x)
     return x, np.where(log_x < -40, -log_x, np.log1p(1 / np.expm1(x)))
 
 
+@np.errstate(all="ignore")
 def log_d(x: Array, d: Array) -> Array:
     """Return the log of D(x), even where that underflows."""
     return np.where(x > 40, -x, np.log(d))

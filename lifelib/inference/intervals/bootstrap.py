@@ -118,7 +118,8 @@ def normal_score(sample: Weighted, observed: float) -> tuple[float, float]:
     own = np.exp(-(observed**2) / 2)
     draws = estimable.sum() + own
     tail = min((in_tail.sum() + own) / draws, 1 - 0.5 / size)
-    tail_error = np.std(in_tail - tail * estimable) * np.sqrt(size) / draws
+    # A tail that no sample reached is as uncertain as the data's own draw, and not exact.
+    tail_error = max(np.std(in_tail - tail * estimable) * np.sqrt(size), own) / draws
     score = -special.ndtri(tail)
     return score, tail_error * np.sqrt(2 * np.pi) * np.exp(score**2 / 2)
 

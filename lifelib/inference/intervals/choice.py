@@ -126,9 +126,9 @@ def choose_route(method: str, case: Case) -> str:
 
 
 def _wald(estimand: Estimand, request: Request) -> Interval:
-    if not np.isfinite(estimand.estimate):
+    if not np.isfinite(estimand.estimate + estimand.spread):
         raise DataError(f"{estimand.what} has no finite estimate for Wald; use auto")
-    limits = estimand.centre + estimand.normal_points(request) * estimand.spread
+    limits = estimand.estimate + estimand.normal_points(request) * estimand.spread
     reference = "estimate and observed information, normal law"
     return estimand.record(limits, "Wald", reference, request)
 

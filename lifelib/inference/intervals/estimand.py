@@ -1,7 +1,7 @@
 """The target of an interval, and the limits at which its signed root takes given values."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,6 +34,10 @@ Path = Callable[[Array], tuple[Quantity, Array]]
 Transform = Callable[[Array], Array]
 Space = tuple[float, float]
 POSITIVE, PROBABILITY, REAL = (0.0, np.inf), (0.0, 1.0), (-np.inf, np.inf)
+_INSIDE = np.finfo(float).tiny, np.nextafter(1, 0)  # the ends of the open unit interval
+
+#: Beyond these cumulative hazards, survival rounds to 0 and to 1.
+EXTREME_HAZARDS = np.array([1e3, 1e-30])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +60,8 @@ class Estimand:
     resolution: float = 0.0
     transform: Transform = np.exp  #: from v to the user's scale
     space: Space = POSITIVE  #: the ends of the user's scale
+    #: Where the constrained fits are computed. Beyond it the user's scale is at its ends.
+    computable: Space = REAL
     #: These two are set if the parameter is a `Quantity` of one regression.
     regression: Regression | None = None
     path: Path | None = None
@@ -78,6 +84,24 @@ class Estimand:
         targets = root_targets(None, request.tail)
         return np.where(request.asked[self._order], targets, np.nan)
 
+    def _within_range(self) -> "Estimand":
+        """Return the estimand whose root goes on linearly beyond the `computable` range."""
+        low, high = self.computable
+        spread = float(np.fmin(self.spread, (high - low) / 10))
+
+        def root(v: Array) -> Array:
+            inside = np.clip(v, low, high)
+            return self.root(inside) + (v - inside) / spread
+
+        return replace(
+            self,
+            root=root,
+            sampler=lambda v: self.sampler(np.clip(v, low, high)),
+            centre=np.clip(self.centre, low, high),
+            spread=spread,
+            computable=REAL,
+        )
+
     def solve(
         self,
         targets: Array,
@@ -89,6 +113,8 @@ class Estimand:
 
         The search starts `near` each, where that is given and finite.
         """
+        if self.computable != REAL:
+            return self._within_range().solve(targets, tolerance, reach, near)
         ends = np.where(targets > 0, np.inf, -np.inf)
         ends[targets == 0] = self.estimate
         known = np.isinf(targets) | (ends == self.estimate)
@@ -115,6 +141,8 @@ class Estimand:
         self, request: Request, asked: np.ndarray
     ) -> tuple[Array, Array, str]:
         """Simulate the limits in v, their errors on the user's scale, and the reference."""
+        if self.computable != REAL:
+            return self._within_range().calibrated(request, asked)
         if request.budget.samples < min(1 / request.tail - 1, _ENOUGH_FOR_ANY_TAIL):
             raise too_few_samples(request.budget.samples, request.tail)
         grid, found = _Grid(self, request, asked), [CriticalRoot(np.nan, 0.0, 0)] * 2
@@ -144,11 +172,17 @@ class Estimand:
         """Make the result of two limits in v, on the user's scale."""
         limits, errors = limits[self._order], np.asarray(errors)[self._order]
         estimate, *ends = self.transform(np.append(self.estimate, limits))
-        if self.space[1] == 1:  # a limit that only rounds to 0 or 1 still exists
-            inside = np.clip(ends, np.finfo(float).tiny, np.nextafter(1, 0))
-            ends = np.where(np.isfinite(limits), inside, ends).tolist()
         labels = self.what, method, reference, self.scheme, self.space
-        return request.interval(ends, estimate, *labels, errors)
+        if self.space != PROBABILITY:
+            return request.interval(ends, estimate, *labels, errors)
+        # A limit that only rounds to 0 or 1 still exists, so it needs no warning.
+        inside = np.where(np.isfinite(limits), np.clip(ends, *_INSIDE), ends)
+        found = request.interval(inside, estimate, *labels, errors)
+        return replace(
+            found,
+            low=0.0 if estimate < _INSIDE[0] else found.low,
+            high=1.0 if estimate > _INSIDE[1] else found.high,
+        )
 
 
 class _Grid:

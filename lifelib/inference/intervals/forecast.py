@@ -9,10 +9,16 @@ less its highest value. The signed root compares the best joint fit of the data 
 with their separate fits, so it allows both for the error of the fit and for the chance
 in the count. It is calibrated as any other root is: each simulated test gets a count of
 its own, drawn from the joint fit with the survivors' own p_i.
+
+A far tail of the root may lie in the count, so the count is reweighted as the data are.
+It is drawn with δ added to the log odds of each p_i, and up to a constant it then has the
+log-likelihood
+
+    δ y - Σ log(1 + exp(logit p_i + δ)).                                           (2)
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -23,17 +29,18 @@ from lifelib.data.levels import cells_of
 from lifelib.data.lifedata import LifeData
 from lifelib.errors import DataError
 from lifelib.inference.intervals import choice, profiles
+from lifelib.inference.intervals.bootstrap import Block, Sampler
 from lifelib.inference.intervals.estimand import REAL, Estimand
 from lifelib.inference.intervals.request import Request
 from lifelib.inference.intervals.series import hazard_at, mode_laws
 from lifelib.inference.regression import Regression
 from lifelib.likelihood.functions import held_function, standard_error
 from lifelib.likelihood.model import Model
-from lifelib.likelihood.standard_law import Maximum
 from lifelib.numerics import Array
 from lifelib.results import Interval
 
 _AGES_APART = 0.02  # in z; survivors that are closer in age count as one cohort
+_LARGEST_LOG_HAZARD = 200  # every survivor fails, and the arithmetic stays finite
 
 
 class Forecast:
@@ -80,7 +87,7 @@ class Forecast:
         if (most := failing > 0.99).any():
             log_surviving = (np.log(shares) - hazards)[:, most]
             log_hazard[most] = np.log(-np.logaddexp.reduce(log_surviving, axis=0))
-        return log_hazard
+        return np.minimum(log_hazard, _LARGEST_LOG_HAZARD)
 
     def _expected(self, models: Sequence[Model]) -> Array:
         log_hazard = self._log_hazard([model.best for model in models])
@@ -94,7 +101,7 @@ class Forecast:
 
     def _binomial(self, log_hazard: Array, count: Array) -> tuple[Array, Array, Array]:
         """Return (1) as a `Datum`."""
-        hazard, left = np.exp(np.minimum(log_hazard, 200)), self.units - count
+        hazard, left = np.exp(log_hazard), self.units - count
         loglik = special.xlogy(count, -np.expm1(-hazard)) - left * hazard
         loglik += self.units * special.entr(np.array([count, left]) / self.units).sum(0)
         first = count * hazard / np.expm1(hazard) - left * hazard
@@ -107,19 +114,13 @@ class Forecast:
 
     def _hold(self, models: Sequence[Model], v: Array) -> profiles.Held:
         count = self._count(v).clip(0, self.units)
-        points = held_function(models, self._log_hazard, count, self._binomial)
+        points = held_function(
+            models, self._log_hazard, count, self._binomial, flatten=True
+        )
         # Past the possible counts the root must go on rising, for the search to end.
         loglik = points[0].loglik - np.abs(v - self._value(count))
         points = [point._replace(loglik=loglik) for point in points]
         return profiles.Held(points, self._count(v) - self._expected(models))
-
-    def _draw(
-        self, held: Sequence[Maximum], rng: np.random.Generator, size: int
-    ) -> Array:
-        chances = -np.expm1(-self._hazards(held))
-        counts = self.counts.astype(int)[:, None]
-        failures = rng.binomial(counts, chances, (counts.size, size))
-        return self._value(failures.sum(axis=0))
 
     def interval(self, method: str, request: Request) -> Interval:
         """Return the prediction interval, whose estimate is the expected count."""
@@ -128,7 +129,7 @@ class Forecast:
             expected = self._expected(models)[0]
             fit_error = standard_error(models, self._log_hazard, np.zeros(1))
         count_variance = 1 / (expected + 0.5) + 1 / (self.units - expected + 0.5)
-        profile = profiles.Profile(self.parts, self._hold, self._draw)
+        profile = _CountProfile(self.parts, self._hold, forecast=self)
         value = float(self._value(expected))
         cohort_work = self.counts.size * sum(model.m + 1 for model in models)
         estimand = Estimand(
@@ -149,3 +150,40 @@ class Forecast:
         # A whole count is kept if any of the unit interval around it is.
         low, high = (np.round([*found]).clip(0, self.units) + 0.0).tolist()
         return replace(found, low=low, high=high, estimate=expected, predicts=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _CountProfile(profiles.Profile):
+    """The profile of a forecast, whose simulated tests each get a count."""
+
+    forecast: Forecast
+
+    def sampler(self, v: float) -> Sampler:
+        """Return what simulates the test of one count; a law's last parameter is δ."""
+        forecast, models = self.forecast, [part.model for part in self.parts]
+        points = self.hold(models, np.array([v])).points
+        held = profiles.columns_of(points)[:, 0]
+        log_odds = np.log(np.expm1(forecast._hazards(points))).clip(-50, 50)
+        sizes = forecast.counts.astype(int)[:, None]
+        expected = forecast._value((sizes * special.expit(log_odds)).sum())
+
+        def fit(laws: Array, drawn: list[Any], rng: np.random.Generator) -> Block:
+            shifts = np.resize(laws[-1], drawn[0].replications)
+            count = rng.binomial(sizes, special.expit(log_odds + shifts)).sum(axis=0)
+            values = forecast._value(count)
+            block = self._block(drawn, laws[:-1], held, values)
+
+            def loglik(law: Array) -> Array:
+                normaliser = (sizes * np.logaddexp(0, log_odds + law[-1])).sum()
+                return block.loglik(law[:-1]) + law[-1] * count - normaliser
+
+            estimates = np.vstack([block.estimates, values - expected])
+            return Block(block.roots, estimates, loglik)
+
+        estimate = profiles.columns_of([model.best for model in models])[:, 0]
+        return Sampler(
+            np.append(held, 0.0),
+            np.append(estimate, v - expected),
+            lambda laws: self._design(laws[:-1]),
+            fit,
+        )

@@ -12,8 +12,10 @@ from lifelib.data.requirements import doubtful_stops
 from lifelib.inference import budgets
 from lifelib.inference.intervals.bootstrap import Block, Sampler
 from lifelib.inference.intervals.estimand import (
+    EXTREME_HAZARDS,
     POSITIVE,
     PROBABILITY,
+    REAL,
     Estimand,
     Path,
     Space,
@@ -40,11 +42,7 @@ def _root(models: Sequence[Model], held: Held) -> Array:
     return signed_root(separate_loglik(models), held.points[0].loglik, held.excess)
 
 
-#: Draws the trial values for a block of samples, given the data's held fits.
-TrialValues = Callable[[list[Maximum], np.random.Generator, int], Array]
-
-
-def _columns(points: Sequence[Maximum]) -> Array:
+def columns_of(points: Sequence[Maximum]) -> Array:
     """Put the slopes and coefficients of several fits one below another."""
     return np.vstack([np.vstack([point.slope, point.coef]) for point in points])
 
@@ -56,7 +54,6 @@ class Profile:
     parts: Sequence[Regression]
     #: Fits a model of each part, real or simulated, with the quantity held at values v.
     hold: Callable[[Sequence[Model], Array], Held]
-    trial_values: TrialValues | None = None
     #: Whether the parts are groups of other units, and not failure modes of the same ones.
     are_groups: bool = False
 
@@ -66,7 +63,7 @@ class Profile:
         return _root(models, self.hold(models, v))
 
     def _laws(self, columns: Array) -> list[Parameters]:
-        """Undo `_columns`, which gives a law for each part."""
+        """Undo `columns_of`, which gives a law for each part."""
         models = [part.model for part in self.parts]
         rows = np.split(columns, np.cumsum([model.m + 1 for model in models])[:-1])
         return [
@@ -101,20 +98,17 @@ class Profile:
         def loglik(law: Array) -> Array:
             return np.sum(list(map(Model.loglik, models, self._laws(law))), axis=0)
 
-        return Block(roots, _columns([model.best for model in models]), loglik)
+        return Block(roots, columns_of([model.best for model in models]), loglik)
 
     def sampler(self, v: float) -> Sampler:
         """Return what simulates the test of one trial value, for `bootstrap`."""
-        points = self.hold([part.model for part in self.parts], np.array([v])).points
-        held = _columns(points)[:, 0]
+        models, value = [part.model for part in self.parts], np.array([v])
+        held = columns_of(self.hold(models, value).points)[:, 0]
 
-        def fit(laws: Array, drawn: list[Any], rng: np.random.Generator) -> Block:
-            values = np.array([v])
-            if self.trial_values:
-                values = self.trial_values(points, rng, drawn[0].replications)
-            return self._block(drawn, laws, held, values)
+        def fit(laws: Array, drawn: list[Any], _: np.random.Generator) -> Block:
+            return self._block(drawn, laws, held, value)
 
-        estimate = _columns([part.model.best for part in self.parts])[:, 0]
+        estimate = columns_of([model.best for model in models])[:, 0]
         return Sampler(held, estimate, self._design, fit)
 
     @cached_property
@@ -158,7 +152,9 @@ class Profile:
         counts = [(part.experiment.failures, part.model.m) for part in self.parts]
         # Each coefficient uses up a failure, and a ratio is no surer than its lesser group.
         failures = min(min(sum(by_group) - m, *by_group) for by_group, m in counts)
-        return np.fmin(failures, budgets.USUAL_VARIANCE / z_error**2)
+        if not z_error > 0:
+            return failures
+        return min(failures, budgets.USUAL_VARIANCE / z_error / z_error)
 
 
 def _quicker(quantity: Quantity, model: Model) -> Quantity:
@@ -182,6 +178,7 @@ def _along_path(
     stand_in: float,
     transform: Transform,
     space: Space,
+    computable: Space = REAL,
 ) -> Estimand:
     """Describe the interval whose trial values hold a `Quantity` of one regression.
 
@@ -232,6 +229,7 @@ def _along_path(
             exact_score=exact_score if is_pivot and one_free_sample else None,
             transform=transform,
             space=space,
+            computable=computable,
             regression=planned,
             path=path,
             stopped_at_failure=under_plan(other) if other else None,
@@ -288,6 +286,11 @@ def of_survival(
     with np.errstate(all="ignore"):
         estimate = slope * (model.estimate(Quantity(a)) - log_time)
         spread = slope * model.error(path(estimate)[0])
+        computable = REAL
+        if (
+            not regression.one_law
+        ):  # the path goes through a hazard, which can underflow
+            computable = tuple(-family.z_at_hazard(EXTREME_HAZARDS, slope))
     return _along_path(
         what,
         regression,
@@ -298,4 +301,5 @@ def of_survival(
         stand_in=0.0,
         transform=lambda v: np.exp(-family.cumulative_hazard(-v, slope)),
         space=PROBABILITY,
+        computable=computable,
     )

@@ -17,8 +17,10 @@ from scipy import special
 
 from lifelib.inference.intervals import profiles
 from lifelib.inference.intervals.estimand import (
+    EXTREME_HAZARDS,
     POSITIVE,
     PROBABILITY,
+    REAL,
     Estimand,
     Space,
     Transform,
@@ -155,6 +157,7 @@ class Series:
         transform: Transform,
         space: Space = POSITIVE,
         z_per_excess: float = 1.0,
+        computable: Space = REAL,
     ) -> Estimand:
         """Describe the interval for a `value` v, at which a rising `excess` is 0.
 
@@ -166,10 +169,12 @@ class Series:
 
         def hold(models: Sequence[Model], v: Array) -> profiles.Held:
             at_best = function([model.best[:2] for model in models], v)
-            return profiles.Held(held_function(models, function, v), at_best)
+            points = held_function(models, function, v, flatten=space == PROBABILITY)
+            return profiles.Held(points, at_best)
 
         with np.errstate(all="ignore"):
             estimate, centre = float(value(self.law)), float(value(self._finite_law))
+            centre = np.clip(centre, *computable)
             if np.isinf(centre):  # an infinite mean: start well beyond most lives
                 centre = np.log(self._finite_law.quantile(0.95))
             around = centre + np.array([0, 1e-4])
@@ -188,6 +193,7 @@ class Series:
             work=profile.work,
             transform=transform,
             space=space,
+            computable=computable,
         )
         return profile.under_both_plans(estimand)
 
@@ -206,6 +212,7 @@ class Series:
             value,
             transform=lambda v: np.exp(-np.exp(-v)),
             space=PROBABILITY,
+            computable=tuple(-np.log(EXTREME_HAZARDS)),
         )
 
     def life(self, what: str, kind: str | float) -> Estimand:
