@@ -33,7 +33,7 @@ PICTURES = {
 
 def first_figure(notebooks: Path, chapter: str) -> bytes:
     """Return the first picture of an executed chapter."""
-    from lifelib.ledger.audit import stored  # which loads matplotlib
+    from lifelib.ledger.audit import stored
 
     return b64decode(stored(notebooks / f"{chapter}.ipynb", "image/png")[0])
 
