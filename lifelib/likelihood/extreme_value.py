@@ -23,6 +23,14 @@ class ExtremeValue(Family):
         survival = -np.exp(z)
         return z + survival, 1 + survival, survival
 
+    def log_density_alone(self, z: Array, slope: Array) -> Array:
+        """Return the log density."""
+        return z - np.exp(z)
+
+    def cumulative_hazard(self, z: Array, slope: Array) -> Array:
+        """Return minus the log survival probability."""
+        return np.exp(z)
+
     def log_survival(self, z: Array, slope: Array) -> Term:
         """Return the log survival probability, which is its own derivative."""
         return (-np.exp(z),) * 3

@@ -17,8 +17,10 @@ parameters separately, whereas ψ couples all parameters in one dense system.
 """
 
 from collections.abc import Callable, Sequence
-from itertools import combinations_with_replacement
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from itertools import combinations_with_replacement, starmap
+from typing import Any
 
 import numpy as np
 
@@ -47,24 +49,40 @@ def held_at_zero(value: Array, _: Array) -> tuple[Array, Array, Array]:
     return np.zeros(value.shape), value, np.zeros(value.shape)
 
 
-class _Problem(NamedTuple):
+@dataclass(frozen=True)
+class OfSum:
+    """A `Function` of a sum with one term for each model, which does not depend on v.
+
+    A step in one model's parameters changes one term, so its derivatives cost less.
+    """
+
+    term: Callable[[int, tuple[Array, Array]], Array]  #: from a model's number and fit
+    outer: Callable[[Array], Array]  #: from the sum to ψ
+
+    def __call__(self, points: Sequence[Any], _: Any = None) -> Array:
+        """Return ψ."""
+        return self.outer(reduce(np.add, starmap(self.term, enumerate(points))))
+
+
+@dataclass(frozen=True)
+class _Problem:
     """Models and a function. A state has each one's coefficients and slope, in rows."""
 
     models: Sequence[Model]
     function: Function
 
-    @property
+    @cached_property
     def slope_rows(self) -> np.ndarray:
         return np.cumsum([model.m + 1 for model in self.models]) - 1
 
-    @property
+    @cached_property
     def free_rows(self) -> np.ndarray:
         known = self.slope_rows[[bool(model.known_slope) for model in self.models]]
         return np.delete(np.arange(self.slope_rows[-1] + 1), known)
 
     def split(self, state: Array) -> list[tuple[Array, Array]]:
-        blocks = np.split(state, self.slope_rows[:-1] + 1)
-        return [(block[-1], block[:-1]) for block in blocks]
+        each = zip(self.models, self.slope_rows, strict=True)
+        return [(state[row], state[row - model.m : row]) for model, row in each]
 
     def moved(self, state: Array, step: Array) -> Array:
         """Take a step in the free rows, as `expansion` defines one."""
@@ -90,9 +108,21 @@ class _Problem(NamedTuple):
         return loglik, score[rows].T, information[np.ix_(rows, rows)].T
 
     def _nearby(self, state: Array, v: Array, steps: Array) -> Array:
-        """Return ψ after each of some small steps, which are the columns."""
-        steps = _STEP * steps[:, :, None] + np.zeros(state.shape[1])
-        return self.function(self.split(self.moved(state[:, None], steps)), v)
+        """Return ψ after each of some small steps, which are the columns.
+
+        The last column must be no step.
+        """
+        moves = _STEP * steps[:, :, None] + np.zeros(state.shape[1])
+        points = self.split(self.moved(state[:, None], moves))
+        if not isinstance(self.function, OfSum):
+            return self.function(points, v)
+        terms, owner = [], np.searchsorted(self.slope_rows, self.free_rows)
+        for g, (slope, coef) in enumerate(points):
+            is_moved = steps[owner == g].any(axis=0)
+            needed = np.append(np.flatnonzero(is_moved), -1)
+            term = self.function.term(g, (slope[needed], coef[:, needed]))
+            terms.append(term.take(np.where(is_moved, is_moved.cumsum() - 1, -1), -2))
+        return self.function.outer(reduce(np.add, terms))
 
     def gradient(self, state: Array, v: Array) -> tuple[Array, Array]:
         """Return ψ and ψ'."""
@@ -191,11 +221,14 @@ def held_function(
         if not columns.size:
             break
         loglik, score, information = problem.expansion(state, columns)
-        value, gradient = problem.gradient(state, v)
+        if rough and iteration == 0:  # all start at one law, and stay near enough to it
+            value, gradient = problem.gradient(state[:, :1], v)
+            value, gradient = value + np.zeros(v.size), gradient + np.zeros(score.shape)
+            hessian = problem.hessian(state[:, :1], v[:1])
+        else:
+            value, gradient = problem.gradient(state, v)
         if not rough:
             hessian = problem.hessian(state, v)
-        elif iteration == 0:  # all start at one law, and stay near enough to it
-            hessian = problem.hessian(state[:, :1], v[:1])
         datum_loglik, rho, gamma = datum(value, v)
         curvature = information + multiplier[:, None, None] * hessian
         newton, new_multiplier = _newton(curvature, score, gradient, rho, gamma)

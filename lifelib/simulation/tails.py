@@ -37,7 +37,7 @@ def gamma_log_survival(shape: Array | float, log_life: Array) -> Array:
     if (far := (value < -600) & (x < np.inf)).any():
         # A continued fraction, before underflow sets in.
         fraction = x + 1 - k + (k - 1) / (x + 3 - k + 2 * (k - 2) / (x + 5 - k))
-        density = stirling(k) - k * excess(log_life)
+        density = stirling(np.asarray(shape, dtype=float)) - k * excess(log_life)
         value = np.where(far, density - np.log(fraction), value)
     if (near := x < 1e-260).any():  # a small shape has mass even where x underflows
         failed = np.exp(k * (log_life + np.log(k)) - special.gammaln(k + 1))

@@ -34,7 +34,7 @@ from lifelib.inference.intervals.estimand import REAL, Estimand
 from lifelib.inference.intervals.request import Request
 from lifelib.inference.intervals.series import hazard_at, mode_laws
 from lifelib.inference.regression import Regression
-from lifelib.likelihood.functions import held_function, standard_error
+from lifelib.likelihood.functions import OfSum, held_function, standard_error
 from lifelib.likelihood.model import Model
 from lifelib.numerics import Array
 from lifelib.results import Interval
@@ -70,17 +70,21 @@ class Forecast:
         self.x = x[left][first_rows]
         self.start, self.end = np.maximum([ages - origin, ages + horizon - origin], 0)
         self.units = self.counts.sum()
+        self._log_hazard = OfSum(self._mode_hazards, self._log_pooled_hazard)
+
+    def _mode_hazards(self, mode: int, point: Any) -> Array:
+        """Return each cohort's cumulative hazard over the horizon, along the first axis."""
+        shape = -1, *[1] * np.ndim(point[0])
+        start, end = self.start.reshape(shape), self.end.reshape(shape)
+        x = self.x if self.x.shape[1] > 1 else self.x[:1]  # one location serves all
+        (law,) = mode_laws([self.parts[mode]], x, [point])
+        return hazard_at(law, end) - hazard_at(law, start)
 
     def _hazards(self, points: Sequence[Any]) -> Array:
-        """Return each cohort's cumulative hazard over the horizon, along the first axis."""
-        shape = -1, *[1] * np.ndim(points[0][0])
-        start, end = self.start.reshape(shape), self.end.reshape(shape)
-        laws = mode_laws(self.parts, self.x, points)
-        return np.sum([hazard_at(law, end) - hazard_at(law, start) for law in laws], 0)
+        return np.sum([self._mode_hazards(*each) for each in enumerate(points)], axis=0)
 
-    def _log_hazard(self, points: Sequence[Any], _: Any = None) -> Array:
+    def _log_pooled_hazard(self, hazards: Array) -> Array:
         """Return ψ, accurately whether few survivors fail or nearly all."""
-        hazards = self._hazards(points)
         shares = (self.counts / self.units).reshape(-1, *[1] * (hazards.ndim - 1))
         failing = (shares * -np.expm1(-hazards)).sum(axis=0)
         log_hazard = np.log(-np.log1p(-failing))

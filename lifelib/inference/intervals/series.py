@@ -40,7 +40,8 @@ def hazard_at(law: FittedLaw, time: Any) -> Array:
     """Return a law's cumulative hazard at times that may be 0."""
     if not np.any(time):
         return np.zeros(())
-    return np.where(time > 0, law.cumulative_hazard(np.log(np.fmax(time, 1e-300))), 0)
+    hazard = law.cumulative_hazard(np.log(np.fmax(time, 1e-300)))
+    return hazard if np.all(time > 0) else np.where(time > 0, hazard, 0)
 
 
 @dataclass(frozen=True)
@@ -76,9 +77,14 @@ class SeriesLaw(Law):
         )
         return np.where(np.isnan(root), latest, root)
 
+    @cached_property
+    def _log_quartiles(self) -> Array:
+        """The logs of the three quartiles of the remaining life."""
+        return np.log(self.quantile([0.25, 0.5, 0.75]) - self.age)
+
     def log_mean_remaining(self, like: "SeriesLaw") -> Array:
         """Return log ∫ survival dt beyond the age, on nodes that suit a law `like` it."""
-        low, median, high = np.log(like.quantile([0.25, 0.5, 0.75]) - self.age)
+        low, median, high = like._log_quartiles
         width = (high - low) / 1.5
         nodes = _NODES.reshape(-1, *[1] * np.ndim(self.modes[0].slope))
         # x is the log of the remaining life over its median.
