@@ -119,7 +119,8 @@ def survival_bound(data: LifeData, t: Array, tail: float, lower: bool = True) ->
     starts, a, b = _steps(data, lower)
     i = starts.searchsorted(t, "right") - 1
     bound = special.betaincinv(a[i], b[i], tail if lower else 1 - tail)
-    return np.where(a[i] == _SURE, 0.0, np.where(b[i] == _SURE, 1.0, bound))
+    all_survive = (b[i] == _SURE) | ((t == 0) & (i == 0))  # unless some failed at 0
+    return np.where(all_survive, 1.0, np.where(a[i] == _SURE, 0.0, bound))
 
 
 def _life_bound(data: LifeData, p: float, tail: float, lower: bool) -> float:

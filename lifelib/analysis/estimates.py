@@ -1,6 +1,6 @@
 """Fit each group, and answer what was asked: by the model, across families, or by none."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -202,6 +202,24 @@ def _record(
         part.quantities[name], part.estimates[name] = key, float(value)
 
 
+def _notes_on_location(part: GroupFindings, found: Findings) -> Iterator[str]:
+    """Explain the answers that an exponential location makes easy to misread."""
+    if found.location and any(query.over for query in part.queries):
+        yield (
+            "an acceleration factor is the ratio of lives beyond the location, "
+            f"{found.location:g}; the ratio of whole lives is nearer to 1"
+        )
+    mean, scale = map(part.intervals.get, [Query(Kind.MEAN).name, "scale"])
+    if not (found.free_location and mean and scale):
+        return
+    if mean.low < scale.low or mean.high < scale.high:
+        yield (
+            "a limit of the mean life is below that of the scale, although the mean is at "
+            "least the scale; each interval has its stated error rate, and neither uses "
+            "that the location cannot be negative"
+        )
+
+
 def by_model(part: GroupFindings, found: Findings) -> None:
     """Estimate each parameter and answer each query, with limits."""
     data, fit = part.data, part.fit
@@ -210,6 +228,7 @@ def by_model(part: GroupFindings, found: Findings) -> None:
         keys: list[Quantity] = [*fit.parameters, *part.queries]
         for key in keys:
             _record(fit, key, part, found)
+        part.notes += _notes_on_location(part, found)
     nothing_failed = data.covariates is None and not (data.r or fit)
     lacks_mtbf = found.free_location or nothing_failed
     if lacks_mtbf and (plain := attempt(partial(exponential.fit, data, 0), part.notes)):

@@ -87,6 +87,8 @@ def limits(interval: Interval, kind: Range, digits: int = 3) -> str:
         return f"{form(low, errors[0])} to {form(high, errors[1])}"
     if has_high:
         return f"at most {form(max(high, bottom), errors[1])}"
+    if kind == "share" and low > top:  # "100%", or "over 99.9999%"
+        return form(low)
     return f"at least {form(low, errors[0])}" if has_low else ""
 
 

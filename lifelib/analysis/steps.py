@@ -24,8 +24,8 @@ from lifelib.data.schemes import FAILURE_SCHEMES
 from lifelib.display import together
 from lifelib.errors import (
     DataError,
-    check_positive,
     check_probability,
+    check_time,
     choose,
     several,
     user_path,
@@ -226,9 +226,7 @@ def analyze(
         *check_simulation(most, seed),
         test_replications=replications or for_tests,
         fractions=options.fractions(life),
-        missions=[
-            check_positive("mission", time) for time in options.distinct(mission)
-        ],
+        missions=[check_time("mission", time) for time in options.distinct(mission)],
         side=choose("side", side, SIDES),
         method=method_label(method, options.INTERVAL_METHODS),
         source=_source(source),

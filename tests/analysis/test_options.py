@@ -70,7 +70,7 @@ def test_a_categorical_factor_can_be_a_condition_of_use():
     ("options", "message"),
     [
         ({"life": 100}, "percentage below 100"),
-        ({"mission": -1}, "mission must be a positive"),
+        ({"mission": -1}, "mission must be a time of 0"),
         ({"side": "left"}, "unknown side"),
         ({"location": 0}, "only the exponential"),
         ({"model": "exponential", "shape": 2}, "takes no known shape"),

@@ -18,7 +18,8 @@ B10 = -np.log(0.9)
 def test_exact_limits_against_quadrature(r, survivors, p):
     n, times = r + survivors, 1e7 + np.arange(r)
     exposure = (times - 1e7).sum() + survivors * (r - 1)
-    interval = exponential.fit(LifeData.failure_censored(times, n)).quantile_interval(p)
+    fit = exponential.fit(LifeData.failure_censored(times, n))
+    interval = fit.quantile_interval(p, method="exact")
     for limit, tail in zip(interval, [0.025, 0.975], strict=True):
         q, hazard = (limit - 1e7) / exposure, -np.log1p(-p)
         g = stats.gamma(r - 1).ppf((np.arange(4000) + 0.5) / 4000)
@@ -111,3 +112,30 @@ def test_refusals():
 def test_an_analysis_reports_it():
     (group,) = lifelib.analyze(TIMES, "exponential").groups
     assert group.intervals["B10"] == exponential.fit(TIMES).quantile_interval(0.1)
+
+
+def test_the_mean_keeps_its_error_rate_although_its_limits_can_be_below_the_scales():
+    samples = np.random.default_rng(1).exponential(size=(5, 40_000))
+    first = samples.min(axis=0)
+    exposure = (samples - first).sum(axis=0)
+    # Each upper limit is a multiple of the time on test, counted from the first failure.
+    fit = exponential.fit([0.01, 0.11, 0.21, 0.31, 0.41])
+    mean, scale = fit.mean_interval().high, fit.interval().high
+    assert mean < scale
+    for limits in first + (mean - 0.01) * exposure, scale * exposure:
+        assert np.mean(limits < 1) == pytest.approx(0.025, abs=3 * 0.00078)
+
+
+def test_an_analysis_explains_a_mean_below_the_scale():
+    early, late = ([start + t for t in (1, 11, 21, 31, 41)] for start in (0, 500))
+    assert "although the mean is at least" in " ".join(
+        lifelib.analyze(early, "exponential").groups[0].notes
+    )
+    assert not lifelib.analyze(late, "exponential").groups[0].notes
+
+
+def test_the_default_interval_of_a_very_early_quantile_holds_its_estimate():
+    fit = exponential.fit(TIMES)
+    exact = fit.quantile_interval(1e-4, method="exact")
+    assert exact.high < exact.estimate
+    assert list(fit.quantile_interval(1e-4)) == [exact.low, exact.estimate]

@@ -20,7 +20,7 @@ from lifelib.inference.fits.fit import Fit
 from lifelib.inference.intervals import choice
 from lifelib.inference.intervals.estimand import Estimand
 from lifelib.inference.intervals.forecast import Forecast
-from lifelib.inference.intervals.request import Method, Request, Side
+from lifelib.inference.intervals.request import Method, Request, Side, method_label
 from lifelib.inference.intervals.series import Series
 from lifelib.inference.regression import Regression
 from lifelib.numerics import Array
@@ -160,7 +160,8 @@ class LifeFit(Fit):
         """Compute an interval for the probability of outliving the time `t`.
 
         It reads the band of `quantile_interval` the other way, so the two agree. With
-        `given`, it is for a unit of that age. The other arguments are those of `interval`.
+        `given`, it is for a unit of that age. At that age, at time 0 and up to a known
+        location, both limits are 1. The other arguments are those of `interval`.
 
         Examples
         --------
@@ -170,14 +171,16 @@ class LifeFit(Fit):
         (0.75, 0.95)
         """
         series = self._series(at, given)
-        what = f"survival to {check_positive('t', t):g}"
-        if t <= self._origin:
+        what = f"survival to {check_time('t', t):g}"
+        if t < given:
             raise ValueError(
-                f"no unit fails by {t:g}, as the location is {self._origin:g}"
+                f"t is the total age, so it must be at least given={given:g}"
             )
-        if t <= given:
-            raise ValueError(f"t is the total age, so it must exceed given={given:g}")
         request = Request(confidence, side, replications, seed)
+        if t <= max(self._origin, given):
+            method_label(method, [*choice.GENERAL_METHODS, *self._own_methods, "exact"])
+            labels = what + series.where, "no unit can fail by then", self.data.scheme
+            return Interval(1.0, 1.0, 1.0, confidence, "exact", *labels, request.side)
         return self._interval(series.survival(what, t - self._origin), method, request)
 
     def band(

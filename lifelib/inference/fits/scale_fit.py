@@ -337,7 +337,8 @@ class ScaleFit(LifeFit):
         """Compute an interval for the acceleration factor: life `at` use `over` a test's.
 
         Both give the value of every covariate. The factor is the same for every quantile.
-        The other arguments are those of `interval`.
+        With a known exponential location, it is the ratio of the lives beyond that
+        location. The other arguments are those of `interval`.
 
         Examples
         --------
@@ -357,7 +358,8 @@ class ScaleFit(LifeFit):
             raise ValueError(
                 "`at` and `over` are the same conditions, so the factor is 1"
             )
-        what = f"the acceleration factor, life{here} over life{there}"
+        life = f"life beyond the location {self._origin:g}" if self._origin else "life"
+        what = f"the acceleration factor, {life}{here} over {life}{there}"
         factor = profiles.of_quantity(self._regression, what, Quantity(use - test))
         request = Request(confidence, side, replications, seed)
         return self._interval(factor, method, request)

@@ -8,6 +8,7 @@ from lifelib.data.levels import Level, by_level, in_words, remade
 from lifelib.data.lifedata import LifeData
 from lifelib.errors import DataError
 from lifelib.inference.covariates import Covariates
+from lifelib.numerics import Array
 
 _MOST_DRAWN = 8  # levels with a line each; more could not be told apart
 
@@ -30,7 +31,12 @@ def adjusted(fit: Any, at: Level, keep: str | None = None) -> LifeData:
     gap = coding.matrix(data.covariates) - coding.point(at)[0][1:]
     gap[:, [name == keep for name in coding.names]] = 0
     factor = np.exp(-gap @ fit.coef.to_numpy()[1:])
-    return remade(data, clock=lambda age: age * factor, covariates=None)
+    location = getattr(fit, "location", 0.0)  # only the life beyond it is accelerated
+
+    def clock(age: Array) -> Array:
+        return np.where(age > location, location + (age - location) * factor, age)
+
+    return remade(data, clock=clock, covariates=None)
 
 
 def strata(fit: Any) -> list[tuple[str, LifeData, dict[str, Any]]]:

@@ -203,7 +203,9 @@ class ExponentialFit(Fit):
         The methods are ``"exact"``, which needs a fixed number of two or more failures,
         and ``"auto"``: exact where it can be, and otherwise the signed root, calibrated
         by simulation at each limit. From 250 failures on, ``"auto"`` treats their
-        number as fixed. The other arguments are those of `interval`.
+        number as fixed. The first failure overestimates the location, so if `p` is far
+        below 1 / n, the exact upper limit lies below the estimate; ``"auto"`` then raises
+        it to the estimate. The other arguments are those of `interval`.
 
         References
         ----------
@@ -239,6 +241,11 @@ class ExponentialFit(Fit):
     ) -> Interval:
         """Compute a confidence interval for the mean life, as for a quantile.
 
+        The limits keep their error rate at every location, and do not use that a location
+        cannot be negative. So if the first failure is early, they can lie below those of
+        the scale, although the mean is at least the scale. Making the two intervals agree
+        would change the error rate of one of them.
+
         Examples
         --------
         >>> fitted = fit([241, 258, 290, 333, 410])
@@ -269,6 +276,7 @@ class ExponentialFit(Fit):
         self, what: str, hazard: float, method: str, request: Request
     ) -> Interval:
         method = choose("method", method, ["auto", "exact"])
+        holds_estimate = method == "auto" and request.tail < 0.5
         data, batch = self.data, Batch.of(self.data)
         if method == "exact":
             require_scheme(named(data), FAILURE_SCHEMES, method, ["auto"])
@@ -287,6 +295,8 @@ class ExponentialFit(Fit):
         # The limits allow for a negative location, which no lifetime has.
         estimate = self.location + hazard * self.scale
         limits = np.where(limits <= 0, [0.0, estimate], limits)
+        if holds_estimate:
+            limits[1] = np.maximum(limits[1], estimate)
         labels = what, method, reference, data.scheme
         interval = request.interval(limits, estimate, *labels, errors=errors)
         if other := self._stopped_at_failure:

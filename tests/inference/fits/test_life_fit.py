@@ -274,7 +274,7 @@ def test_a_band_follows_the_intervals_between_its_knots():
             ValueError,
             "new units",
         ),
-        (lambda: exponential.fit(DATA, 5).survival_interval(4), ValueError, "location"),
+        (lambda: weibull.fit(DATA).survival_interval(-1), ValueError, "0 or more"),
         (lambda: weibull.fit_modes(TIMES), DataError, "labelled"),
         (lambda: weibull.fit_modes(DATA, "c"), ValueError, "the modes are a, b"),
         (lambda: weibull.fit_modes(DATA, ["a", "b"]), ValueError, "never fails"),

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from lifelib import DataError, LifeData, gamma, genexp, weibull
+import lifelib
+from lifelib import DataError, LifeData, exponential, gamma, genexp, weibull
+from lifelib.inference.fits.strata import adjusted
 from lifelib.inference.intervals.bootstrap import Weighted, normal_score
 
 HOURS = np.array([929.0, 932, 939, 964, 970, 998, 999, 1030])
@@ -98,3 +100,44 @@ def test_a_far_forecast_limit_is_as_precise_as_it_says():
     errors = np.array([interval.simulation_error for interval in found])
     assert np.abs(limits - list(fit.forecast(1, 0.999, "LI"))).max() <= 1
     assert ((errors > 0.05) & (errors < 0.5)).all()
+
+
+def test_survival_is_certain_until_a_unit_can_fail():
+    for found in (
+        weibull.fit(TIGHT).survival_interval(0),
+        weibull.fit(TIGHT).survival_interval(950, given=950),
+        weibull.fit_modes(TIGHT).survival_interval(0, side="upper"),
+        exponential.fit(TIGHT, location=900).survival_interval(500),
+        exponential.fit(TIGHT, location=900).survival_interval(900, method="LI"),
+    ):
+        assert (found.low, found.estimate, found.high) == (1, 1, 1)
+
+
+@pytest.mark.parametrize(
+    ("model", "options"),
+    [
+        ("weibull", {"mission": 0, "method": "LI"}),
+        ("weibull", {"mission": 0, "age": 950, "method": "LI"}),
+        ("exponential", {"mission": 500, "location": 900}),
+        ("exponential", {"mission": 0}),
+    ],
+)
+def test_an_analysis_answers_a_mission_that_no_unit_can_fail(model, options):
+    found = lifelib.analyze(HOURS, model, replications=299, **options)
+    (group,) = found.groups
+    (mission,) = [query for query in group.queries if query.is_share]
+    assert list(group.answer(mission)) == [1, 1]
+    assert " is 100%." in " ".join(repr(found).split())
+
+
+def test_with_a_location_only_the_life_beyond_it_is_accelerated():
+    hours, volts = [1060, 1300, 1840, 1006, 1030, 1084], {"V": [20] * 3 + [40] * 3}
+    data, use, test = LifeData(hours, covariates=volts), {"V": 20}, {"V": 40}
+    fit = exponential.fit(data, 1000, {"V": "power"})
+    factor = fit.acceleration_interval(method="LI", at=use, over=test)
+    assert factor.estimate == pytest.approx(400 / 40)
+    assert "life beyond the location 1000 at" in factor.quantity
+    assert adjusted(fit, use).time == pytest.approx([1060, 1300, 1840] * 2)
+    options = {"location": 1000, "power": "V", "method": "LI", "replications": 299}
+    report = repr(lifelib.analyze(data, "exponential", **options))
+    assert "ratio of lives beyond the location, 1000" in " ".join(report.split())
