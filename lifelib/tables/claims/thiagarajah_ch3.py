@@ -99,8 +99,8 @@ def _equal_sizes(tables: Tables) -> Evidence:
     others = pd.concat(lead(cells, method, ["LR"]) for method in ("M", "MB", "CL"))
     return Evidence(
         f"At the 5% level, EP leads LR by {known['lead'].mean():.1f} points on average "
-        "when it is given the true shape, as in the thesis, and by "
-        f"{estimated['lead'].mean():z.1f} when it must estimate the shape. The other "
+        "when it is given the true shape, as in the thesis. When it must estimate the "
+        f"shape, EP's power minus LR's averages {estimated['lead'].mean():z.1f}. The other "
         f"tests trail LR by up to {-others['lead'].min():.0f} points, which is CL's loss "
         "with three groups.",
         [_is_stronger(known), _is_stronger(estimated), not is_behind(others).any()],
@@ -134,7 +134,7 @@ def _use_cl(tables: Tables) -> Evidence:
     return Evidence(
         "CL holds its level, and where the larger samples have the smaller scales it is "
         f"at worst {-advised['lead'].min():.1f} points behind the best test at the 5% "
-        f"level. In the excepted case it is up to {-excepted['lead'].min():.0f} points "
+        f"level. In the other designs it is up to {-excepted['lead'].min():.0f} points "
         "behind, and a user seldom knows beforehand which case applies.",
         [holds_its_rate(levels), not is_behind(advised).any()],
     )
@@ -145,7 +145,7 @@ def _cl_with_small_groups(tables: Tables) -> Evidence:
     levels = tables.rows("3.3", rows, method="CL", alpha=0.05)
     leads = lead(tables.rows("3.8", rows), "CL", ["LR"])
     return Evidence(
-        "Groups of 6, 5 and 5 units with rising scales are not excepted. There the level "
+        "The advice covers groups of 6, 5 and 5 units with rising scales. There the level "
         f"of CL is {span(levels)}, and its power is at worst {-leads['lead'].min():.1f} "
         "points below that of LR.",
         [not is_liberal(levels).any(), not is_behind(leads).any()],
@@ -199,9 +199,9 @@ def _examples(tables: Tables) -> Evidence:
     shapes = stats.chi2([1, 2]).sf([first["CLk"], second["CLk"]])
     scales = [x[name] for x in (first, second) for name in ("CL_p_value", "EP_p_value")]
     return Evidence(
-        f"CLk gives p = {shapes[0]:.2f} and {shapes[1]:.2f}, and no p-value of CL or EP "
-        f"exceeds {max(scales):.3f}. That is CL's in the second example, which the "
-        "thesis prints too small.",
+        f"For the shapes, CLk gives p = {shapes[0]:.2f} and {shapes[1]:.2f}. For the "
+        f"scales, the largest p-value of CL or EP is {max(scales):.3f}. It belongs to CL "
+        "in the second example, where the thesis prints a smaller one.",
         [min(shapes) > 0.05, max(scales) < 0.05],
     )
 
@@ -277,7 +277,8 @@ CLAIMS = [
     ),
     Claim(
         "ch3-examples",
-        "In both examples the groups may share a shape, and their scales differ.",
+        "In both examples the data are consistent with a common shape, and the scales "
+        "differ.",
         "section 3.7",
         Finding("holds", _examples),
         errata=["ch3-cl-pvalue"],
