@@ -10,6 +10,7 @@ from scipy import special
 from lifelib.numerics import Array
 
 _FAR = 690  # a cumulative hazard beyond which the survival probability underflows
+_MANY_TIMES, _SERIES_REACH = 500, 20  # from so many x below this, a series is quickest
 
 
 def excess(x: Array) -> Array:
@@ -23,11 +24,29 @@ def stirling(k: Array) -> Array:
     return np.where(k < 200, k * (np.log(k) - 1) - special.gammaln(k), series)
 
 
+def _gamma_failed(shape: Array | float, x: Array) -> Array:
+    """Return the probability of failure by x; for one shape, sooner than SciPy does.
+
+    It is ``x^k exp(-x) Σ x^n / Γ(k + n + 1)``, whose terms are all positive.
+    """
+    has_one_shape = np.size(shape) == 1 and x.size >= _MANY_TIMES
+    if not (has_one_shape and x.max() < _SERIES_REACH):
+        return special.gammainc(shape, x)
+    k, n = np.ravel(shape)[0], np.arange(1, 4 * _SERIES_REACH)
+    coefficients = np.cumprod(1 / (k + n))
+    series = np.zeros(x.shape)
+    for coefficient in coefficients[coefficients * x.max() ** n > 1e-17][::-1]:
+        series += coefficient
+        series *= x
+    first_term = np.exp(k * np.log(x) - x - special.gammaln(k + 1))
+    return np.minimum(first_term * (1 + series), 1)
+
+
 @np.errstate(all="ignore")
 def gamma_log_survival(shape: Array | float, log_life: Array) -> Array:
     """Return the log survival probability, where `log_life` is ``log(t / mean)``."""
     k, x = np.broadcast_arrays(shape, shape * np.exp(log_life))
-    value = np.asarray(np.log1p(-special.gammainc(k, x)))
+    value = np.asarray(np.log1p(-_gamma_failed(shape, x)))
     # Near 0 SciPy's upper tail takes 50 times as long, which is worth two digits.
     late = value < np.where(x > 1.1, -4, -9)
     value[late] = np.log(special.gammaincc(k[late], x[late]))

@@ -10,6 +10,7 @@ from lifelib.families.genexp.family import FAMILY as GENEXP
 from lifelib.inference.regression import Regression
 from lifelib.likelihood.model import Parameters, Quantity
 from lifelib.likelihood.observations import Rows
+from lifelib.simulation.tails import gamma_log_survival
 
 
 def scipy_law(family, slope, location=0.0):
@@ -117,3 +118,11 @@ def test_a_gamma_fit_is_found_with_b10_constrained_far_below_the_data():
         found = model.restricted(Quantity(np.ones(1), GAMMA.offset(hazard)), log_b10)
     best = optimize.minimize_scalar(loss, bounds=(3, 7))
     assert found.loglik[0] == pytest.approx(-best.fun, abs=1e-6)
+
+
+@pytest.mark.parametrize("shape", [1e-6, 0.03, 1.0, 4.5, 60.0])
+@pytest.mark.parametrize("latest", [0.01, 3.0, 19.9])
+def test_the_series_for_one_gamma_shape_agrees_with_scipy(shape, latest):
+    x = latest * np.geomspace(1e-4, 1, 600)
+    found = gamma_log_survival(shape, np.log(x / shape))
+    np.testing.assert_allclose(found, stats.gamma(shape).logsf(x), 1e-11, 1e-300)

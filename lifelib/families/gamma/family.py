@@ -100,6 +100,11 @@ class GammaFamily(Family):
         value = stirling(k) - np.log(slope) - k * (beyond - log_life)
         return value, -k / slope * beyond, -k / slope**2 * (1 + beyond)
 
+    def log_density_alone(self, z: Array, slope: Array) -> Array:
+        """Return the log density."""
+        k = self.shape(slope)
+        return stirling(k) - np.log(slope) - k * excess(z / slope)
+
     def cumulative_hazard(self, z: Array, slope: Array) -> Array:
         """Return minus the log survival probability."""
         return -gamma_log_survival(self.shape(slope), z / slope)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,11 @@ from lifelib.likelihood.model import Parameters
 from lifelib.likelihood.standard_law import StandardLaw
 from lifelib.numerics import Array, interpolated
 from lifelib.simulation.laws import Law
+
+
+@lru_cache(maxsize=64)  # a calibration draws several rounds from the same laws
+def _quick_inverse(z_law: StandardLaw, slope: float) -> Callable[[Array], Array]:
+    return interpolated(lambda x: z_law.z_at_hazard(np.exp(x), slope), -7, 2)
 
 
 @dataclass(frozen=True)
@@ -28,12 +33,8 @@ class FittedLaw(Law):
         """Return a law that saves each simulated unit a special function's inverse."""
         if z_law.location_scale:
             return cls(z_law, *truth)
-
-        @cache
-        def quick(slope: float) -> Callable[[Array], Array]:
-            return interpolated(lambda x: z_law.z_at_hazard(np.exp(x), slope), -7, 2)
-
-        return cls(z_law, *truth, [quick(slope) for slope in np.ravel(truth.slope)])
+        quick = [_quick_inverse(z_law, slope) for slope in np.ravel(truth.slope)]
+        return cls(z_law, *truth, quick)
 
     def for_block(self, size: int) -> "FittedLaw":
         """Return the law with parameters by cell and replication."""
