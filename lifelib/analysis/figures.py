@@ -1,6 +1,5 @@
 """The figures of an analysis, which show what its answer says."""
 
-import warnings
 from collections.abc import Hashable, Iterator
 from functools import partial
 from html import escape
@@ -20,7 +19,7 @@ from lifelib.analysis.keys import Kind, Query
 from lifelib.data.levels import in_words
 from lifelib.data.lifedata import LifeData
 from lifelib.display import together
-from lifelib.errors import LifelibWarning, attempt
+from lifelib.errors import attempt
 from lifelib.inference.covariates import RELATIONS
 from lifelib.inference.fits.life_fit import BAND_REPLICATIONS
 from lifelib.inference.fits.strata import adjusted, strata, typical
@@ -87,6 +86,11 @@ def _bar(ax: Axes, place: float, interval: Interval, colour: str) -> None:
     ax.autoscale_view()
 
 
+def _band_options(found: Findings) -> dict[str, Any]:
+    samples = min(found.replications, BAND_REPLICATIONS)
+    return found.run | {"replications": samples, "method": found.method}
+
+
 def probability_plots(found: Findings, modes: bool = False) -> Figure:
     """Draw all groups and levels, or their `modes`, on the model's own paper."""
     parts = [m for g in found.groups for m in g.modes] if modes else found.groups
@@ -94,12 +98,10 @@ def probability_plots(found: Findings, modes: bool = False) -> Figure:
     fig, ax = plots.figure(height=3.6)
     paper = plots.paper_of(next((s.part.fit for s in series if s.part.fit), None))
     few = sum(one.data.r > 0 for one in series) <= _MOST_BANDS
-    samples = min(found.replications, BAND_REPLICATIONS)
-    run: dict[str, Any] = found.run | {"replications": samples, "method": found.method}
     for style, (title, data, part, at) in enumerate(series):
         band = None
         if few and part.fit and found.in_engine and not part.rejected:
-            band = partial(part.fit.band, **at, **run)
+            band = partial(part.fit.band, **at, **_band_options(found))
         options: Any = {"style": style, "paper": paper, "reach": found.life.value}
         # A band that cannot be had must not cost the report.
         attempt(partial(fit_plot, ax, data, part.fit, at, band, title, **options), [])
@@ -110,9 +112,9 @@ def _lower_bound(series: _Series, found: Findings, times: Array) -> Any:
     """Return the bound on survival that the answer uses where no unit failed."""
     if not (fit := series.part.fit):
         return survival_bound(series.data, times, 1 - found.confidence)
-    bound = partial(fit.survival_interval, side="lower", **series.at, **found.run)
-    with warnings.catch_warnings(action="ignore", category=LifelibWarning):
-        return [bound(t=t).low if t > (found.location or 0) else 1.0 for t in times]
+    options = _band_options(found) | ({} if fit.data.r else {"method": "auto"})
+    band = attempt(partial(fit.band, times, side="lower", **series.at, **options), [])
+    return band[0] if band else np.full(times.size, np.nan)
 
 
 def survival_plots(found: Findings) -> Figure:

@@ -18,6 +18,7 @@ from lifelib.errors import (
 from lifelib.inference.covariates import At
 from lifelib.inference.fits.fit import Fit
 from lifelib.inference.intervals import choice
+from lifelib.inference.intervals.band import survival_limits
 from lifelib.inference.intervals.estimand import Estimand
 from lifelib.inference.intervals.forecast import Forecast
 from lifelib.inference.intervals.request import Method, Request, Side, method_label
@@ -27,9 +28,7 @@ from lifelib.numerics import Array
 from lifelib.results import Interval
 from lifelib.simulation.streams import REPLICATIONS, SEED
 
-# A band joins the limits at so many times, each from so many samples at a trial value.
-_BAND_TIMES = 7
-BAND_REPLICATIONS = 600
+BAND_REPLICATIONS = 600  # at each trial value
 _LARGEST_LOG = np.log(np.finfo(float).max)
 
 
@@ -190,14 +189,15 @@ class LifeFit(Fit):
         method: Method = "auto",
         *,
         at: At = None,
+        side: Side = "both",
         replications: int = BAND_REPLICATIONS,
         seed: int = SEED,
     ) -> tuple[Array, Array]:
         """Return the lower and the upper limit of survival at each time, for a plot.
 
-        The band is pointwise: each time has its own error rate. It joins the limits of
-        `survival_interval` at seven times, by default from only the samples that a picture
-        needs.
+        The band is pointwise: each time has its own error rate. Its limits are those of
+        `survival_interval`, within their simulation error. Only a few times are simulated,
+        by default with only the samples that a picture needs.
 
         Examples
         --------
@@ -206,27 +206,23 @@ class LifeFit(Fit):
         >>> low.round(2)
         array([0.75, 0.42, 0.17])
         """
-        from scipy.interpolate import PchipInterpolator  # slow to import
-
+        series = self._series(at, 0.0)
+        request = Request(confidence, side, replications, seed)
         times = np.ravel(times).astype(float)
-        can_fail = times > self._origin
-        log_times = np.log(times[can_fail] - self._origin)
-        knots = np.unique(log_times)
-        if knots.size > _BAND_TIMES:
-            knots = np.linspace(knots[0], knots[-1], _BAND_TIMES)
-        options: Any = {"at": at, "replications": replications, "seed": seed}
-        with warnings.catch_warnings(action="ignore", category=LifelibWarning):
-            found = [
-                list(self.survival_interval(t, confidence, method, **options))
-                for t in self._origin + np.exp(knots)
-            ]
-        with np.errstate(divide="ignore"):  # the log of the hazard is nearly straight
-            heights = np.log(-np.log(np.reshape(found, (-1, 2)))).clip(-40, 7)
-        if knots.size > 1:
-            heights = PchipInterpolator(knots, heights)(log_times)
-        limits = np.ones((times.size, 2))
-        limits[can_fail] = np.exp(-np.exp(heights))
-        return limits[:, 0], limits[:, 1]
+        if not np.isfinite(times).all():
+            raise ValueError(
+                f"times must be finite numbers, not {times[~np.isfinite(times)][0]}"
+            )
+        limits, can_fail = np.ones((2, times.size)), times > self._origin
+        if can_fail.any():
+            ages, which = np.unique(times[can_fail] - self._origin, return_inverse=True)
+            with warnings.catch_warnings(action="ignore", category=LifelibWarning):
+                limits[:, can_fail] = survival_limits(
+                    ages,
+                    lambda t: series.survival(f"survival to {self._origin + t:g}", t),
+                    lambda estimand: self._interval(estimand, method, request),
+                )[:, which]
+        return limits[0], limits[1]
 
     def forecast(
         self,

@@ -143,6 +143,7 @@ class FittedModel(Protocol):
         method: Method = ...,
         *,
         at: At = ...,
+        side: Side = ...,
         replications: int = ...,
         seed: int = ...,
     ) -> tuple[Array, Array]:

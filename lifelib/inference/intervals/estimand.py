@@ -84,8 +84,10 @@ class Estimand:
         targets = root_targets(None, request.tail)
         return np.where(request.asked[self._order], targets, np.nan)
 
-    def _within_range(self) -> "Estimand":
+    def within_range(self) -> "Estimand":
         """Return the estimand whose root goes on linearly beyond the `computable` range."""
+        if self.computable == REAL:
+            return self
         low, high = self.computable
         spread = float(np.fmin(self.spread, (high - low) / 10))
 
@@ -114,7 +116,7 @@ class Estimand:
         The search starts `near` each, where that is given and finite.
         """
         if self.computable != REAL:
-            return self._within_range().solve(targets, tolerance, reach, near)
+            return self.within_range().solve(targets, tolerance, reach, near)
         ends = np.where(targets > 0, np.inf, -np.inf)
         ends[targets == 0] = self.estimate
         known = np.isinf(targets) | (ends == self.estimate)
@@ -142,7 +144,7 @@ class Estimand:
     ) -> tuple[Array, Array, str]:
         """Simulate the limits in v, their errors on the user's scale, and the reference."""
         if self.computable != REAL:
-            return self._within_range().calibrated(request, asked)
+            return self.within_range().calibrated(request, asked)
         if request.budget.samples < min(1 / request.tail - 1, _ENOUGH_FOR_ANY_TAIL):
             raise too_few_samples(request.budget.samples, request.tail)
         grid, found = _Grid(self, request, asked), [CriticalRoot(np.nan, 0.0, 0)] * 2
