@@ -2,7 +2,8 @@
 
 Run it with ``make benchmark`` on a Linux machine, and allow half an hour. The argument
 ``fits``, ``intervals``, ``commands``, ``builds``, ``tables`` or ``coverage`` renews that
-table alone.
+table alone. The arguments ``against COMMIT`` print the intervals' times beside those of a
+commit, and write nothing.
 """
 
 import os
@@ -14,18 +15,17 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import peers
 import psutil
+import speed_cases
 from scipy import stats
 
-from lifelib import LifeData, families, public, tables, weibull
+from lifelib import LifeData, families, public, read, tables, weibull
 from lifelib.compendium import outputs
 from lifelib.families.registry import FAMILIES
 from lifelib.families.weibull.profile import profile_fit
@@ -34,7 +34,6 @@ from lifelib.likelihood.observations import Observations, Rows
 from lifelib.simulation import Batch, FailureCensored, Weibull
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "d443752"  # which today's times are held against
 SEEDS = 12  # over which a limit's spread is measured
 LAW, BLOCK, COVERAGE_SAMPLES = Weibull(2, 100), 2048, 1000
 
@@ -152,33 +151,6 @@ def single_fits(n: int, r: int) -> tuple[float, dict[str, float]]:
     return seconds(lambda: weibull.fit(data)), times
 
 
-def twenty_units() -> dict[str, LifeData]:
-    """Return the same lives under each kind of censoring."""
-    rng = np.random.default_rng(3)
-    life, ages = 100 * rng.weibull(2, 20), rng.uniform(30, 200, 20)
-    found, entry = 30 * np.ceil(np.minimum(life, 120) / 30), rng.uniform(0, 0.7 * life)
-    return {
-        "field": LifeData(np.minimum(life, ages), life <= ages),
-        "10 of 20": LifeData.failure_censored(np.sort(life)[:10], 20),
-        "four looks": LifeData(found, life <= 120, low=found - 30),
-        "late entry": LifeData(np.minimum(life, 130), life <= 130, entry=entry),
-    }
-
-
-_RELEASED_INTERVAL = """
-import sys, time, warnings, numpy as np, lifelib
-warnings.simplefilter("ignore")
-last, failed, count, low, entry = np.loadtxt(sys.argv[1])
-data = lifelib.LifeData(last, failed, count, low=low, entry=entry)
-fit, times = getattr(lifelib, sys.argv[2]).fit, []
-while sum(times) < 1.5:
-    start = time.process_time()
-    fit(data).quantile_interval(0.1)
-    times.append(time.process_time() - start)
-print(np.median(times))
-"""
-
-
 def fits() -> Iterator[Row]:
     """Time the fits, beside the peers'."""
     yield from batched_fits()
@@ -190,14 +162,12 @@ def fits() -> Iterator[Row]:
         yield f"One Weibull fit, {n:,} units", span(ours), listed
 
 
-@contextmanager
-def release() -> Iterator[Path]:
-    """Check out the release, in a folder that is there for other files too."""
-    with tempfile.TemporaryDirectory() as folder:
-        released = Path(folder, "released")
-        subprocess.run(["git", "clone", "-q", "-n", ROOT, released], check=True)
-        subprocess.run(["git", "checkout", "-q", RELEASE], cwd=released, check=True)
-        yield released
+def interval_cases() -> Iterator[tuple[str, str, LifeData]]:
+    """Yield the label, the family and the data of each interval that is timed."""
+    for kind, data in speed_cases.twenty_units().items():
+        for name in families.NAMES:
+            yield f"{name}, {kind}", name, data
+    yield "gamma, late entry, second sample", "gamma", read(speed_cases.late_entrants())
 
 
 def over_seeds(name: str, data: LifeData) -> tuple[float, str]:
@@ -214,35 +184,53 @@ def over_seeds(name: str, data: LifeData) -> tuple[float, str]:
 
 
 def intervals() -> Iterator[tuple[str, ...]]:
-    """Time the default interval for B10, beside the release's and surpyval's."""
-    with release() as released:
-        file = released.with_name("data.txt")
-        for kind, data in twenty_units().items():
+    """Time the default interval for B10, beside surpyval's."""
+    for label, name, data in interval_cases():
+        ours, spread = over_seeds(name, data)
+        peer = "–"
+        if name in peers.SURPYVAL and "surpyval" in peers.FITS:
+            theirs = partial(peers.surpyval_b10, name, data)
+            fit = public.module(name).fit(data)
+            agree("surpyval", theirs(), [*fit.quantile_interval(0.1, method="LI")])
+            peer = f"{ours / seconds(theirs):.2f}"
+        yield label, span(ours), spread, peer
+
+
+_TIMED_INTERVAL = """
+import sys, time, warnings, numpy as np, lifelib
+warnings.simplefilter("ignore")
+last, failed, count, low, entry = np.loadtxt(sys.argv[1])
+data = lifelib.LifeData(last, failed, count, low=low, entry=entry)
+fit, times = getattr(lifelib, sys.argv[2]).fit, []
+while sum(times) < 1.5:
+    start = time.process_time()
+    fit(data).quantile_interval(0.1)
+    times.append(time.process_time() - start)
+print(np.median(times))
+"""
+
+
+def against(commit: str) -> Iterator[Row]:
+    """Time the default interval for B10 in this working copy and in a commit."""
+    resolve = ["git", "rev-parse", "--verify", commit]
+    sha = subprocess.check_output(resolve, cwd=ROOT, text=True).strip()
+    with tempfile.TemporaryDirectory() as folder:
+        other, file = Path(folder, "other"), Path(folder, "data.txt")
+        subprocess.run(["git", "clone", "-q", "-n", ROOT, other], check=True)
+        subprocess.run(["git", "checkout", "-q", sha], cwd=other, check=True)
+        for label, name, data in interval_cases():
             np.savetxt(file, [data.time, data.failed, data.count, data.low, data.entry])
-            for name in families.NAMES:
-                ours, spread = over_seeds(name, data)
-                program = [sys.executable, "-c", _RELEASED_INTERVAL, file, name]
-                before = float(subprocess.check_output(program, cwd=released))
-                peer = "–"
-                if name in peers.SURPYVAL and "surpyval" in peers.FITS:
-                    theirs = partial(peers.surpyval_b10, name, data)
-                    fit = public.module(name).fit(data)
-                    agree(
-                        "surpyval", theirs(), [*fit.quantile_interval(0.1, method="LI")]
-                    )
-                    peer = f"{ours / seconds(theirs):.2f}"
-                yield (
-                    f"{name}, {kind}",
-                    span(ours),
-                    spread,
-                    f"{ours / before:.2f}",
-                    peer,
-                )
+            program = [sys.executable, "-c", _TIMED_INTERVAL, file, name]
+            now, then = (
+                float(subprocess.check_output(program, cwd=code))
+                for code in (ROOT, other)
+            )
+            yield label, span(now), f"{now / then:.2f} times that of {commit}"
 
 
 def other_answers() -> Iterator[Row]:
     """Time the other calibrated answers, beside the interval for B10 on the same data."""
-    data = twenty_units()["field"]
+    data = speed_cases.twenty_units()["field"]
     modes = np.where(data.time < np.median(data.time[data.failed]), "early", "late")
     labelled = LifeData(data.time, data.failed, mode=modes)
     fit, times = weibull.fit(data), np.geomspace(10, 200, 40)
@@ -262,8 +250,8 @@ def other_answers() -> Iterator[Row]:
     yield "Default p-value: three Weibull groups of 20", span(ours), ""
 
 
-def command(*arguments: object, code: Path = ROOT) -> tuple[float, float]:
-    """Run a command of some `code`; return its processor seconds and its peak GB."""
+def command(*arguments: object) -> tuple[float, float]:
+    """Run a command; return its processor seconds and its peak GB."""
 
     def used() -> float:
         return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
@@ -271,8 +259,8 @@ def command(*arguments: object, code: Path = ROOT) -> tuple[float, float]:
     start, peak = used(), 0
     words = [sys.executable, "-m", "lifelib", *map(str, arguments)]
     quiet = dict.fromkeys(["stdout", "stderr"], subprocess.DEVNULL)
-    environment = os.environ | {"PYTHONPATH": str(code)}
-    with psutil.Popen(words, cwd=code, env=environment, **quiet) as process:
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    with psutil.Popen(words, cwd=ROOT, env=environment, **quiet) as process:
         while process.poll() is None:
             try:
                 family = [process, *process.children(recursive=True)]
@@ -285,40 +273,57 @@ def command(*arguments: object, code: Path = ROOT) -> tuple[float, float]:
     return used() - start, peak / 1e9
 
 
+def analyses(folder: Path) -> Iterator[Row]:
+    """Time the plain analysis of some files, and then the same with further flags."""
+    file, report = folder / "test.csv", ["--report", folder / "report.html"]
+    accelerated = ["--model", "lognormal", "--arrhenius", "TempC", "--at", "TempC=40"]
+    cases = [
+        (
+            "1,000,000 field units in three groups",
+            speed_cases.three_groups(10**6),
+            [],
+            [],
+        ),
+        ("60 field units in three groups", speed_cases.three_groups(60), [], report),
+        (
+            "60 units at three temperatures, one without failures",
+            speed_cases.three_temperatures(),
+            accelerated,
+            report,
+        ),
+        (
+            "200 field units with five failure modes",
+            speed_cases.five_modes(),
+            [],
+            ["--forecast", "50", "--without", "A"],
+        ),
+        ("20 late entrants", speed_cases.late_entrants(), [], ["--age", "60"]),
+    ]
+    for label, table, plain, further in cases:
+        table.to_csv(file, index=False)
+        text, memory = command("analyze", file, *plain)
+        yield f"`lifelib analyze`, {label}", f"{span(text)}, {memory:.2f} GB", ""
+        if further:
+            taken, _ = command("analyze", file, *plain, *further)
+            flags = "--report" if further is report else " ".join(further)
+            ratio = f"{taken / text:.1f} times that"
+            yield f"The same with `{flags}`", span(taken), ratio
+
+
 def commands() -> Iterator[Row]:
-    """Time the other answers, the analysis of a file, and its report."""
+    """Time the other answers, and the analysis of a file."""
     yield from other_answers()
-    with release() as released:
-        rng, file = np.random.default_rng(1), released.with_name("test.csv")
-        for rows in (10**6, 60):
-            life, leaves = 100 * rng.weibull(2, rows), rng.uniform(20, 250, rows)
-            table = {
-                "Hours": np.minimum(life, leaves).round(3),
-                "Failed": (life < leaves).astype(int),
-                "Batch": np.resize(list("ABC"), rows),
-            }
-            pd.DataFrame(table).to_csv(file, index=False)
-            text, memory = command("analyze", file)
-            before, _ = command("analyze", file, code=released)
-            work = f"`lifelib analyze`, {rows:,} field units in three groups"
-            yield (
-                work,
-                f"{span(text)}, {memory:.2f} GB",
-                f"{text / before:.2f} times the release's",
-            )
-        taken, _ = command("analyze", file, "--report", file.with_name("report.html"))
-        yield "The same with `--report`", span(taken), f"{taken / text:.1f} times that"
+    with tempfile.TemporaryDirectory() as folder:
+        yield from analyses(Path(folder))
 
 
 def builds() -> Iterator[Row]:
     """Time a first and a second build of the book."""
-    with release() as released:
-        build = "build", "--jobs", 2, "--output"
-        first, memory = command(*build, released.with_name("now"))
-        second, _ = command(*build, released.with_name("now"))
-        before, _ = command(*build, released.with_name("before"), code=released)
-    compared = f"{first / before:.2f} times the release's"
-    yield "`lifelib build`", f"{span(first)}, {memory:.2f} GB", compared
+    with tempfile.TemporaryDirectory() as folder:
+        build = "build", "--jobs", 2, "--output", Path(folder, "book")
+        first, memory = command(*build)
+        second, _ = command(*build)
+    yield "`lifelib build`", f"{span(first)}, {memory:.2f} GB", ""
     yield "The same again", span(second), f"{second / first:.2f} times that"
 
 
@@ -414,12 +419,12 @@ def main(*parts: str) -> None:
     warnings.simplefilter("ignore")  # the peers are talkative
     np.seterr(all="ignore")
     timed = "Work", "lifelib", "Compared with"
-    beside = (
-        "Time",
-        "Spread over seeds (%)",
-        "Time over the release's",
-        "Over surpyval's",
-    )
+    if parts[:1] == ("against",):
+        if len(parts) != 2:
+            raise SystemExit("name one commit, as in: against HEAD~1")
+        markdown(timed, against(parts[1]))
+        return
+    beside = "Time", "Spread over seeds (%)", "Time over surpyval's"
     measured = {
         "fits": (timed, fits),
         "intervals": (("Interval for B10", *beside), intervals),
