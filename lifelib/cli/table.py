@@ -1,10 +1,11 @@
 """The commands that rebuild printed tables: ``table`` and ``check``."""
 
 import argparse
+import re
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from lifelib.cli import flags
 from lifelib.compendium import CompendiumError, chapters
@@ -41,18 +42,14 @@ def _workers(arguments: argparse.Namespace) -> AbstractContextManager[None]:
     return workers(flags.cores(arguments), arguments.scheduler)
 
 
-def _row(words: Sequence[str]) -> dict[str, Any]:
-    """Read ``n=12,12 r=4,9``. The table refuses what is not a list of numbers."""
-    row: dict[str, Any] = {}
-    for word in " ".join(words).split():
-        key, _, text = word.partition("=")
+def _row(words: Sequence[str]) -> dict[str, str]:
+    """Split ``n=12,12 r=4,9`` at its keys; the table reads the values."""
+    before, *parts = re.split(r"(?:^|\s)([^\s=,]+)\s*=", " ".join(words))
+    row = {before.strip(): ""} if before.strip() else {}  # refused as an unknown key
+    for key, text in zip(parts[::2], parts[1::2], strict=True):
         if key in row:
             raise CompendiumError(f"{key} is given twice; start each row with --row")
-        try:
-            numbers = Parameter(key, "list[float]", [], "").parse(text)
-            row[key] = [int(x) if x.is_integer() else x for x in numbers]
-        except CompendiumError:
-            row[key] = text
+        row[key] = text
     return row
 
 

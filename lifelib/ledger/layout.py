@@ -3,6 +3,7 @@
 The HTML of a chapter, the text of a terminal and the LaTeX export all draw these grids.
 """
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -157,14 +158,26 @@ def key(entries: Sequence[Entry]) -> str:
     """Explain the numbers and signs that these entries show."""
     verdicts = {entry.result["verdict"] for entry in entries}
     labels = (label(v) for e in entries for v in (*e.row.values(), *e.column.values()))
+    repeated = re.search(r"([\d.]+)×(\d+)", " ".join(labels))
     has_stacked_pairs = bool(entries[0].column) and verdicts != {""}
+    has_constant_simulation = any(
+        e.result.get("seed") is not None and not (e.error() or e.alternative())
+        for e in entries
+    )
     sentences = {
         "Each printed value stands above the rebuilt one.": has_stacked_pairs,
         "± gives the standard error of our simulation.": any(map(Entry.error, entries)),
-        "† marks a value that agrees under another reading, whose result is in "
-        "brackets.": "explained" in verdicts,
+        "A simulated rate of exactly 0 or 100% shows no error.": has_constant_simulation,
+        "† marks an explained value: it agrees under another reading, whose result is "
+        "in brackets.": "explained" in verdicts,
         "≠ marks a value that differs.": "differs" in verdicts,
-        "? marks a value that cannot be compared.": "unreadable" in verdicts,
-        "10×5 stands for five 10s.": any("×" in text for text in labels),
+        "? marks an unreadable value, which cannot be compared.": "unreadable"
+        in verdicts,
     }
-    return " ".join(sentence for sentence, applies in sentences.items() if applies)
+    shown = [sentence for sentence, applies in sentences.items() if applies]
+    if repeated:
+        value, groups = repeated.groups()
+        shown.append(
+            f"{repeated[0]} stands for {groups} groups with the value {value}."
+        )
+    return " ".join(shown)

@@ -133,7 +133,7 @@ def _powers(n: int) -> Recipe:
         mark=Studies._is_most_powerful,
         note="The paper writes m for r, the number of failures. The level is 10%, so "
         "the column c = 1 is exactly 0.1. In each other column, the highest rebuilt "
-        "power for each r is underlined, or marked with * in the text formats. These "
+        "power for each r is underlined on the page, and has a * in text and LaTeX. These "
         "marks are ours, and not the paper's asterisks.",
     )
 

@@ -185,18 +185,22 @@ def _latex_head(grid: Grid) -> list[str]:
 def _pages(grid: Grid) -> Iterator[Grid]:
     """Divide the rows of a grid among grids that are each short enough for a page."""
     height = max(map(len, _blocks(grid)))
-    count = max(1, (_LATEX_LINES - len(grid.column_headings) - 1) // height)
+    count = max(1, (_LATEX_LINES - len(grid.column_headings) - 2) // height)
     for start in range(0, len(grid.rows), count):
         yield grid._replace(rows=grid.rows[start : start + count])
 
 
-def _latex_grid(grid: Grid) -> str:
+def _latex_grid(grid: Grid, heading: str) -> str:
+    """Write one part of a table, with its `heading` inside so that no page parts them."""
     blocks = list(_blocks(grid))
     first = blocks[0][0]
     columns = "l" * len(first.labels) + "r" * len(first.numbers)
+    # A box of no width keeps the heading from stretching a narrow table.
+    title = rf"\multicolumn{{{len(columns)}}}{{l}}{{\makebox[0pt][l]{{{heading}}}}} \\"
     return "\n".join(
         [
             rf"\noindent\begin{{tabular}}{{{columns}}}",
+            *([title] if heading else []),
             r"\hline",
             *_latex_head(grid),
             r"\hline",
@@ -214,13 +218,14 @@ def latex(page: Page, version: str) -> str:
         return [rf"\noindent {text.translate(_LATEX)}\par" for text in texts]
 
     grids = [part for g in _fitting_grids(page, _LATEX_WIDTH) for part in _pages(g)]
+    continued = f"{page.heading.rstrip('.')}, continued.".translate(_LATEX)
     command = page.command.translate(_LATEX).replace("--", "-{}-")
     return "\n".join(
         [
             r"\begingroup\small\raggedright",
             *paragraphs(page.above()),
             r"\nopagebreak\medskip\begingroup\scriptsize\setlength{\tabcolsep}{3pt}",
-            *map(_latex_grid, grids),
+            *(_latex_grid(grid, continued * bool(i)) for i, grid in enumerate(grids)),
             r"\endgroup",
             *paragraphs(page.below(version)),
             rf"\noindent To rebuild it: \texttt{{{command}}}\par",

@@ -1,5 +1,6 @@
 """Rows that a source did not print: their keys, their checks and their cells."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -70,6 +71,12 @@ def spelt(row: Row) -> str:
     )
 
 
+def listed(words: Sequence[str], conjunction: str = "and") -> str:
+    """Join words as a sentence does: "a, b and c"."""
+    *others, last = words
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
+
+
 def _groups(row: Row) -> int:
     """Return the length of a row's lists; 1, if it has none."""
     return max(len(several(value)) for value in row.values())
@@ -81,6 +88,24 @@ def _number(key: str, value: Any) -> float:
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     require(is_number and isfinite(value), f"{key} must be a number, not {value!r}")
     return float(value)
+
+
+def _numbers(key: str, values: Any) -> list[float]:
+    """Return a key's values, from numbers or from text such as ``4,9`` or ``10×5``."""
+    if not isinstance(values, str):
+        return [_number(key, value) for value in several(values)]
+    numbers = []
+    for word in re.split(r"[\s,;]+", values.strip("()[] ")):
+        text, repeats = re.fullmatch(r"(.*?)(?:[×x](\d{1,2}))?", word).groups("1")  # type: ignore[union-attr]
+        try:
+            value: Any = float(text)
+        except ValueError:
+            value = word
+        else:
+            value = int(value) if value.is_integer() else value
+        numbers += [_number(key, value)] * int(repeats)
+    require(bool(numbers), f"the row does not give {key}")
+    return numbers
 
 
 class PrintedRows:
@@ -107,7 +132,7 @@ class PrintedRows:
             require(key in keys, f"{key!r} is not a key of this table")
         for key in keys:
             require(bool(several(given.get(key))), f"the row does not give {key}")
-        lists = {key: [_number(key, v) for v in several(given[key])] for key in keys}
+        lists = {key: _numbers(key, given[key]) for key in keys}
         for key in keys:
             is_scalar = not isinstance(self.example[key], tuple)
             require(not (is_scalar and lists[key][1:]), f"{key} takes a single value")
@@ -127,12 +152,15 @@ class PrintedRows:
         lengths = {len(values) for values in lists.values()} - {1}
         if not lengths and len(allowed) == 1:
             return allowed[0]
-        counts = " or ".join(map(str, allowed))
-        per_group = (k for k, v in self.example.items() if isinstance(v, tuple))
-        found = " and ".join(f"{key} has {len(lists[key])}" for key in per_group)
+        counts = listed([str(count) for count in allowed], "or")
+        require(
+            bool(lengths),
+            f"this table has {counts} groups, so one key must give a value for each group",
+        )
+        sizes = (f"{key} has {len(v)}" for key, v in lists.items() if len(v) > 1)
         require(
             len(lengths) == 1 and lengths <= set(allowed),
-            f"this table needs a value for each of {counts} groups, but {found}",
+            f"this table needs a value for each of {counts} groups, but {listed([*sizes])}",
         )
         return lengths.pop()
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from lifelib import parameters
 from lifelib.display import stored
-from lifelib.errors import user_path
+from lifelib.errors import several, user_path
 from lifelib.parameters import HEADING
 
 NotebookCell = dict[str, Any]
@@ -107,8 +107,13 @@ def collect(paths: Iterable[str | PathLike[str]] | str | PathLike[str]) -> pd.Da
     >>> runs.loc[0, ["r", "table", "row", "column"]].tolist()
     [(4, 6, 8), 'Simulate your design', 'LR', "level, source's way"]
     """
-    is_single = isinstance(paths, str | PathLike)
-    files = [user_path(path) for path in ([paths] if is_single else paths)]  # type: ignore
+    given = [paths] if isinstance(paths, PathLike) else several(paths)
+    if not all(isinstance(path, str | PathLike) for path in given):
+        raise ValueError(
+            "collect takes the paths of executed notebooks; for a rebuilt table, call "
+            "its to_frame()"
+        )
+    files = [user_path(path) for path in given]
     if not files:
         raise ValueError("no notebook was given")
     return pd.concat(map(_results, files), ignore_index=True)

@@ -20,7 +20,7 @@ from lifelib.simulation.progress import describe, working
 from lifelib.simulation.streams import REPLICATIONS, SEED, check_simulation
 from lifelib.tables.recipe import Recipe, Studies
 from lifelib.tables.result import Origin, Rebuilt, designs
-from lifelib.tables.rows import PrintedRows, Row, spelt
+from lifelib.tables.rows import PrintedRows, Row, listed, spelt
 
 #: The studies of results that still exist, by source, replications and seed.
 _studies_in_use: WeakValueDictionary[tuple[str, int, int], Studies] = (
@@ -127,7 +127,8 @@ class Table:
             How many samples to draw for each design, and from which random numbers.
         rows : list of dict, optional
             Designs to compute in place of the printed rows. Each dict gives all of the
-            table's `keys`, with a tuple where each group has its own value.
+            table's `keys`, with a tuple where each group has its own value. Text is read
+            as on the command line.
 
         Returns
         -------
@@ -220,7 +221,7 @@ class Table:
             distinct = {spelt(row): row for row in map(models.checked, given)}
         except ValueError as error:
             raise ValueError(
-                f"{error}; a row of {name} gives {' and '.join(self.keys)}, such as "
+                f"{error}; a row of {name} gives {listed(self.keys)}, such as "
                 f"{spelt(models.example)}"
             ) from None
         checked: list[Row] = list(distinct.values())
@@ -284,8 +285,8 @@ def load(source: str, table: str) -> Table:
     table = choose("table", str(table), known)
     first, *others = _matches(source, table)
     if others:
-        listed = ", ".join([first, *others])
-        raise ValueError(f"several chapters have {table}; name one of {listed}")
+        names = ", ".join([first, *others])
+        raise ValueError(f"several chapters have {table}; name one of {names}")
     return Table(first, table)
 
 
@@ -314,9 +315,9 @@ def index() -> pd.DataFrame:
     >>> listed.loc[("thiagarajah_ch4", "4.1"), "keys"]
     ('n', 'r')
     """
-    listed = [
+    rows = [
         (table.source, table.name, table.title, table.chapter, table.keys)
         for source in printed.SOURCES
         for table in of_source(source)
     ]
-    return pd.DataFrame(listed, columns=["source", "table", "title", "chapter", "keys"])
+    return pd.DataFrame(rows, columns=["source", "table", "title", "chapter", "keys"])

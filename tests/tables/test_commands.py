@@ -34,7 +34,9 @@ def test_with_no_table_it_lists_them(command):
 
 
 def test_rows_and_settings_give_what_the_call_gives(command):
-    flags = "--seed 7 --replications 2e3 --row n=12,12 r=4,9 --row n=8 r=3 --jobs 1"
+    flags = (
+        "--seed 7 --replications 2e3 --row n=12,12 r=4,9 --row n=8, 8 r=3x2 --jobs 1"
+    )
     status, out, _ = command(f"table thiagarajah 4.1 {flags} --format csv")
     rows = [{"n": (12, 12), "r": (4, 9)}, {"n": (8, 8), "r": (3, 3)}]
     result = tables.load("thiagarajah", "4.1").rebuild(

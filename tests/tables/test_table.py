@@ -118,6 +118,15 @@ def test_a_new_row_has_the_printed_columns_and_no_verdict(levels):
     assert not result.extra
 
 
+def test_a_row_can_be_typed_as_the_table_shows_it():
+    table = tables.load("thiagarajah", "5.1")
+    result = table.rebuild(rows=[{"n": "8×3", "r": "4, 5, 6"}], replications=100)
+    assert result.command.endswith("--row n=8,8,8 r=4,5,6")
+    assert "8×3 stands for 3 groups with the value 8" in result.html
+    with pytest.raises(ValueError, match="2, 3 or 5 groups, so one key must give"):
+        table.rebuild(rows=[{"n": 8, "r": 4}])
+
+
 def test_a_row_that_was_printed_keeps_its_printed_values(levels):
     frame = levels.rebuild(rows={"n": 5, "r": 5}).to_frame()
     first_row = levels.printed[levels.printed["n"] == (5, 5)]
@@ -129,12 +138,13 @@ def test_a_row_that_was_printed_keeps_its_printed_values(levels):
     [
         ({**ROW, "m": 3}, "'m' is not a key"),
         ({"n": (12, 12)}, "does not give r"),
-        ({"n": (9, 9, 9), "r": 4}, "each of 2 groups, but n has 3 and r has 1"),
+        ({"n": (9, 9, 9), "r": 4}, "each of 2 groups, but n has 3;"),
         ({"n": (12, 12), "r": (4, 13)}, "r cannot exceed n"),
         ({"n": 12, "r": (1, 4)}, "r must be at least 2"),
         ({"n": 12.5, "r": 4}, "n must be a whole number"),
         ({"n": 10**9, "r": 4}, "from 1 to 10,000"),
-        ({"n": "12,12", "r": 4}, "n must be a whole number"),
+        ({"n": "12,a", "r": 4}, "n must be a whole number"),
+        ({"n": "12x0", "r": 4}, "does not give n"),
         ("n=12", "a row is a dict"),
     ],
 )

@@ -91,13 +91,14 @@ def _sizes(family: str) -> Recipe:
         Layout(["measure"], ["shape"]),
         Rows(["shape"], _check_shape_for_size),
         readings=[Reading(_FROM_PRINT, from_print.size_or_distance)],
-        note="The sizes are those of the normal approximation, for a PCS of 0.7.",
+        note="The sizes are those at which the normal approximation gives a "
+        "probability of correct selection of 0.7.",
     )
 
 
 def _selections(family: str) -> Recipe:
     return Recipe(
-        f"PCS when the {_NAMES[family]} is true.",
+        f"Probability of correct selection when the {_NAMES[family]} is true.",
         _selection,
         Layout(["shape"], ["method", "n"]),
         Rows(["shape"], _check_shape),

@@ -86,11 +86,11 @@ def _shape_rates(alpha: float) -> Recipe:
 
 RECIPES = {
     "5.1": Recipe(
-        "Level (%) of LRu and CLu.",
+        "Level (%) of LRu, and of CLu (here called CMLu).",
         Studies.rate,
         Layout(["n", "r"], ["method", "alpha"]),
         _ROWS,
-        note=f"CMLu is this table's name for CLu. {_INFERRED}",
+        note=_INFERRED,
     ),
     **{
         table: _scale_powers(table, groups, alpha)
