@@ -112,7 +112,9 @@ def _lower_bound(series: _Series, found: Findings, times: Array) -> Any:
     """Return the bound on survival that the answer uses where no unit failed."""
     if not (fit := series.part.fit):
         return survival_bound(series.data, times, 1 - found.confidence)
-    options = _band_options(found) | ({} if fit.data.r else {"method": "auto"})
+    options = _band_options(found)
+    if not fit.data.r:  # the exact bound is then the only one
+        options["method"] = "auto"
     band = attempt(partial(fit.band, times, side="lower", **series.at, **options), [])
     return band[0] if band else np.full(times.size, np.nan)
 

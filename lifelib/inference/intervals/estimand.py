@@ -136,7 +136,13 @@ class Estimand:
             step = np.where(np.isfinite(near), step / 8, step)
         found = invert(curve, targets, start, step, tolerance=tolerance, reach=reach)
         if lost.any():  # it may have ended at the edge of the fits, and at no limit
-            found = np.where(np.abs(curve(found) - targets) > 0.05, ends, found)
+            at_edge = np.abs(curve(found) - targets) > 0.05
+            # If the data reject a value just outside that edge, it is a safe limit. This
+            # happens where they reject every finite mean.
+            outside = found + np.sign(targets) * self.spread / 10
+            root = self.root(np.where(at_edge & np.isfinite(found), outside, np.nan))
+            is_rejected = np.sign(targets) * (root - targets) > 0
+            found = np.where(at_edge, np.where(is_rejected, outside, ends), found)
         return np.where(known, ends, found)
 
     def calibrated(

@@ -5,7 +5,15 @@ import pytest
 from scipy import optimize, stats
 
 import lifelib
-from lifelib import DataError, LifeData, exponential, gamma, genexp, weibull
+from lifelib import (
+    DataError,
+    LifeData,
+    exponential,
+    gamma,
+    genexp,
+    loglogistic,
+    weibull,
+)
 from lifelib.inference.fits.strata import adjusted
 from lifelib.inference.intervals.bootstrap import Weighted, normal_score
 
@@ -141,3 +149,10 @@ def test_with_a_location_only_the_life_beyond_it_is_accelerated():
     options = {"location": 1000, "power": "V", "method": "LI", "replications": 299}
     report = repr(lifelib.analyze(data, "exponential", **options))
     assert "ratio of lives beyond the location, 1000" in " ".join(report.split())
+
+
+def test_data_that_reject_every_finite_mean_have_a_large_lower_limit():
+    fit = loglogistic.fit(LifeData.failure_censored([0.2, 3, 11, 40], 20))
+    assert fit.interval("shape", 0.9, "LI", side="upper").high < 1
+    lower, surer = (fit.mean_interval(c, "LI", side="lower").low for c in (0.9, 0.99))
+    assert 100 * surer < lower < np.inf
