@@ -220,7 +220,8 @@ def test_each_failure_mode_is_fitted_once_in_each_family(monkeypatch):
     data = LifeData(lives, mode=np.repeat(["a", "b"], 8))
     (group,) = lifelib.analyze(data, without="a", method="Wald", **QUICK).groups
     assert group.cured.across_families
-    assert group.cured.fit.modes["b"] is group.together.fit.modes["b"]
+    cured, together = (part.fit.modes["b"] for part in (group.cured, group.together))
+    assert cured._regression.model is together._regression.model
     for name in thresholds.NEIGHBOURS:
         for mode in data.by_mode().values():
             assert fitted[name, tuple(mode.failed)] == 1
