@@ -16,6 +16,7 @@ from lifelib.simulation import (
     Design,
     Estimates,
     FailureCensored,
+    Plan,
     Weibull,
     average,
 )
@@ -31,7 +32,7 @@ LOADS = {"x": [0, 1, 2]}
 SLOPE = -0.5
 
 
-def at_three_loads(plan: FailureCensored) -> Design:
+def at_three_loads(plan: Plan) -> Design:
     """Return a regression that has a group with this plan at each of the `LOADS`."""
     return Design([Weibull(LAW.shape, np.exp(1 + SLOPE * x)) for x in LOADS["x"]], plan)
 

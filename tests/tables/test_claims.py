@@ -55,3 +55,11 @@ def test_claims_have_distinct_names_and_cite_errata_that_exist():
     assert all(re.fullmatch("[a-z0-9-]+", claim.name) for claim in found)
     cited = {name for claim in found for name in claim.errata}
     assert cited <= {erratum.id for erratum in errata.load()}
+
+
+def test_the_overview_counts_only_what_the_sources_state():
+    found = [claim for source in page.sources() for claim in page.claims_of(source)]
+    ours = page.claims_of("paul_alam")
+    counts = claims.overview().to_frame()
+    assert counts.loc["all", "all"] == len(found) - len(ours)
+    assert printed.SOURCES["paul_alam"].title not in counts.index

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from lifelib.simulation import RandomRemovals
 from lifelib.tables.burr_xii import split_powers
@@ -159,6 +160,20 @@ def _removals(tables: Tables) -> Evidence:
     )
 
 
+def _example(tables: Tables) -> Evidence:
+    r = 8
+    value = tables.cells("examples").set_index("quantity")["rebuilt"]
+    j = np.arange(1, r)
+    below = stats.f(2 * (r - j), 2 * j).cdf(value[_splits(1, r - 1)])
+    *others, last = 2 * np.minimum(below, 1 - below)
+    return Evidence(
+        f"The two-sided p-value is {last:.3f} for h7, and at least {min(others):.2f} for "
+        "the others. The paper drew the sample with c = 1, so that rejection is an error "
+        "of the first kind.",
+        [last < _ALPHA, min(others) > _ALPHA],
+    )
+
+
 CLAIMS = [
     Claim(
         "burr-exact",
@@ -199,5 +214,14 @@ CLAIMS = [
         Finding("fails", _removals),
         errata=["burr-removals"],
         tables=["1"],
+    ),
+    Claim(
+        "burr-example",
+        "In the example, only the last of the seven statistics rejects the shape c = 1 at "
+        "the 10% level.",
+        "section 4",
+        Finding("holds", _example),
+        errata=["burr-h3-digit"],
+        scope="the source’s data",
     ),
 ]

@@ -119,13 +119,16 @@ class Claim:
     finding : Finding
         Whether it holds on the source's own designs.
     harder : Finding, optional
-        Whether it holds on harder designs, which the source did not try.
+        Whether it holds on harder designs, which the source did not simulate.
     errata : sequence of str
         The ids of the errata that explain the verdict.
     tables : sequence of str
         Tables to link to, besides those that the evidence reads.
     scope : str
         What `finding` was judged on, if that is not the source's designs.
+    is_stated : bool
+        Whether the source states it. If not, it is our own reading of the source's
+        tables, and the count of verdicts leaves it out.
     """
 
     name: str
@@ -136,3 +139,4 @@ class Claim:
     errata: Sequence[str] = ()
     tables: Sequence[str] = ()
     scope: str = "the source’s designs"
+    is_stated: bool = True

@@ -6,7 +6,7 @@ import pandas as pd
 from lifelib.discrimination import sample_size
 from lifelib.simulation import Estimate, Weibull
 from lifelib.tables.claims.claim import Claim, Evidence, Finding, Tables
-from lifelib.tables.claims.criteria import ALLOWANCE
+from lifelib.tables.claims.criteria import ALLOWANCE, span
 from lifelib.tables.gupta_kundu import Studies
 
 SUMMARY = (
@@ -29,8 +29,8 @@ def _is_close(gap: pd.Series, se: pd.Series) -> pd.Series:
 
 
 def _is_enough(chance: Estimate) -> bool:
-    """Tell whether a simulated probability is not clearly far below the protection."""
-    return chance.value + ALLOWANCE * chance.se >= _PROTECTION - _MARGIN
+    """Tell whether a simulated probability is not clearly below the protection."""
+    return chance.value + ALLOWANCE * chance.se >= _PROTECTION
 
 
 def _approximation(tables: Tables) -> Evidence:
@@ -73,18 +73,6 @@ def _rises(steps: pd.DataFrame) -> bool:
 def _selection_improves(tables: Tables) -> Evidence:
     cells = tables.cells("5", "6", method="monte_carlo")
     chance = cells.set_index(_DESIGN)["rebuilt"].sort_index()["weibull"]
-    return Evidence(
-        f"At the Weibull shape 2 it rises from {chance[2.0, 20]:.0%} for 20 units to "
-        f"{chance[2.0, 100]:.0%} for 100, and at the shape 1.2 only from "
-        f"{chance[1.2, 20]:.0%} to {chance[1.2, 100]:.0%}.",
-        [
-            _rises(_steps(cells, "n", ["shape"])),
-            _rises(_steps(cells, "from_1", ["n", "is_above_1"])),
-        ],
-    )
-
-
-def _far_shapes_need_fewer(tables: Tables) -> Evidence:
     sizes, distances = (
         tables.cells("3", "4", measure=measure)
         for measure in ("sample_size", "ks_distance")
@@ -93,9 +81,14 @@ def _far_shapes_need_fewer(tables: Tables) -> Evidence:
         c.set_index(_DESIGN[:2])["rebuilt"]["weibull"] for c in (sizes, distances)
     )
     return Evidence(
-        f"From the Weibull shape 1.2 to 2, the distance grows from {gap[1.2]:.3f} to "
-        f"{gap[2.0]:.3f}, and the size falls from {size[1.2]:.0f} to {size[2.0]:.0f}.",
+        f"At the Weibull shape 2 the probability rises from {chance[2.0, 20]:.0%} for 20 "
+        f"units to {chance[2.0, 100]:.0%} for 100, and at the shape 1.2 only from "
+        f"{chance[1.2, 20]:.0%} to {chance[1.2, 100]:.0%}. From the shape 1.2 to 2, the "
+        f"distance between the families grows from {gap[1.2]:.3f} to {gap[2.0]:.3f}, and "
+        f"the required size falls from {size[1.2]:.0f} to {size[2.0]:.0f}.",
         [
+            _rises(_steps(cells, "n", ["shape"])),
+            _rises(_steps(cells, "from_1", ["n", "is_above_1"])),
             (_steps(distances, "from_1", ["is_above_1"])["change"] > 0).all(),
             (_steps(sizes, "from_1", ["is_above_1"])["change"] < 0).all(),
         ],
@@ -107,19 +100,23 @@ def _tables_of_constants(tables: Tables) -> Evidence:
     sizes = tables.cells("3", "4", measure="sample_size")
     agree = constants["verdict"] == "agrees"
     ratio = sizes["printed"] / sizes["rebuilt"]
-    # The printed sizes reach 431 units, so these runs get a tenth of the replications.
-    studies = Studies(max(tables.studies.replications // 10, 100), tables.studies.seed)
-    chances = [
-        studies.correct_selection(cell.family, cell.shape, int(cell.printed))
-        for cell in sizes.itertuples()
-    ]
+    # The printed sizes reach 431 units, so those above 50 get a tenth of the replications.
+    fewer = Studies(max(tables.studies.replications // 10, 100), tables.studies.seed)
+    chances = []
+    for cell in sizes.itertuples():
+        studies = fewer if cell.printed > 50 else tables.studies
+        chances.append(
+            studies.correct_selection(cell.family, cell.shape, int(cell.printed))
+        )
+    are_enough = list(map(_is_enough, chances))
     values = [chance.value for chance in chances]
     return Evidence(
         f"The limits agree with {agree.sum()} of the {agree.size} printed constants, and "
         f"the printed sizes are {ratio.min():.1f} to {ratio.max():.1f} times those of the "
-        "formula. They still serve their purpose: simulated samples of those sizes choose "
-        f"correctly in {min(values):.0%} to {max(values):.0%} of the runs.",
-        [agree.all(), all(map(_is_enough, chances))],
+        "formula. Simulated samples of those sizes choose correctly in "
+        f"{min(values):.0%} to {max(values):.0%} of the runs, which is clearly below 70% "
+        f"for {are_enough.count(False)} of the {len(chances)} sizes.",
+        [agree.all(), *are_enough],
     )
 
 
@@ -142,37 +139,27 @@ def _seventy_one_units(tables: Tables) -> Evidence:
 def _example(tables: Tables, name: str) -> tuple[pd.Series, pd.DataFrame]:
     """Return an example's numbers, and its simulated probabilities under both fits."""
     cells = tables.cells("examples", example=name).set_index("quantity")
-    return cells["rebuilt"], cells.loc[
-        ["weibull_pcs_monte_carlo", "ge_pcs_monte_carlo"]
-    ]
+    chances = cells.loc[["weibull_pcs_monte_carlo", "ge_pcs_monte_carlo"]]
+    return cells["rebuilt"], chances.assign(unit="")
 
 
-def _bearings(tables: Tables) -> Evidence:
-    value, chances = _example(tables, "ball_bearings")
-    as_weibull, as_ge = chances["rebuilt"]
-    return Evidence(
-        f"Its log-likelihood exceeds the Weibull's by T = {value['T']:.2f}. Choosing the "
-        f"larger likelihood is right in {as_ge:.0%} of samples from that fit, and in "
-        f"{as_weibull:.0%} from the Weibull fit. The Weibull is not ruled out: its p-value "
-        f"is {value['weibull_p_value']:.2f}.",
-        [
-            value["T"] > 0,
-            (chances["rebuilt"] + ALLOWANCE * chances["se"] >= _PROTECTION).all(),
-        ],
-    )
-
-
-def _air_conditioning(tables: Tables) -> Evidence:
-    value, chances = _example(tables, "air_conditioning")
-    as_weibull, as_ge = chances["rebuilt"]
+def _examples(tables: Tables) -> Evidence:
+    bearings, clear = _example(tables, "ball_bearings")
+    air, close = _example(tables, "air_conditioning")
     # The paper calls its own 0.50 to 0.59 "around 50%".
-    is_near_a_half = (chances["rebuilt"] - 0.5).abs() - ALLOWANCE * chances["se"] < 0.1
+    is_near_a_half = (close["rebuilt"] - 0.5).abs() - ALLOWANCE * close["se"] < 0.1
     return Evidence(
-        f"The log-likelihood ratio T is {value['T']:.2f}, and the Kolmogorov–Smirnov "
-        f"distance between the fits is {value['ks_between_fits']:.3f}. Choosing the larger "
-        f"likelihood is right in {as_weibull:.0%} of samples from the Weibull fit, and in "
-        f"{as_ge:.0%} from the other.",
-        [value["T"] < 0, is_near_a_half.all()],
+        f"For the bearings the log-likelihood ratio T is {bearings['T']:.2f}, and choosing "
+        f"the larger likelihood is right in {span(clear)} of samples from the two fits, "
+        f"although the Weibull is not ruled out (p = {bearings['weibull_p_value']:.2f}). "
+        f"For the air conditioning T is {air['T']:.2f}, and the choice is right in "
+        f"{span(close)}.",
+        [
+            bearings["T"] > 0,
+            (clear["rebuilt"] + ALLOWANCE * clear["se"] >= _PROTECTION).all(),
+            air["T"] < 0,
+            is_near_a_half.all(),
+        ],
     )
 
 
@@ -188,16 +175,10 @@ CLAIMS = [
     Claim(
         "gk-selection-improves",
         "The probability of correct selection grows with the sample size, and as the "
-        "shape moves away from 1.",
-        "section 5",
+        "shape moves away from 1. The two families then move apart, and fewer units are "
+        "needed to choose between them.",
+        "sections 4 and 5",
         Finding("holds", _selection_improves),
-    ),
-    Claim(
-        "gk-far-shapes",
-        "As the shape moves away from 1, the two families move apart, and fewer units "
-        "are needed to choose between them.",
-        "section 4",
-        Finding("holds", _far_shapes_need_fewer),
     ),
     Claim(
         "gk-tables",
@@ -217,19 +198,12 @@ CLAIMS = [
         tables=["examples"],
     ),
     Claim(
-        "gk-bearings",
-        "The generalized exponential fits the ball bearings better, and such a choice is "
-        "right with a probability of at least 0.7.",
+        "gk-examples",
+        "The generalized exponential is chosen for the ball bearings, and such a choice is "
+        "right with a probability of at least 0.7. The Weibull is chosen for the "
+        "air-conditioning data, where such a choice is right only about half of the time.",
         "section 6",
-        Finding("holds", _bearings),
-        scope="the source’s data",
-    ),
-    Claim(
-        "gk-air-conditioning",
-        "The Weibull is chosen for the air-conditioning data, but the fits are so close "
-        "that such a choice is right only about half of the time.",
-        "section 6",
-        Finding("holds", _air_conditioning),
+        Finding("holds", _examples),
         scope="the source’s data",
     ),
 ]

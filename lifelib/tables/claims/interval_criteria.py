@@ -5,12 +5,17 @@ allowed `ALLOWANCE` standard errors of our simulation.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
+from lifelib import toolkit
+from lifelib.simulation import Plan, average
+from lifelib.tables.claims.claim import Tables
 from lifelib.tables.claims.criteria import ALLOWANCE, per_cent, span
+from lifelib.tables.thiagarajah_ch7 import LOADS, at_three_loads
 
 TAILS = ["lower", "upper"]
 
@@ -60,6 +65,36 @@ def tail_distance(cells: pd.DataFrame, method: str) -> float:
     """Return the mean distance of a method's tail errors from their aim, in points."""
     tails = only(cells, TAILS, method)
     return float((per_cent(tails) - 50 * tails["alpha"]).abs().mean())
+
+
+def coverage_distance(cells: pd.DataFrame, method: str) -> tuple[float, float]:
+    """Return the mean distance of a method's coverage from its aim, and its error.
+
+    Both are in points. A design's confidence levels share their samples, so only the
+    designs count as independent.
+    """
+    found = only(cells, "coverage", method)
+    distance = (per_cent(found) - 100 * (1 - found["alpha"])).abs().mean()
+    designs = len(found) / found["alpha"].nunique()
+    return float(distance), float(per_cent(found, "se").mean() / np.sqrt(designs))
+
+
+def slope_errors(tables: Tables, plan: Plan, methods: Sequence[str]) -> pd.DataFrame:
+    """Simulate 95% intervals for a slope, with a group under `plan` at each of 3 loads."""
+    design = at_three_loads(plan)
+    misses = partial(
+        toolkit.interval_misses,
+        laws=design.laws,
+        quantities=["x"],
+        methods=methods,
+        plans=[plan] * len(design.laws),
+        covariates=LOADS,
+    )
+    rates = average(misses, design, proportion=True, **tables.studies.settings)
+    return pd.DataFrame(
+        {"method": method, "measure": measure, "rebuilt": rate.value, "se": rate.se}
+        for ((_, method, _), measure), rate in rates.items()
+    ).assign(alpha=0.05, unit="")
 
 
 def lengthen_in_order(cells: pd.DataFrame, methods: Sequence[str]) -> bool:

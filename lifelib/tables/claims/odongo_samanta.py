@@ -1,6 +1,7 @@
 """The conclusions of Odongo and Samanta on their Bayesian test of equal scales."""
 
 import pandas as pd
+from scipy import stats
 
 from lifelib.simulation import Estimate
 from lifelib.tables.claims.claim import Claim, Evidence, Finding, Tables
@@ -78,6 +79,15 @@ def _powers_with_unequal_failures(tables: Tables) -> Evidence:
     )
 
 
+def _tyres(tables: Tables) -> Evidence:
+    value = tables.cells("examples", example="tyres").set_index("quantity")["rebuilt"]
+    bayes, mb = stats.chi2(2).sf([value["V"], value["LR"]])
+    return Evidence(
+        f"The Bayesian test gives p = {bayes:.3f}, and Bartlett's gives {mb:.3f}.",
+        [bayes < 0.05, mb < 0.05],
+    )
+
+
 CLAIMS = [
     Claim(
         "odongo-accurate-level",
@@ -95,5 +105,13 @@ CLAIMS = [
         Finding("holds", _powers_are_comparable),
         harder=Finding("fails", _powers_with_unequal_failures),
         errata=["odongo-summaries"],
+    ),
+    Claim(
+        "odongo-example",
+        "At the 5% level, both tests find that the three kinds of tyre differ in scale.",
+        "section 4",
+        Finding("holds", _tyres),
+        errata=["odongo-tyres"],
+        scope="the source’s data",
     ),
 ]

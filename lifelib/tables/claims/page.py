@@ -173,7 +173,8 @@ def overview() -> Output:
     Returns
     -------
     Output
-        A table with a row for each source.
+        A table with a row for each source that states claims. Our own readings of a
+        source's tables are not counted.
 
     References
     ----------
@@ -187,9 +188,13 @@ def overview() -> Output:
     """
     counts = {}
     for source in sources():
-        verdicts = Counter(claim.finding.verdict for claim in claims_of(source))
-        counts[printed.SOURCES[source].title] = {v: verdicts[v] for v in VERDICTS}
+        stated = [claim for claim in claims_of(source) if claim.is_stated]
+        verdicts = Counter(claim.finding.verdict for claim in stated)
+        if stated:
+            counts[printed.SOURCES[source].title] = {v: verdicts[v] for v in VERDICTS}
     frame = pd.DataFrame.from_dict(counts, orient="index")
     frame["all"] = frame.sum(axis=1)
     frame.loc["all"] = frame.sum()
-    return display.table(frame, title="The verdicts on the sources' own designs.")
+    return display.table(
+        frame, title="The verdicts on the claims that the sources state."
+    )

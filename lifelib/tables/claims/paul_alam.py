@@ -175,6 +175,7 @@ CLAIMS = [
         "implied by Table 6",
         Finding("holds", _levels_with_fifty),
         harder=Finding("holds in part", _levels_with_fifty_skewed),
+        is_stated=False,
     ),
     Claim(
         "paul-alam-small-samples",
@@ -183,6 +184,7 @@ CLAIMS = [
         "implied by Table 3, which Figure 1 plots",
         Finding("holds in part", _levels_with_five),
         errata=["paul-alam-levels"],
+        is_stated=False,
     ),
     Claim(
         "paul-alam-power",
@@ -191,6 +193,7 @@ CLAIMS = [
         "implied by Tables 7 to 10",
         Finding("fails", _what_power_depends_on),
         errata=["paul-alam-powers"],
+        is_stated=False,
     ),
     Claim(
         "paul-alam-ranking",
@@ -200,5 +203,6 @@ CLAIMS = [
         Finding("holds", _ranking),
         harder=Finding("holds in part", _ranking_with_shapes_swapped),
         errata=["paul-alam-powers"],
+        is_stated=False,
     ),
 ]

@@ -22,10 +22,10 @@ from lifelib.tables.claims.criteria import (
 from lifelib.tables.common import two_standard_errors
 
 SUMMARY = (
-    "Nearly all of the thesis's conclusions hold on its own designs: the score tests CL "
-    "and CLk keep their level, and the other tests reject too often. The lead in power "
-    "of the extremal ratio EP for equal samples comes from giving it the true shape. "
-    "CLk rejects far too often with many small groups, which the thesis did not try."
+    "Most of the thesis's conclusions hold on its own designs: the score tests CL and CLk "
+    "keep their level, and the other tests reject too often. For equal samples CL can "
+    "lose power, and the lead of the extremal ratio EP comes from giving it the true "
+    "shape. CLk rejects far too often with many small groups, which the thesis did not try."
 )
 
 _SCALE_LEVELS = "3.2", "3.3", "3.10"
@@ -99,12 +99,19 @@ def _equal_sizes(tables: Tables) -> Evidence:
     others = pd.concat(lead(cells, method, ["LR"]) for method in ("M", "MB", "CL"))
     return Evidence(
         f"At the 5% level, EP leads LR by {known['lead'].mean():.1f} points on average "
-        "when it is given the true shape, as in the thesis. When it must estimate the "
-        f"shape, EP's power minus LR's averages {estimated['lead'].mean():z.1f}. The other "
+        "when it is given the true shape, as in the thesis, but the difference is "
+        f"{estimated['lead'].mean():z.1f} when it must estimate the shape. The other "
         f"tests trail LR by up to {-others['lead'].min():.0f} points, which is CL's loss "
         "with three groups.",
         [_is_stronger(known), _is_stronger(estimated), not is_behind(others).any()],
     )
+
+
+def _gains_from_a_larger_shape(tables: Tables) -> pd.DataFrame:
+    """Return the power of each test at k = 1.5 less that at k = 1, for two groups."""
+    cells = tables.cells("3.5")
+    cells = cells.assign(test=cells["method"], method=cells["shape"].str[0].map(str))
+    return lead(cells.drop(columns="shape"), "1.5", ["1.0"])
 
 
 def _unequal_sizes(tables: Tables) -> Evidence:
@@ -113,42 +120,57 @@ def _unequal_sizes(tables: Tables) -> Evidence:
     ratios = _leads(pd.concat([rising, falling]), "LR", ["M", "MB"])
     ep_gain = lead(rising, "EP", ["CL"])["lead"].max()
     cl_gain = lead(falling, "CL", ["EP"])["lead"].max()
+    gains = _gains_from_a_larger_shape(tables)
     return Evidence(
         f"At the 5% level, EP with the true shape leads CL by up to {ep_gain:.0f} points "
         f"in the first case, and CL leads EP by up to {cl_gain:.0f} in the second. LR "
-        f"is within {ratios['lead'].abs().max():.1f} points of M and MB.",
+        f"is within {ratios['lead'].abs().max():.1f} points of M and MB, and for two "
+        f"groups the power rises by {gains['lead'].mean():.0f} points on average from "
+        "k = 1 to 1.5.",
         [
             _is_stronger(_leads(rising, "EP", [*_RATIOS, "CL"])),
             _is_weaker(_leads(rising, "CL", [*_RATIOS, "EP"])),
             _is_stronger(_leads(falling, "CL", [*_RATIOS, "EP"])),
             _is_weaker(_leads(falling, "EP", [*_RATIOS, "CL"])),
             not (is_behind(ratios) | is_ahead(ratios, POWER_MARGIN)).any(),
+            is_ahead(gains).any() and not is_behind(gains, 0).any(),
         ],
     )
 
 
 def _use_cl(tables: Tables) -> Evidence:
     levels = tables.cells(*_SCALE_LEVELS, method="CL", alpha=0.05)
-    leads = lead(tables.cells("3.5", "3.8", "3.11"), "CL", [*_RATIOS, "EP"])
-    advised, excepted = leads[_size_trend(leads) < 0], leads[_size_trend(leads) >= 0]
+    cells = tables.cells("3.5", "3.8", "3.11")
+    falling = lead(cells[_size_trend(cells) < 0], "CL", [*_RATIOS, "EP"])
+    # EP is left out here, because it owes its lead for equal sizes to the true shape.
+    equal = lead(cells[_size_trend(cells) == 0], "CL", _RATIOS)
     return Evidence(
         "CL holds its level, and where the larger samples have the smaller scales it is "
-        f"at worst {-advised['lead'].min():.1f} points behind the best test at the 5% "
-        f"level. In the other designs it is up to {-excepted['lead'].min():.0f} points "
-        "behind, and a user seldom knows beforehand which case applies.",
-        [holds_its_rate(levels), not is_behind(advised).any()],
+        f"at worst {-falling['lead'].min():.1f} points behind the best test at the 5% "
+        f"level. For equal sizes it is up to {-equal['lead'].min():.0f} points behind "
+        "the likelihood ratios, once their levels are corrected.",
+        [
+            holds_its_rate(levels),
+            not is_behind(falling).any(),
+            not is_behind(equal).any(),
+        ],
     )
 
 
 def _cl_with_small_groups(tables: Tables) -> Evidence:
-    rows = [{"n": (6, 5, 5)}]
+    rows = [{"n": (6, 5, 5)}, {"n": (4, 3, 3)}]
     levels = tables.rows("3.3", rows, method="CL", alpha=0.05)
     leads = lead(tables.rows("3.8", rows), "CL", ["LR"])
     return Evidence(
-        "The advice covers groups of 6, 5 and 5 units with rising scales. There the level "
-        f"of CL is {span(levels)}, and its power is at worst {-leads['lead'].min():.1f} "
-        "points below that of LR.",
-        [not is_liberal(levels).any(), not is_behind(leads).any()],
+        "The advice covers groups of 6, 5 and 5 units, or of 4, 3 and 3, with rising "
+        f"scales. There CL is conservative, with a level of {span(levels)} at a nominal "
+        f"5%, and its corrected power is at worst {-leads['lead'].min():.1f} points below "
+        "that of LR.",
+        [
+            not is_liberal(levels).any(),
+            not is_conservative(levels).any(),
+            not is_behind(leads).any(),
+        ],
     )
 
 
@@ -200,8 +222,8 @@ def _examples(tables: Tables) -> Evidence:
     scales = [x[name] for x in (first, second) for name in ("CL_p_value", "EP_p_value")]
     return Evidence(
         f"For the shapes, CLk gives p = {shapes[0]:.2f} and {shapes[1]:.2f}. For the "
-        f"scales, the largest p-value of CL or EP is {max(scales):.3f}. It belongs to CL "
-        "in the second example, where the thesis prints a smaller one.",
+        f"scales, the largest p-value of CL or EP is {max(scales):.3f}, for CL in the "
+        "second example, where the thesis prints a smaller one.",
         [min(shapes) > 0.05, max(scales) < 0.05],
     )
 
@@ -240,17 +262,17 @@ CLAIMS = [
         "ch3-unequal-sizes",
         "If the larger samples have the larger scales, EP is the most powerful test and "
         "CL the least. If they have the smaller scales, the reverse is true. LR, M and "
-        "MB perform alike.",
+        "MB perform alike, and every test gains power as the shape k rises.",
         "section 3.4 and chapter 9",
         Finding("holds", _unequal_sizes),
     ),
     Claim(
         "ch3-use-cl",
-        "CL is the test to use, except where the sample sizes stay equal or rise as the "
-        "scales rise.",
-        "chapter 9",
-        Finding("holds", _use_cl),
-        harder=Finding("holds", _cl_with_small_groups),
+        "CL is the test to use, except where the larger samples have the larger scales.",
+        "chapter 9, which puts equal sizes both inside and outside the exception; Example "
+        "1 of section 3.7 chooses CL because the sizes are equal",
+        Finding("holds in part", _use_cl),
+        harder=Finding("holds in part", _cl_with_small_groups),
     ),
     Claim(
         "ch3-unequal-shapes",

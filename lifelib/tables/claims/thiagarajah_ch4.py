@@ -44,10 +44,11 @@ def _lr_is_liberal(tables: Tables) -> Evidence:
 
 def _ml_and_mb_hold_their_level(tables: Tables) -> Evidence:
     ml, mb = (tables.cells(*_LEVELS, method=m, alpha=0.05) for m in ("ML", "MB"))
+    f_test = tables.cells("4.1", method="EP", alpha=0.05)
     return Evidence(
-        f"At a nominal 5%, the true level runs from {span(ml)} for ML, and from "
-        f"{span(mb)} for MB.",
-        [holds_its_rate(ml), holds_its_rate(mb)],
+        f"At a nominal 5%, the true level runs from {span(ml)} for ML, from {span(mb)} "
+        f"for MB, and from {span(f_test)} for the F test.",
+        [holds_its_rate(cells) for cells in (ml, mb, f_test)],
     )
 
 
@@ -66,48 +67,57 @@ def _ml_and_mb_with_two_failures(tables: Tables) -> Evidence:
     )
 
 
-def _cm_is_liberal(tables: Tables) -> Evidence:
-    derived = tables.cells("4.2", method="CM", alpha=0.05)
+def _cm_levels(tables: Tables, table: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the 5% levels of CM as the thesis computed it, and as it derives it."""
+    derived = tables.cells(table, method="CM", alpha=0.05)
     rates = [tables.studies.rate(cell, "CM_ml") for cell in derived.itertuples()]
-    computed = with_rates(derived, rates)
+    return with_rates(derived, rates), derived
+
+
+def _cm_is_liberal(tables: Tables) -> Evidence:
+    two, five = (_cm_levels(tables, table) for table in _LEVELS)
+    computed, derived = (
+        f"{span(of_two)} for two groups and {span(of_five)} for five"
+        for of_two, of_five in zip(two, five, strict=True)
+    )
     return Evidence(
         "That is true of the variant that the thesis computed, which uses the "
-        f"maximum-likelihood estimates: at a nominal 5% its level is {span(computed)}. CM "
-        f"as the thesis derives it has {span(derived)}.",
-        [is_liberal(computed).any(), is_liberal(derived).any()],
+        f"maximum-likelihood estimates: at a nominal 5% its level is {computed}. CM as "
+        f"the thesis derives it has {derived}.",
+        [*map(holds_its_rate, two), *(is_liberal(cells).any() for cells in five)],
     )
 
 
-def _similar_powers(tables: Tables) -> Evidence:
-    cells = _with_equal_failures(tables.cells("4.3", "4.4", "4.5"))
-    leads = pd.concat(lead(cells, method, _others(method)) for method in _TESTS)
-    return Evidence(
-        "Once their levels are corrected, the five are the same test: their powers differ "
-        f"by {leads['lead'].abs().max():.1f} points.",
-        [not is_behind(leads).any()],
-    )
-
-
-def _best_for_unequal_failures(tables: Tables) -> Evidence:
+def _powers_for_two_groups(tables: Tables) -> Evidence:
+    equal = _with_equal_failures(tables.cells("4.3", "4.4", "4.5"))
+    gaps = pd.concat(lead(equal, method, _others(method)) for method in _TESTS)
     cells = tables.cells("4.4")
     excess = cells["r"].map(lambda r: r[0] - r[1])
     cm = lead(cells[excess > 0], "CM", _others("CM"))
     lr = lead(cells[excess < 0], "LR", _others("LR"))
     return Evidence(
-        f"At the 5% level, CM leads all others by up to {cm['lead'].max():.0f} points in "
-        f"the first case, and LR by up to {lr['lead'].max():.0f} in the second. Neither "
-        "is clearly behind in any of those designs.",
-        [is_ahead(x).any() and not is_behind(x, 0).any() for x in (cm, lr)],
+        "With equal failures and corrected levels the five are the same test, and their "
+        f"powers differ by {gaps['lead'].abs().max():.1f} points. Otherwise, at the 5% "
+        f"level, CM leads all others by up to {cm['lead'].max():.0f} points in the first "
+        f"case and LR by up to {lr['lead'].max():.0f} in the second, and neither is ever "
+        "clearly behind.",
+        [
+            not is_behind(gaps).any(),
+            *(is_ahead(x).any() and not is_behind(x, 0).any() for x in (cm, lr)),
+        ],
     )
 
 
 def _cm_is_weakest(tables: Tables) -> Evidence:
-    cells = _with_equal_failures(tables.cells("4.7"))
-    leads = pd.concat(lead(cells, "CM", [rival]) for rival in _others("CM"))
+    cells = _with_equal_failures(tables.cells("4.6", "4.7", "4.8"))
+    ratios = pd.concat(lead(cells, "CM", [rival]) for rival in ("LR", "ML", "MB"))
+    ep = lead(cells, "CM", ["EP"])
     return Evidence(
-        f"At the 5% level, CM trails another test by up to {-leads['lead'].min():.0f} "
-        f"points, and never leads one by more than {leads['lead'].max():.1f}.",
-        [is_behind(leads).any() and not is_ahead(leads, POWER_MARGIN).any()],
+        f"Over the three levels, CM trails LR, ML and MB by up to "
+        f"{-ratios['lead'].min():.0f} points, and is never clearly ahead of them. It "
+        f"trails EP by up to {-ep['lead'].min():.0f} points, but in a few designs it "
+        f"leads EP by up to {ep['lead'].max():.1f}.",
+        [is_behind(x, 0).any() and not is_ahead(x).any() for x in (ratios, ep)],
     )
 
 
@@ -147,6 +157,19 @@ def _mb_with_two_failures(tables: Tables) -> Evidence:
     )
 
 
+def _examples(tables: Tables) -> Evidence:
+    p_values = ["MB_p", "CM_p", "EP_p"]
+    first, second = (
+        tables.cells("examples", example=name, quantity=p_values)["rebuilt"]
+        for name in ("1", "2")
+    )
+    return Evidence(
+        f"The smallest p-value of the three tests is {first.min():.2f} for the "
+        f"components, and {second.min():.2f} for the aircraft.",
+        [first.min() > 0.05, second.min() > 0.05],
+    )
+
+
 CLAIMS = [
     Claim(
         "ch4-lr-liberal",
@@ -157,36 +180,34 @@ CLAIMS = [
     Claim(
         "ch4-ml-mb-level",
         "The marginal likelihood ratio ML and Bartlett's statistic MB hold their level, "
-        "although ML rejects a little too often in very small samples.",
+        "although ML rejects a little too often in very small samples. For two groups, "
+        "the F test holds its level too.",
         "section 4.4",
         Finding("holds", _ml_and_mb_hold_their_level),
         harder=Finding("holds in part", _ml_and_mb_with_two_failures),
     ),
     Claim(
         "ch4-cm-liberal",
-        "With five groups, the score test CM can reject far too often.",
+        "The score test CM holds a level of 5% reasonably well with two groups, but with "
+        "five it can reject far too often.",
         "section 4.4",
         Finding("holds in part", _cm_is_liberal),
         errata=["ch4-cm"],
     ),
     Claim(
-        "ch4-similar-power",
-        "For two groups with equal numbers of failures, all five tests have similar power.",
-        "section 4.4",
-        Finding("holds", _similar_powers),
-    ),
-    Claim(
         "ch4-unequal-failures",
-        "For two groups, CM is the most powerful test if the longer-lived group has "
-        "fewer failures, and LR is if it has more.",
+        "For two groups, all five tests have similar power if the numbers of failures are "
+        "equal. CM is the most powerful if the longer-lived group has fewer failures, and "
+        "LR is if it has more.",
         "section 4.4",
-        Finding("holds", _best_for_unequal_failures),
+        Finding("holds", _powers_for_two_groups),
     ),
     Claim(
         "ch4-cm-power",
-        "For five groups with equal numbers of failures, CM is the least powerful test.",
+        "For five groups with equal numbers of failures, CM is always the least powerful "
+        "test.",
         "section 4.4",
-        Finding("holds", _cm_is_weakest),
+        Finding("holds in part", _cm_is_weakest),
     ),
     Claim(
         "ch4-ml-or-ep",
@@ -202,5 +223,13 @@ CLAIMS = [
         "section 4.4 and chapter 9",
         Finding("holds", _use_mb),
         harder=Finding("holds", _mb_with_two_failures),
+    ),
+    Claim(
+        "ch4-examples",
+        "In both examples, MB, CM and EP find no evidence that the scales differ.",
+        "section 4.5",
+        Finding("holds", _examples),
+        errata=["ch4-cm", "ch4-ep-pvalue"],
+        scope="the source’s data",
     ),
 ]

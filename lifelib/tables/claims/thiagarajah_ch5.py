@@ -1,12 +1,22 @@
 """The conclusions of Thiagarajah (1992), chapter 5, on Weibull groups."""
 
 from collections.abc import Sequence
+from functools import partial
 
+import numpy as np
 import pandas as pd
+from scipy import stats
 
+from lifelib import weibull
+from lifelib.simulation import Weibull, rejection_rate
+from lifelib.sources.thiagarajah_ch5.adjustment import (
+    matching_chi_square,
+    polynomial_moments,
+)
 from lifelib.tables.claims.claim import Claim, Evidence, Finding, Tables
 from lifelib.tables.claims.criteria import (
     ALLOWANCE,
+    POWER_MARGIN,
     holds_its_rate,
     is_ahead,
     is_behind,
@@ -16,15 +26,16 @@ from lifelib.tables.claims.criteria import (
     span,
     with_rates,
 )
+from lifelib.tables.common import failure_censored
 from lifelib.tables.rows import Row
 from lifelib.tables.thiagarajah_ch5 import SCALE_TESTS, SHAPE_TESTS
 
 SUMMARY = (
     "The thesis's warnings against the plain likelihood ratios hold, and its adjusted "
-    "score test ACLu keeps its level on the thesis's designs. The test that it recommends "
-    "for equal shapes, ML, is sound unless a group has very few failures. Its rankings by "
-    "power hold when the smaller group has the longer or the more variable lives, as in "
-    "its tables, and are reversed in the opposite case."
+    "score test ACLu keeps a level of 5% on the thesis's designs. The test that it "
+    "recommends for equal shapes, ML, is sound unless a group has very few failures. Its "
+    "rankings by power hold when the smaller group has the longer or the more variable "
+    "lives, as in its tables, and are reversed in the opposite case."
 )
 
 _SCALE_POWERS = "5.3", "5.6", "5.9"  # those at the 5% level
@@ -49,6 +60,15 @@ def _against_the_rest(
 
 def _all_leads(cells: pd.DataFrame, methods: Sequence[str]) -> pd.DataFrame:
     return pd.concat(_against_the_rest(cells, name, methods) for name in methods)
+
+
+def _are_similar(leads: pd.DataFrame) -> bool:
+    return not (is_behind(leads) | is_ahead(leads, POWER_MARGIN)).any()
+
+
+def _laws(locations: Sequence[float], b: float) -> tuple[Weibull, ...]:
+    """Return the distributions whose log lives have these locations u and the scale b."""
+    return tuple(Weibull(1 / b, np.exp(u)) for u in locations)
 
 
 def _lru_is_liberal(tables: Tables) -> Evidence:
@@ -87,6 +107,22 @@ def _clu_is_conservative(tables: Tables) -> Evidence:
     )
 
 
+def _changes_with_larger_b(tables: Tables) -> pd.DataFrame:
+    """Return the changes of power in one design when u2 - u1 and b are both tripled."""
+    # The rebuilt tables assume that only the ratio matters, so they are no evidence for it.
+    n, r = (10, 10), (5, 5)
+    cells = tables.cells("5.3", n=[n], r=[r], location=[(0, 0.5)], scale=[(0.3, 0.3)])
+    rates = tables.studies.powers(n, r, SCALE_TESTS, _laws((0, 1.5), 0.9))
+    tripled = with_rates(cells, [rates[method, 0.05] for method in cells["method"]])
+    both = pd.concat(
+        [cells, tripled], keys=["printed", "tripled"], names=["design", None]
+    )
+    both = both.assign(
+        test=both["method"], method=both.index.get_level_values("design")
+    )
+    return lead(both, "tripled", ["printed"])
+
+
 def _similar_scale_powers(tables: Tables) -> Evidence:
     cells = tables.cells(*_SCALE_POWERS)
     cells = cells[_is_balanced(cells)]
@@ -94,12 +130,16 @@ def _similar_scale_powers(tables: Tables) -> Evidence:
     more = _all_leads(cells[cells["groups"] > 2], SCALE_TESTS)
     of_twenty = cells[cells["n"].map(min) == 20]
     by_failures = of_twenty["rebuilt"].groupby(of_twenty["r"].map(min)).mean()
+    changes = _changes_with_larger_b(tables)
     return Evidence(
-        "Power rises with the failures, and for two groups the tests differ by at most "
-        f"{-two['lead'].min():.0f} points at the 5% level. For three or five groups with "
-        f"few failures, CLu falls up to {-more['lead'].min():.0f} points behind.",
+        "Power rises with the failures, and tripling both u2 − u1 and b in one design "
+        f"changes it by at most {changes['lead'].abs().max():.1f} points. At the 5% level "
+        f"the tests differ by at most {-two['lead'].min():.0f} points for two groups, but "
+        "for three or five groups with few failures CLu falls up to "
+        f"{-more['lead'].min():.0f} points behind.",
         [
             by_failures.is_monotonic_increasing,
+            not (is_ahead(changes) | is_behind(changes, 0)).any(),
             not is_behind(two).any(),
             not is_behind(more).any(),
         ],
@@ -130,16 +170,41 @@ def _clu_in_the_other_direction(tables: Tables) -> Evidence:
     )
 
 
-def _aclu_holds_its_level(tables: Tables) -> Evidence:
+def _leads_of_aclu(tables: Tables) -> pd.DataFrame:
+    """Return the power of ACLu at a nominal 5% less the size-corrected power of CLu."""
+    cells = tables.cells("5.3", method="CLu", location=[(0, 0.5)], scale=[(0.3, 0.3)])
+    clu = partial(weibull.scale_statistics, methods=["CLu"])
+    rates = []
+    for cell in cells.itertuples():
+        mean, variance = polynomial_moments(np.array(cell.n), np.array(cell.r))
+        c, d = matching_chi_square(float(mean), float(variance))
+        design = failure_censored(_laws(cell.location, cell.scale[0]), cell.n, cell.r)
+        reference = {"CLu": stats.chi2(d, scale=c)}
+        found = rejection_rate(clu, design, reference, **tables.studies.settings)
+        rates.append(found["CLu", 0.05])
+    aclu = with_rates(cells, rates).assign(method="ACLu")
+    return lead(pd.concat([cells, aclu]), "ACLu", ["CLu"])
+
+
+def _use_aclu(tables: Tables) -> Evidence:
     at_one, at_five, at_ten = (
         tables.cells("5.12", alpha=alpha) for alpha in (0.01, 0.05, 0.10)
     )
-    many = at_ten[at_ten["groups"] > 3]
+    few, many = at_ten[at_ten["groups"] <= 3], at_ten[at_ten["groups"] > 3]
+    leads = _leads_of_aclu(tables)
     return Evidence(
-        f"At a nominal 5%, its true level runs from {span(at_five)}. The exceptions are "
-        f"those that the thesis names: it is {span(at_one)} at 1%, and {span(at_ten)} at "
-        f"10%, which narrows to {span(many)} for five or ten groups.",
-        [holds_its_rate(at_five), holds_its_rate(many), not is_liberal(at_one).any()],
+        f"Its true level is {span(at_five)} at a nominal 5%, and {span(at_one)} at 1%; at "
+        f"10% it is {span(many)} for five or ten groups, but up to "
+        f"{few['rebuilt'].max():.1f}% for fewer, which is more than slightly liberal. For "
+        "two groups with u2 − u1 = 0.5 and b = 0.3, its power at 5% is within "
+        f"{leads['lead'].abs().max():.1f} points of the size-corrected power of CLu.",
+        [
+            holds_its_rate(at_five),
+            holds_its_rate(many),
+            not is_liberal(few).any(),
+            not is_liberal(at_one).any(),
+            _are_similar(leads),
+        ],
     )
 
 
@@ -246,6 +311,21 @@ def _ml_and_mb_with_five_groups(tables: Tables) -> Evidence:
     )
 
 
+def _examples(tables: Tables) -> Evidence:
+    fluid, cable = (
+        tables.cells("examples", example=name).set_index("quantity")["rebuilt"]
+        for name in ("insulating-fluid", "cable-insulation")
+    )
+    shapes = [stats.chi2.sf(x["ML"], x["ML_df"]) for x in (fluid, cable)]
+    scales = [stats.chi2.sf(x["ACLu"], x["d"]) for x in (fluid, cable)]
+    return Evidence(
+        f"For the shapes, ML gives p = {shapes[0]:.2f} and {shapes[1]:.2f}. For the "
+        f"scales, ACLu is {fluid['ACLu']:.0f} on {fluid['d']:.1f} degrees of freedom for "
+        f"the fluid, and gives p = {scales[1]:.2f} for the cables.",
+        [min(shapes) > 0.05, scales[0] < 0.05, scales[1] > 0.05],
+    )
+
+
 CLAIMS = [
     Claim(
         "ch5-lru-liberal",
@@ -263,8 +343,10 @@ CLAIMS = [
     ),
     Claim(
         "ch5-similar-power",
-        "Censoring lowers the power of the three tests of equal scales, and they have "
-        "similar power if all groups have the same numbers of units and of failures.",
+        "Censoring lowers the power of the three tests of equal scales, which depends on "
+        "the locations u and the scale b of the log lives only through (u2 − u1)/b. They "
+        "have similar power if all groups have the same numbers of units and of "
+        "failures.",
         "section 5.4",
         Finding("holds in part", _similar_scale_powers),
     ),
@@ -281,9 +363,9 @@ CLAIMS = [
         "ch5-use-aclu",
         "The adjusted score test ACLu is the test of equal scales to use. It holds its "
         "level, except that for few groups it can be conservative at 1% and slightly "
-        "liberal at 10%.",
-        "section 5.5 and chapter 9",
-        Finding("holds", _aclu_holds_its_level),
+        "liberal at 10%. It therefore has the size-corrected power of CLu.",
+        "sections 5.4 and 5.5, and chapter 9",
+        Finding("holds in part", _use_aclu),
         harder=Finding("holds in part", _aclu_on_other_designs),
         errata=["ch5-eight-groups"],
     ),
@@ -313,5 +395,14 @@ CLAIMS = [
         Finding("holds in part", _use_ml),
         harder=Finding("holds in part", _ml_and_mb_with_five_groups),
         errata=["ch5-three-failures"],
+    ),
+    Claim(
+        "ch5-examples",
+        "In both examples the data are consistent with a common shape. At the 5% level the "
+        "scales differ for the insulating fluid, but not for the cables.",
+        "section 5.8",
+        Finding("holds", _examples),
+        errata=["ch5-fluid", "ch5-points", "ch5-pvalues"],
+        scope="the source’s data",
     ),
 ]

@@ -5,9 +5,10 @@ import pandas as pd
 from scipy import stats
 
 from lifelib.tables.claims.claim import Claim, Evidence, Finding, Tables
-from lifelib.tables.claims.criteria import holds_its_rate, is_liberal
+from lifelib.tables.claims.criteria import ALLOWANCE, holds_its_rate
 from lifelib.tables.claims.interval_criteria import (
     TAILS,
+    coverage_distance,
     misses_more,
     only,
     span_at_95,
@@ -94,12 +95,14 @@ def _five_units(tables: Tables) -> Evidence:
     censored = 1 - np.average(failures, weights=chances) / 5
     return Evidence(
         f"With less censoring, a limit of the 95% BI misses in "
-        f"{span_at_95(others, TAILS, 'BI')} of samples, which can be well below the aim "
-        "of 2.5%. With half censored, all methods do poorly: their lower limits miss in "
-        f"{span_at_95(hardest, 'lower')} of samples. The explanation is wrong, because in "
-        f"the samples with two or more failures only {censored:.0%} of units are censored.",
+        f"{span_at_95(others, TAILS, 'BI')} of samples and it covers in "
+        f"{span_at_95(others, 'coverage', 'BI')}, so it can be too cautious. With half "
+        f"censored, the lower limits of all methods miss in {span_at_95(hardest, 'lower')} "
+        "of samples, but the explanation is wrong: in the samples with two or more "
+        f"failures only {censored:.0%} of units are censored.",
         [
             holds_its_rate(only(others, TAILS, "BI")),
+            holds_its_rate(only(others, "coverage", "BI")),
             not any(holds_its_rate(only(hardest, TAILS, m)) for m in _METHODS),
             censored > 0.5,
         ],
@@ -108,18 +111,20 @@ def _five_units(tables: Tables) -> Evidence:
 
 def _use_bi(tables: Tables) -> Evidence:
     cells = _usual_cells(tables)
-    rivals = {m: tail_distance(cells, m) for m in _METHODS}
-    own = rivals.pop("BI")
-    runner_up = min(rivals, key=rivals.__getitem__)
+    tails = {m: tail_distance(cells, m) for m in _METHODS}
+    coverages = {m: coverage_distance(cells, m) for m in _METHODS}
+    own_tails, (own, own_error) = tails.pop("BI"), coverages.pop("BI")
+    by_tails = min(tails, key=tails.__getitem__)
+    by_coverage = min(coverages, key=coverages.__getitem__)
+    rival, rival_error = coverages[by_coverage]
     return Evidence(
-        f"Its tail errors are on average {own:.2f} points from their aim, against "
-        f"{rivals[runner_up]:.2f} for the next best, {runner_up}. With ten units or more, "
-        f"its 95% coverage is {span_at_95(cells.query('n >= 10'), 'coverage', 'BI')}. "
-        f"{_LEFT_OUT}",
+        f"Its tail errors are on average {own_tails:.2f} points from their aim, against "
+        f"{tails[by_tails]:.2f} for the best rival, {by_tails}; for the coverage the "
+        f"figures are {own:.2f} and {rival:.2f} for {by_coverage}, a tie within the "
+        f"simulation error. {_LEFT_OUT}",
         [
-            own < rivals[runner_up],
-            not is_liberal(only(cells, TAILS, "BI")).any(),
-            holds_its_rate(only(cells.query("n >= 10"), "coverage", "BI")),
+            own_tails < tails[by_tails],
+            own - rival <= ALLOWANCE * np.hypot(own_error, rival_error),
         ],
     )
 
@@ -163,8 +168,8 @@ CLAIMS = [
     Claim(
         "ch6-five-units",
         "With five units, the corrected score interval BI has reasonably accurate tails "
-        "unless half are censored. Then all methods do poorly, because the samples with "
-        "enough failures are censored more heavily than planned.",
+        "and coverage unless half are censored. Then all methods do poorly, because the "
+        "samples with enough failures are censored more heavily than planned.",
         "section 6.4",
         Finding("holds in part", _five_units),
         errata=["ch6-formulas"],

@@ -1,12 +1,8 @@
 """The conclusions of Thiagarajah (1992), chapter 7, on failure-censored Weibull tests."""
 
-from functools import partial
-
-import numpy as np
 import pandas as pd
 
-from lifelib import toolkit
-from lifelib.simulation import FailureCensored, average
+from lifelib.simulation import FailureCensored
 from lifelib.tables.claims.claim import Claim, Evidence, Finding, Tables
 from lifelib.tables.claims.criteria import (
     holds_its_rate,
@@ -19,12 +15,13 @@ from lifelib.tables.claims.interval_criteria import (
     lengthen_in_order,
     misses_more,
     only,
+    slope_errors,
     span_at_95,
     tail_distance,
     undercovers,
 )
 from lifelib.tables.rows import Row
-from lifelib.tables.thiagarajah_ch7 import LOADS, SLOPE, at_three_loads
+from lifelib.tables.thiagarajah_ch7 import SLOPE
 
 SUMMARY = (
     "The thesis recommends the adjusted likelihood-ratio interval DI, and that advice "
@@ -44,14 +41,12 @@ def _taylor_forms(tables: Tables) -> Evidence:
         index=["n", "r"], columns=["method", "measure"], values="rebuilt"
     )
     exact = constants["exact"]
-    error = (constants["approximate"] - exact).abs()
-    # C can be near 0, so we measure its error by the largest value that it can have.
-    largest_c = np.sqrt(exact["J"] * exact.index.get_level_values("r"))
-    relative = error["J"] / exact["J"], error["C"] / largest_c
+    errors = (constants["approximate"] / exact - 1).abs().max()
     return Evidence(
-        f"The approximate J is within {relative[0].max():.1%} of the exact one, and the "
-        f"approximate C is within {error['C'].max():.2f}.",
-        [errors.max() < _SIMILAR for errors in relative],
+        f"The approximate J is within {errors['J']:.1%} of the exact one. The approximate "
+        f"C is within {errors['C']:.1%}, and its relative error is largest where C is "
+        "near 0.",
+        list(errors < _SIMILAR),
     )
 
 
@@ -88,30 +83,21 @@ def _asymmetric_tails(tables: Tables) -> Evidence:
     )
 
 
-def _li_for_complete_samples(tables: Tables) -> Evidence:
-    cells = tables.cells(*_INTERVALS).query("n == r and n > 10")
-    saving = 1 - length_ratios(cells, "LI", "DI")
-    return Evidence(
-        f"With 20 or 40 units, its 95% coverage is {span_at_95(cells, 'coverage', 'LI')}, "
-        f"and it is {saving.min():.0%} to {saving.max():.0%} shorter than DI. That does "
-        "not make each limit accurate: the upper one for b misses in "
-        f"{span_at_95(cells[cells['table'] == '7.2'], 'upper', 'LI')} of samples.",
-        [
-            holds_its_rate(only(cells, "coverage", "LI")),
-            all(lengthen_in_order(cells, ["LI", rival]) for rival in ("DI", "BI")),
-        ],
-    )
-
-
-def _bi_is_cautious(tables: Tables) -> Evidence:
+def _li_and_bi(tables: Tables) -> Evidence:
+    complete = tables.cells(*_INTERVALS).query("n == r and n > 10")
     small, large = tables.cells("7.2", n=[10, 20]), tables.cells(*_INTERVALS, n=40)
+    saving = 1 - length_ratios(complete, "LI", "DI")
     excess = length_ratios(large, "BI", "DI").max() - 1
     return Evidence(
-        f"With 10 or 20 units, the 95% BI for b covers in "
-        f"{span_at_95(small, 'coverage', 'BI')} of samples. With 40, its coverage of b "
-        f"and of u is {span_at_95(large, 'coverage', 'BI')}, and it is at most "
-        f"{excess:.0%} longer than DI.",
+        "For 20 or 40 uncensored units, the 95% LI covers in "
+        f"{span_at_95(complete, 'coverage', 'LI')} of samples, and is {saving.min():.0%} "
+        f"to {saving.max():.0%} shorter than DI. BI covers b in "
+        f"{span_at_95(small, 'coverage', 'BI')} with 10 or 20 units; with 40 it covers b "
+        f"and u in {span_at_95(large, 'coverage', 'BI')}, and is at most {excess:.0%} "
+        "longer than DI.",
         [
+            holds_its_rate(only(complete, "coverage", "LI")),
+            all(lengthen_in_order(complete, ["LI", rival]) for rival in ("DI", "BI")),
             is_conservative(only(small, "coverage", "BI")).any(),
             holds_its_rate(only(large, [*TAILS, "coverage"], "BI")),
             0 < excess < _SIMILAR,
@@ -145,24 +131,9 @@ def _di_with_few_failures(tables: Tables) -> Evidence:
     )
 
 
-def _tails_of_di_for_a_slope(tables: Tables) -> pd.DataFrame:
-    """Simulate the 95% DI for a slope, when each load stops at 7 failures of 10."""
-    design = at_three_loads(FailureCensored(10, 7))
-    misses = partial(
-        toolkit.interval_misses,
-        laws=design.laws,
-        quantities=["x"],
-        methods=["DI"],
-        covariates=LOADS,
-    )
-    rates = average(misses, design, proportion=True, **tables.studies.settings)
-    frame = rates.to_frame().rename(columns={"value": "rebuilt"})
-    frame = frame.assign(measure=[measure for _, measure in rates], alpha=0.05, unit="")
-    return only(frame, TAILS)
-
-
 def _regression(tables: Tables) -> Evidence:
-    tails, slopes = _tails_of_di_for_a_slope(tables), tables.studies.mean_slopes()
+    tails = only(slope_errors(tables, FailureCensored(10, 7), ["DI"]), TAILS)
+    slopes = tables.studies.mean_slopes()
     return Evidence(
         "The thesis simulates no regression, so we tried ten units at each of three "
         "loads. If each load stops at its seventh failure, each limit of the 95% DI for "
@@ -198,18 +169,12 @@ CLAIMS = [
         Finding("holds", _asymmetric_tails),
     ),
     Claim(
-        "ch7-li-complete",
+        "ch7-li-bi",
         "For complete samples of more than ten units, LI has the desired coverage, and is "
-        "shorter than DI and BI.",
+        "shorter than DI and the corrected score interval BI. BI covers b too often with "
+        "20 units or fewer, and in larger samples is like DI but slightly longer.",
         "section 7.5.5",
-        Finding("holds", _li_for_complete_samples),
-    ),
-    Claim(
-        "ch7-bi",
-        "The corrected score interval BI covers b too often with 20 units or fewer. In "
-        "larger samples it performs like DI, but is slightly longer.",
-        "section 7.5.5",
-        Finding("holds", _bi_is_cautious),
+        Finding("holds", _li_and_bi),
         errata=["ch7-small-sample"],
     ),
     Claim(

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from lifelib.simulation import TimeCensored
 from lifelib.tables.claims.claim import Claim, Evidence, Finding, Tables
 from lifelib.tables.claims.criteria import holds_its_rate, is_conservative, is_liberal
 from lifelib.tables.claims.interval_criteria import (
@@ -10,16 +11,17 @@ from lifelib.tables.claims.interval_criteria import (
     lengthen_in_order,
     misses_more,
     only,
+    slope_errors,
     span_at_95,
     undercovers,
 )
 from lifelib.tables.rows import Row
 
 SUMMARY = (
-    "The thesis's conclusions hold on its own designs. Under a time limit the corrected "
-    "score interval BI has the most accurate tails, and DI needs light censoring. With "
-    "fewer failures than the thesis tried, BI becomes too cautious, and DI loses its "
-    "coverage as well."
+    "The thesis's conclusions hold on its own designs, except that without censoring DI "
+    "is shorter than the corrected score interval BI. Under a time limit BI has the most "
+    "accurate tails, and DI needs light censoring. With fewer failures than the thesis "
+    "tried, BI becomes too cautious, and DI loses its coverage as well."
 )
 
 _BETTER_THREE = "LI", "BI", "DI"
@@ -86,8 +88,9 @@ def _intervals_for_u(tables: Tables) -> Evidence:
     small = cells.query("n == 20 and censoring > 0")
 
     def is_mostly_accurate(method: str) -> bool:
+        # The thesis says "in most situations", so one cell in ten may be an exception.
         tails = only(milder, TAILS, method)
-        return (is_liberal(tails) | is_conservative(tails)).mean() < 0.5
+        return (is_liberal(tails) | is_conservative(tails)).mean() <= 0.1
 
     return Evidence(
         "Apart from 20 units with half censored, each 95% limit of the three misses in "
@@ -95,7 +98,7 @@ def _intervals_for_u(tables: Tables) -> Evidence:
         f"limit, AI's lower limit misses in {span_at_95(small, 'lower', 'AI')}, and its "
         f"upper one in {span_at_95(small, 'upper', 'AI')}.",
         [
-            all(map(is_mostly_accurate, _BETTER_THREE)),
+            *map(is_mostly_accurate, _BETTER_THREE),
             misses_more(small, "AI", "upper").mean() > 0.5,
             undercovers(small, "AI").mean() > 0.5,
         ],
@@ -108,14 +111,30 @@ def _lengths(tables: Tables) -> Evidence:
     u = only(tables.cells("8.2"), "length").groupby(["n", "censoring", "alpha"])
     spread = u["rebuilt"].max() / u["rebuilt"].min() - 1
     return Evidence(
-        f"For b, DI is up to {length_ratios(timed, 'DI', 'BI').max() - 1:.0%} longer than "
-        f"BI, though without censoring it is up to "
+        "For b the order holds under a time limit, where DI is up to "
+        f"{length_ratios(timed, 'DI', 'BI').max() - 1:.0%} longer than BI, but without "
+        "censoring it is up to "
         f"{1 - length_ratios(complete, 'DI', 'BI').min():.0%} shorter. For u, the longest "
         f"interval exceeds the shortest by up to {spread[20].max():.0%} with 20 units, and "
         f"{spread[40].max():.0%} with 40.",
         [
-            lengthen_in_order(timed, ["AI", "LI", "BI", "DI"]),
+            *(lengthen_in_order(x, ["AI", *_BETTER_THREE]) for x in (timed, complete)),
             (spread[40] < spread[20]).all(),
+        ],
+    )
+
+
+def _regression(tables: Tables) -> Evidence:
+    # About a half, seven tenths and nine tenths of the units fail at the three loads.
+    cells = slope_errors(tables, TimeCensored(10, 2.0), _BETTER_THREE)
+    return Evidence(
+        "The thesis simulates no regression, so we tried ten units at each of three loads "
+        "with one time limit, and corrected the slips in its formulas. For the slope, the "
+        f"95% LI, BI and DI cover in {span_at_95(cells, 'coverage')} of samples, and each "
+        f"limit of BI misses in {span_at_95(cells, TAILS, 'BI')}.",
+        [
+            *(holds_its_rate(only(cells, "coverage", m)) for m in _BETTER_THREE),
+            holds_its_rate(only(cells, TAILS, "BI")),
         ],
     )
 
@@ -147,9 +166,18 @@ CLAIMS = [
     ),
     Claim(
         "ch8-lengths",
-        "Under a time limit, the shortest interval for b is AI, followed by LI, BI and DI. "
-        "For u, the four lengths come closer as the sample grows.",
+        "The shortest interval for b is AI, followed by LI, BI and DI. For u, the four "
+        "lengths come closer as the sample grows.",
         "section 8.5.5",
-        Finding("holds", _lengths),
+        Finding("holds in part", _lengths),
+    ),
+    Claim(
+        "ch8-regression",
+        "The intervals extend to regression under a time limit. The thesis leaves their "
+        "accuracy there to later work.",
+        "section 8.6 and chapter 9",
+        Finding("holds", _regression),
+        errata=["ch8-cumulants", "ch8-covariance"],
+        scope="a design of ours",
     ),
 ]
