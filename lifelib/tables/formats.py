@@ -13,8 +13,8 @@ _TEXT_WIDTH = 100  # characters
 _GAP = "  "
 
 # What fits on a page of the standard article class, in \scriptsize.
-_LATEX_WIDTH = 80  # characters
-_LATEX_LINES = 54
+_LATEX_WIDTH = 90  # characters
+_LATEX_LINES = 58
 
 _GREEK = {"α": "alpha", "β": "beta", "θ": "theta", "λ": "lambda", "μ": "mu", "π": "pi"}
 _LATEX = str.maketrans(
