@@ -107,7 +107,8 @@ def test_a_rerun_with_another_design_gives_other_and_correct_numbers(folder, cap
     found = re.findall(r"([\d.]+) ± ([\d.]+)", table.partition("\nEP")[2])
     f = stats.f(6, 16)
     exact = [10, 10, 100 * (f.cdf(3 * f.ppf(0.05)) + f.sf(3 * f.isf(0.05)))]
-    for (value, se), expected in zip(found, exact, strict=True):
+    assert len(found) == 4  # the last is the paired difference from MB
+    for (value, se), expected in zip(found[:3], exact, strict=True):
         assert float(value) == pytest.approx(expected, abs=4 * float(se))
     page = (folder / "out {put}/exponential_scales.html").read_text()
     assert found[2][0] in page

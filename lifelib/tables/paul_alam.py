@@ -246,7 +246,7 @@ def _powers(units: int) -> Recipe:
         f"Power (%) by how far the second scale exceeds the first; printed for {units} "
         "units in each group.",
         Studies._rate_of_cell,
-        Layout([*keys, "method"], ["scale_difference"], labels),
+        Layout([*keys, "method"], ["scale_difference"], labels, split=5),
         Rows(keys, _check, _power_cells),
         note=f"The powers are not corrected for the tests' true levels. {_UNDEFINED}",
     )
