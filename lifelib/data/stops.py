@@ -19,7 +19,8 @@ LONGEST_LAG = 0.1
 MANY_FAILURES = 60
 
 #: In field data, units leave one by one, and the oldest may be near the last failure by
-#: chance. So a doubtful stop must have ended at least this fraction of the survivors.
+#: chance. So a doubtful stop must have ended at least this fraction of the survivors,
+#: unless the last ones all left at one moment.
 FEWEST_AT_THE_END = 1 / 3
 
 #: Test plans choose times such as 500, 1,500 or 2,000, or whole weeks in hours.
@@ -70,4 +71,6 @@ def is_doubtful(time: Array, failed: NDArray, count: NDArray, cell: NDArray) -> 
     np.maximum.at(last_failure, cell[failed], time[failed])
     at_the_end = ~failed & (time >= last_failure[cell])
     ended_enough = count[at_the_end].sum() >= FEWEST_AT_THE_END * count[~failed].sum()
-    return bool(ended_enough and not all(map(is_round, np.unique(time[at_the_end]))))
+    ends = np.unique(time[at_the_end])
+    ended_together = ends.size == 1 and count[at_the_end].sum() > 1
+    return bool((ended_enough or ended_together) and not all(map(is_round, ends)))

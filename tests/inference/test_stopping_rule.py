@@ -58,6 +58,12 @@ def test_either_plan_can_be_stated_and_the_default_covers_both():
             "multiple",
             False,
         ),  # as in the field
+        (logged(1121, early=range(50, 400, 50), units=14), "multiple", True),
+        (
+            logged(1121, early=[*range(50, 400, 50), 1150], units=14),
+            "multiple",
+            False,
+        ),  # the last two left one by one
         (logged(59.1, failures=range(1, 60), units=90), "time", True),
         (logged(60.1, failures=range(1, 61), units=90), "time", False),
     ],
