@@ -281,7 +281,7 @@ def several_groups(laws, units, rng, seed):
     return errors
 
 
-def answers(sets=400):
+def answers(sets=110):
     """Count the errors of a Weibull analysis at 95% confidence, in per cent."""
     # The advice after a rejection takes most of the time, and is no part of the answer.
     remedies.next_step = lambda found: ""
@@ -289,10 +289,8 @@ def answers(sets=400):
     def row(name, errors, *design, sets=sets):
         start = time.process_time()
         runs = [errors(*design, generator(name, seed), seed) for seed in range(sets)]
-        rates = 100 * pd.DataFrame(runs).mean()
-        se = np.sqrt(rates * (100 - rates) / sets)
         print(f"{name}: {time.process_time() - start:.0f} s", flush=True)
-        cells = {k: f"{rates[k]:.1f} ± {se[k]:.1f}" for k in rates.index}
+        cells = {error: rate(events) for error, events in pd.DataFrame(runs).items()}
         return {"Design": name, "Data sets": sets} | cells
 
     samples = [
