@@ -27,6 +27,13 @@ FAMILIES = {
 }
 PLANS = ["complete", "stopped at a failure", "time limit", "field", "inspected"]
 RARER_PLANS = ["progressive", "one inspection each", "late entry"]
+#: Each way of logging, and the plans that it applies to.
+LOGGING = {
+    "exact": PLANS + RARER_PLANS,
+    "rounding": PLANS + RARER_PLANS,
+    "late stop": ["stopped at a failure", "progressive", "time limit"],
+    "early withdrawals": ["complete", "stopped at a failure", "time limit"],
+}
 QUANTITIES = {
     "one sample": ["shape", "B1", "B10", "B50", "mean", "R at the end", "R midway"],
     "survivors": ["R of a survivor", "B10 of survivors", "mean of survivors"],
@@ -37,6 +44,13 @@ QUANTITIES = {
 }
 _SHARES = [0.36, 0.12, 0.11, 0.12, 0.16, 0.13]  # of those layouts
 _EFFECT, _USE = -1.5, -0.5  # of a stress from 0 to 1 on log life; the stress in use
+_LAGS = 0.001, 0.1  # the range of a late stop, as a fraction of the test's time
+_WITHDRAWN = 0.1  # the fraction of units, but at least one, that is due to leave early
+
+
+def _rounded(times: np.ndarray) -> np.ndarray:
+    """Round to three significant digits."""
+    return np.array([float(f"{time:.3g}") for time in times])
 
 
 class Sample(NamedTuple):
@@ -61,6 +75,8 @@ class Case:
     parts: int = 2  #: stress levels, or inspections less one
     balance: float = 1.0  #: the second group's size over the first's
     simulated: bool = True  #: false beyond a threshold of the default
+    logging: str = "exact"
+    lag: float = 0.0  #: how long a late stop runs on, as a fraction of its time
 
     @property
     def n(self) -> int:
@@ -75,7 +91,10 @@ class Case:
             law += f", shape {self.shape:.2g}"
         layout = {"stress levels": f"{self.parts} stress levels"}.get(self.layout)
         layout = layout or self.layout
-        return f"{law}; {layout}; {self.plan}, about {self.failures:.0f} of {self.n}"
+        name = f"{law}; {layout}; {self.plan}, about {self.failures:.0f} of {self.n}"
+        if self.logging == "late stop":
+            return f"{name}; {100 * self.lag:.2g}% late"
+        return name if self.logging == "exact" else f"{name}; {self.logging}"
 
     @property
     def cheapness(self) -> float:
@@ -100,12 +119,13 @@ class Case:
             return exponential.fit(data, None if "location" in self.family else 0)
         return public.module(self.family).fit(data)
 
-    def censor(self, draw: Callable, n: int, end: float, rng, **columns) -> Sample:
-        """Run the plan on `n` units; ``draw(entry)`` gives lives beyond some ages."""
-        entry = np.zeros(n)
-        if self.plan == "late entry":
-            entry = rng.uniform(0, 0.5 * end, n)
-        life = draw(entry)
+    def _limits(self, life: np.ndarray, entry: np.ndarray, end: float, rng):
+        """Return the time at which each unit leaves the test, unless it has failed."""
+        n = life.size
+        withdrawal = np.full(n, np.inf)
+        if self.logging == "early withdrawals":
+            due = rng.choice(n, max(round(_WITHDRAWN * n), 1), replace=False)
+            withdrawal[due] = rng.uniform(0, end, due.size)
         limit = {
             "complete": np.inf,
             "field": rng.uniform(0.2, 1.6, n) * end,
@@ -114,11 +134,20 @@ class Case:
         }.get(self.plan, end) + np.zeros(n)
         r = min(max(round(n * self.failing), 2), n)
         if self.plan == "stopped at a failure":
-            limit[:] = np.sort(life)[r - 1]
+            limit[:] = np.sort(life[life <= withdrawal])[:r][-1]
         if self.plan == "progressive":  # half the others leave at the first failure
             order = rng.permutation(np.argsort(life)[1:])
             early, late = np.split(order, [(n - r) // 2])
-            limit[:], limit[early] = np.sort(life[late])[r - 2], life.min()
+            limit[:], withdrawal[early] = np.sort(life[late])[r - 2], life.min()
+        return np.minimum(limit * (1 + self.lag), withdrawal)
+
+    def censor(self, draw: Callable, n: int, end: float, rng, **columns) -> Sample:
+        """Run the plan on `n` units; ``draw(entry)`` gives lives beyond some ages."""
+        entry = np.zeros(n)
+        if self.plan == "late entry":
+            entry = rng.uniform(0, 0.5 * end, n)
+        life = draw(entry)
+        limit = self._limits(life, entry, end, rng)
         time, failed = np.minimum(life, limit), life <= limit
         low = time
         if self.plan == "inspected":
@@ -128,7 +157,10 @@ class Case:
         if self.plan == "one inspection each":
             time, low = limit, np.where(failed, 0, limit)
         columns = {k: v() if callable(v) else v for k, v in columns.items()}
-        if self.plan == "time limit":
+        if self.logging == "rounding":
+            time, low = _rounded(time), _rounded(low)
+            entry = np.minimum(_rounded(entry), 0.999 * time)  # it must come first
+        if self.plan == "time limit" and self.logging == "exact":
             columns["limit"] = end
         return Sample(LifeData(time, failed, low=low, entry=entry, **columns), life)
 
@@ -287,6 +319,7 @@ def _between(rng, low: float, high: float) -> float:
 
 def random_case(rng) -> Case:
     """Draw a design, with 3 to 30 failures expected for each set of parameters."""
+    logging = str(rng.choice(list(LOGGING), p=[0.3, 0.3, 0.2, 0.2]))
     while True:
         family = str(
             rng.choice(list(FAMILIES), p=[0.3, 0.16, 0.14, 0.1, 0.08, 0.1, 0.12])
@@ -306,8 +339,10 @@ def random_case(rng) -> Case:
             side=str(rng.choice(["both", "lower", "upper"])),
             parts=int(rng.integers(2, 6)),
             balance=_between(rng, 0.4, 2.5),
+            logging=logging,
+            lag=_between(rng, *_LAGS) if logging == "late stop" else 0.0,
         )
-        if _is_possible(case):
+        if plan in LOGGING[logging] and _is_possible(case):
             return case
 
 
