@@ -72,6 +72,18 @@ def test_what_a_log_shows_of_the_stop(data, scheme, is_doubtful):
     assert (data.scheme, data.stop_is_doubtful) == (scheme, is_doubtful)
 
 
+def test_one_failure_just_before_the_end_bounds_nothing_unless_the_plan_is_stated():
+    def shape(**plan):
+        fit = weibull.fit(logged(610, failures=[590], **plan))
+        return fit.interval("shape", **QUICK)
+
+    with pytest.warns(UserWarning, match="has no (lower|upper) limit"):
+        unstated = shape()
+    assert (unstated.low, unstated.high) == (0, np.inf)
+    assert unstated.note
+    assert shape(scheme="time").low > 0
+
+
 def test_a_withdrawal_is_simulated_at_the_failure_before_it():
     assert Plan.of(logged(1500, scheme="failure")) == FailureCensored(10, 5)
     assert Plan.of(logged(1120, early=[200, 700])) == Progressive([1, 1, 0, 0, 3])

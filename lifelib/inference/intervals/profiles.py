@@ -201,6 +201,8 @@ def _along_path(
     is_mean = callable(offset) and not regression.slope
     has_pivot = regression.one_law and not is_mean
     one_free_sample = model.m == 1 and not regression.slope
+    # A test that stops at its first failure has no configuration, and no estimate.
+    has_configuration = one_free_sample and sum(regression.experiment.failures) > 1
 
     def exact_score(v: Array) -> Array:
         return regression.conditional_law.normal_score(*path(v))
@@ -226,7 +228,7 @@ def _along_path(
             effective_failures=profile.effective_failures(spread * z_per_v),
             work=profile.work,
             is_exact=bool(is_exact),
-            exact_score=exact_score if is_pivot and one_free_sample else None,
+            exact_score=exact_score if is_pivot and has_configuration else None,
             transform=transform,
             space=space,
             computable=computable,
