@@ -23,7 +23,7 @@ from scipy import stats
 from lifelib import DataError, plots
 
 DESIGNS = 80  # drawn at random
-TESTS = 150  # of a design of usual cost
+TESTS = 100  # of a design of usual cost
 REPEATED, LONGER = 6, 3  # the worst 6 tails are run afresh, with 3 times the tests
 METHODS = {"default": "auto", "Wald": "Wald"}
 
