@@ -206,6 +206,7 @@ def widths(table: pd.DataFrame) -> str:
         "Quantity": rows["quantity"],
         "Both plans used (%)": 100 * rows["both plans"] / rows["answered"],
         "Mean extra width (%)": 100 * (rows["width ratio"] - 1),
+        "Unbounded (%)": 100 * rows["unbounded"] / rows["answered"],
     }
     return markdown(pd.DataFrame(columns).round(1))
 
