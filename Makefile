@@ -62,8 +62,8 @@ benchmark: $(READY)  ## measure speed and coverage beside the peers, in an envir
 		psutil lifelines reliability surpyval predictr
 	MPLBACKEND=agg _build/peers/$(SCRIPTS)/python benchmarks/run.py $(TABLES)
 
-audit: $(READY)  ## measure the error rates on random designs, through the public calls
-	$(ALONE) $(BIN)/python benchmarks/audit.py
+audit: $(READY)  ## measure the error rates through the public calls; FLAGS=--resume continues
+	$(ALONE) $(BIN)/python benchmarks/audit.py $(FLAGS)
 	$(ALONE) $(BIN)/python benchmarks/cautions.py answers
 
 pins: $(READY)  ## bring requirements.txt into line with pyproject.toml

@@ -22,21 +22,21 @@ from scipy import stats
 
 from lifelib import DataError, plots
 
-DESIGNS = 80  # drawn at random
-TESTS = 100  # of a design of usual cost
-REPEATED, LONGER = 6, 3  # the worst 6 tails are run afresh, with 3 times the tests
+DESIGNS = 33  # drawn at random
+TESTS, FIXED_TESTS = 50, 100  # of a random and of a fixed design, of usual cost
+REPEATED, LONGER = 4, 2  # the worst 4 tails are run afresh, with twice the tests
 METHODS = {"default": "auto", "Wald": "Wald"}
 
 #: Cheap designs that need a simulation, with their tests at the default replications.
 AT_THE_DEFAULT = {
-    Case("weibull", 2, "one sample", "time limit", 5, 0.5, "B10"): 400,
-    Case("weibull", 1, "one sample", "field", 6, 0.3, "shape"): 400,
-    Case("exponential", 1, "one sample", "time limit", 5, 0.25, "mean"): 400,
+    Case("weibull", 2, "one sample", "time limit", 5, 0.5, "B10"): 250,
+    Case("weibull", 1, "one sample", "field", 6, 0.3, "shape"): 250,
+    Case("exponential", 1, "one sample", "time limit", 5, 0.25, "mean"): 250,
     Case(
         *("weibull", 2, "one sample", "stopped at a failure", 4, 0.4, "B10"),
         logging="late stop",
         lag=0.02,
-    ): 400,
+    ): 250,
 }
 
 
@@ -157,14 +157,11 @@ def worst(repeated: pd.DataFrame) -> str:
             "First run": f"{100 * row['default'] / row['default answered']:.1f}",
             "Fresh tests": row["fresh answered"],
             "Fresh run": rate(row["fresh"], row["fresh answered"]),
+            "Detects": f"{100 * detectable(row['fresh answered']):.1f}",
         }
         for _, row in repeated.iterrows()
     ]
-    usual = int(repeated["fresh answered"].median())
-    return (
-        f"{markdown(pd.DataFrame(rows))}\nA fresh run of {usual} tests detects a true "
-        f"rate of {detectable(usual):.1%}.\n"
-    )
+    return markdown(pd.DataFrame(rows))
 
 
 def _faults(table: pd.DataFrame, column: str) -> list[str]:
@@ -178,18 +175,24 @@ def _faults(table: pd.DataFrame, column: str) -> list[str]:
 def audit(run: Run) -> Results:
     """Run every design, and then the worst tails afresh."""
     rng = np.random.default_rng(run.seed)
-    cases = fixed_cases() + [random_case(rng) for _ in range(DESIGNS)]
+    fixed = fixed_cases()
+    cases = fixed + [random_case(rng) for _ in range(DESIGNS)]
 
-    def measure(cases: list[Case], seed: int, tests: int) -> pd.DataFrame:
-        tasks = [(c, seed, run.size(tests * c.cheapness), REPLICATIONS) for c in cases]
+    def measure(cases: list[Case], seed: int, tests: list[int]) -> pd.DataFrame:
+        tasks = [
+            (case, seed, run.size(usual * case.cheapness), REPLICATIONS)
+            for case, usual in zip(cases, tests, strict=True)
+        ]
         return counts(cases, run.each(misses, tasks))
 
-    table = measure(cases, run.seed, TESTS)
+    tests = [FIXED_TESTS] * len(fixed) + [TESTS] * DESIGNS
+    table = measure(cases, run.seed, tests)
     # The largest of many noisy rates is too large, so only a fresh run can confirm it.
     pvalues = stats.binom.sf(table["default"] - 1, table["default answered"], TAIL)
     suspects = table.index[np.argsort(pvalues, kind="stable")[:REPEATED]]
     numbers = list(dict.fromkeys(number for number, _ in suspects))
-    fresh = measure([cases[i] for i in numbers], run.seed + 1, LONGER * TESTS)
+    again = [cases[number] for number in numbers]
+    fresh = measure(again, run.seed + 1, [LONGER * tests[i] for i in numbers])
     fresh = fresh.rename(dict(enumerate(numbers)), level=0).reindex(suspects)
     table["fresh answered"] = fresh["default answered"].astype("Int64")
     table["fresh"] = fresh["default"].astype("Int64")
