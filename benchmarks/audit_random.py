@@ -4,7 +4,7 @@ import io
 
 import numpy as np
 import pandas as pd
-from audit_designs import Case, fixed_cases, question, random_case
+from audit_designs import Case, question
 from audit_runs import (
     ENDS,
     MOST,
@@ -18,6 +18,7 @@ from audit_runs import (
     markdown,
     rate,
 )
+from audit_selection import fixed_cases, random_case
 from scipy import stats
 
 from lifelib import DataError, plots
