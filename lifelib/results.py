@@ -1,7 +1,7 @@
 """What tests, intervals and fits return."""
 
 import html
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,6 +31,11 @@ def supported(value: float, error: float, digits: int = 4) -> str:
     if -5 < first_place < 0 or 0 <= first_place < digits:  # with its trailing zeros
         return f"{rounded:.{max(-last_place, 0)}f}"
     return number(rounded, digits)
+
+
+def listed(words: Sequence[str], conjunction: str = "and") -> str:
+    """Join words as a sentence does: "a, b and c"."""
+    return f" {conjunction} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def error_words(se: float) -> str:

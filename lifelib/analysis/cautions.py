@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 from lifelib.analysis import checks, remedies, thresholds
 from lifelib.analysis.findings import Caution, Findings, GroupFindings
-from lifelib.analysis.formatting import amount, listed, p_value, sentence
+from lifelib.analysis.formatting import amount, p_value, sentence
 from lifelib.analysis.keys import MTBF, CautionKind, Kind
 from lifelib.analysis.models import SPECS
 from lifelib.inference.fits.protocol import Role
 from lifelib.reading.headers import condition
+from lifelib.results import listed
 
 Remarks = Iterator[tuple[CautionKind, str]]  #: the kind of each caution, and its text
 

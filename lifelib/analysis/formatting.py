@@ -1,7 +1,7 @@
 """Numbers, limits and lists as they read in a report, the same in its text and tables."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import Literal
 
@@ -19,11 +19,6 @@ _LEAST_SHARE = 1e-6  # nor does a smaller probability
 def sentence(clause: str) -> str:
     """Give a clause its capital and its full stop."""
     return f"{clause[:1].upper()}{clause[1:]}."
-
-
-def listed(words: Sequence[str]) -> str:
-    """Join words with commas and a last "and"."""
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def figure(value: float, error: float = 0.0, digits: int = 3) -> str:

@@ -9,21 +9,14 @@ import pandas as pd
 
 from lifelib.analysis import sentences
 from lifelib.analysis.findings import Findings, GroupFindings, Pair
-from lifelib.analysis.formatting import (
-    Range,
-    estimated,
-    limits,
-    listed,
-    p_value,
-    sentence,
-)
+from lifelib.analysis.formatting import Range, estimated, limits, p_value, sentence
 from lifelib.analysis.groups import engine
 from lifelib.analysis.keys import MTBF, Assumption, Quantity, Query, label_of
 from lifelib.analysis.models import SPECS
 from lifelib.data.schemes import PATTERNS
 from lifelib.display import Output, heading, note, table, together
 from lifelib.inference.fits.protocol import Role
-from lifelib.results import Interval, number
+from lifelib.results import Interval, listed, number
 
 _ACROSS = "Those across families hold for Weibull, lognormal or log-logistic lives."
 _RELATIONS = {

@@ -9,7 +9,6 @@ from lifelib.analysis.findings import Findings, GroupFindings, Pair
 from lifelib.analysis.formatting import (
     Range,
     amount,
-    listed,
     p_value,
     sentence,
     stated,
@@ -27,7 +26,7 @@ from lifelib.analysis.keys import (
 from lifelib.analysis.models import SPECS
 from lifelib.data.levels import in_words
 from lifelib.inference.fits.protocol import Role
-from lifelib.results import Interval, TestResult
+from lifelib.results import Interval, TestResult, listed
 
 _MOST_NAMED = 3  # groups or levels in one sentence; of more, it names the two extremes
 

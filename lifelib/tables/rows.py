@@ -12,6 +12,7 @@ from lifelib.errors import check_whole, several
 from lifelib.ledger import printed
 from lifelib.ledger.layout import Layout
 from lifelib.ledger.printed import Cell
+from lifelib.results import listed
 
 #: The values of a row's keys. A key with a value for each group has a tuple.
 Row = Mapping[str, Any]
@@ -69,12 +70,6 @@ def spelt(row: Row) -> str:
     return " ".join(
         f"{key}={','.join(map(number, several(value)))}" for key, value in row.items()
     )
-
-
-def listed(words: Sequence[str], conjunction: str = "and") -> str:
-    """Join words as a sentence does: "a, b and c"."""
-    *others, last = words
-    return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
 def _groups(row: Row) -> int:

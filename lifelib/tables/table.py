@@ -14,13 +14,14 @@ import pandas as pd
 from lifelib.errors import choose
 from lifelib.ledger import printed, verdicts, views
 from lifelib.ledger.printed import Cell
+from lifelib.results import listed
 from lifelib.simulation.estimates import Estimate
 from lifelib.simulation.parallel import all_cores
 from lifelib.simulation.progress import describe, working
 from lifelib.simulation.streams import REPLICATIONS, SEED, check_simulation
 from lifelib.tables.recipe import Recipe, Studies
 from lifelib.tables.result import Origin, Rebuilt, designs
-from lifelib.tables.rows import PrintedRows, Row, listed, spelt
+from lifelib.tables.rows import PrintedRows, Row, spelt
 
 #: The studies of results that still exist, by source, replications and seed.
 _studies_in_use: WeakValueDictionary[tuple[str, int, int], Studies] = (
