@@ -296,9 +296,12 @@ def test_limits_that_do_not_exist_are_announced():
 
 @pytest.mark.parametrize("t", [1e-30, 1e4])
 def test_survival_far_from_the_data(t):
-    low, high = weibull.fit(TIMES).survival_interval(t, replications=500)
-    assert 0 < low <= high < 1
-    assert (low > 0.999) if t < 1 else (high < 0.001)
+    """The estimate rounds to 1 or to 0, so one limit must too, without a warning."""
+    found = weibull.fit(TIMES).survival_interval(t, replications=500)
+    if t < 1:
+        assert 0.999 < found.low < found.estimate == found.high == 1
+    else:
+        assert 0 == found.low == found.estimate < found.high < 0.001
 
 
 def test_bad_requests():
@@ -313,7 +316,7 @@ def test_bad_requests():
         (lambda: fit.interval("shape", replications=10), "raise replications"),
         (lambda: fit.interval("scale", at={"x": 1}), "no covariates"),
         (lambda: fit.quantile_interval(1), "between 0 and 1"),
-        (lambda: fit.survival_interval(0), "positive"),
+        (lambda: fit.survival_interval(-1), "a time of 0 or more"),
         (lambda: weibull.interval_limits([Batch.of(fit.data)], "shape"), "plans"),
     ]:
         with pytest.raises(ValueError, match=message):

@@ -44,7 +44,7 @@ def test_a_new_row_has_a_line_for_each_split(r):
 
 def test_the_text_explains_its_marks():
     text = " ".join(new_row("1", 4, 100).to_text().split())
-    assert "marked with *" in text
+    assert "has a * in text" in text
     assert text.count("*") > 11  # one at least in each column but c = 1
 
 
