@@ -13,7 +13,7 @@ _TEXT_WIDTH = 100  # characters
 _GAP = "  "
 
 # What fits on a page of the standard article class, in \scriptsize.
-_LATEX_WIDTH = 90  # characters
+_LATEX_WIDTH = 84  # characters
 _LATEX_LINES = 58
 
 _GREEK = {"α": "alpha", "β": "beta", "θ": "theta", "λ": "lambda", "μ": "mu", "π": "pi"}
