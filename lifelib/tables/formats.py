@@ -195,18 +195,22 @@ def _latex_grid(grid: Grid, heading: str) -> str:
     blocks = list(_blocks(grid))
     first = blocks[0][0]
     columns = "l" * len(first.labels) + "r" * len(first.numbers)
+    # A table with a single column of numbers cannot be split, and its labels are words,
+    # which are wider than digits. If it nearly fills the line, it gets a smaller font.
+    is_tight = not grid.column_headings and _width(_widths(grid)) > 0.85 * _LATEX_WIDTH
+    size = r"\tiny" if is_tight else ""
     # A box of no width keeps the heading from stretching a narrow table.
     title = rf"\multicolumn{{{len(columns)}}}{{l}}{{\makebox[0pt][l]{{{heading}}}}} \\"
     return "\n".join(
         [
-            rf"\noindent\begin{{tabular}}{{{columns}}}",
+            rf"\noindent{{{size}\begin{{tabular}}{{{columns}}}",
             *([title] if heading else []),
             r"\hline",
             *_latex_head(grid),
             r"\hline",
             *(_latex_line(line) for block in blocks for line in block),
             r"\hline",
-            r"\end{tabular}\par\medskip",
+            r"\end{tabular}}\par\medskip",
         ]
     )
 
